@@ -1,0 +1,5 @@
+import sys
+
+from pybinid.cli import main
+
+sys.exit(main())

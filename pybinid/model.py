@@ -1,0 +1,102 @@
+"""The linear plant."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pybinid import _checks
+from pybinid._checks import Floats
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Model:
+    """A discrete-time plant whose output is ``offset + y``, where ::
+
+        y[k] = a[0] y[k-1] + ... + a[p-1] y[k-p] + b[0] u[k-delay] + ... + b[q-1] u[k-delay-q+1]
+
+    Parameters
+    ----------
+    a : array_like
+        The p feedback coefficients; empty for an FIR plant.
+    b : array_like
+        The q >= 1 input coefficients.
+    delay : int
+        Samples from the input to its first effect; MATLAB's ``nk``.
+    offset : float
+        The output at rest.
+    dt : float, optional
+        The sample period in seconds.
+    """
+
+    a: Floats
+    b: Floats
+    delay: int
+    offset: float
+    dt: float | None
+
+    def __init__(
+        self,
+        a: ArrayLike,
+        b: ArrayLike,
+        delay: int = 0,
+        offset: float = 0.0,
+        dt: float | None = None,
+    ) -> None:
+        for name, values in (("a", a), ("b", b)):
+            array = _checks.floats(name, [values] if np.isscalar(values) else values).copy()
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+        if not len(self.b):
+            raise ValueError("b is empty; a plant needs at least one input coefficient")
+        object.__setattr__(self, "delay", _checks.orders(len(self.a), len(self.b), delay)[2])
+        object.__setattr__(self, "offset", _checks.number("offset", offset, -1e30, 1e30))
+        object.__setattr__(self, "dt", None if dt is None else _checks.number("dt", dt, 1e-18))
+
+    def _fields(self) -> tuple[object, ...]:
+        return tuple(self.a.tolist()), tuple(self.b.tolist()), self.delay, self.offset, self.dt
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._fields() == other._fields()
+
+    def __hash__(self) -> int:
+        return hash(self._fields())
+
+    def __reduce__(self) -> tuple[type["Model"], tuple[object, ...]]:
+        return Model, self._fields()
+
+    def __repr__(self) -> str:
+        return (
+            f"Model(a={self.a.tolist()}, b={self.b.tolist()}, delay={self.delay}, "
+            f"offset={self.offset}, dt={self.dt})"
+        )
+
+    @property
+    def theta(self) -> Floats:
+        """The parameter vector ``(a, b)``."""
+        return np.concatenate([self.a, self.b])
+
+    @property
+    def poles(self) -> NDArray[np.complex128]:
+        """The p poles in the z-plane, slowest first."""
+        roots = np.roots(np.r_[1.0, -self.a]).astype(np.complex128)
+        return roots[np.argsort(-np.abs(roots), kind="stable")]
+
+    @property
+    def dc_gain(self) -> float:
+        """The steady change of output per unit of input; infinite for an integrator."""
+        numerator, denominator = math.fsum(self.b), 1 - math.fsum(self.a)
+        if denominator == 0:
+            return math.copysign(math.inf, numerator) if numerator else math.nan
+        return numerator / denominator
+
+    def respond(self, u: ArrayLike) -> Floats:
+        """The noise-free output for the input ``u``, from rest."""
+        from scipy.signal import lfilter
+
+        u = _checks.floats("u", u)
+        output = np.full(len(u), self.offset)
+        if len(u) > self.delay:
+            output[self.delay :] += lfilter(self.b, np.r_[1.0, -self.a], u[: len(u) - self.delay])
+        return output

@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile("explore", deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.register_profile("seeded", settings.get_profile("explore"), derandomize=True)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of test plants, recordings and captures, which the project does not ship."""
+    if not os.environ.get("PYBINID_DATA"):
+        pytest.skip("PYBINID_DATA does not name the folder of plants, recordings and captures")
+    return Path(os.environ["PYBINID_DATA"]).resolve()
