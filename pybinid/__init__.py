@@ -1,8 +1,20 @@
 """Learn a linear plant, and control it, when the only sensor is one bit."""
 
+from pybinid._estimator import Trace
+from pybinid.gradient import GradientEstimator
+from pybinid.health import Health
 from pybinid.model import Model
 from pybinid.sensor import NoiseTable, Sensor
 from pybinid.signals import prbs, simulate
 
 __version__ = "0.1.0"
-__all__ = ["Model", "NoiseTable", "Sensor", "prbs", "simulate"]
+__all__ = [
+    "GradientEstimator",
+    "Health",
+    "Model",
+    "NoiseTable",
+    "Sensor",
+    "Trace",
+    "prbs",
+    "simulate",
+]

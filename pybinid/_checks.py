@@ -52,6 +52,13 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     return value
 
 
+def dtype(value: object, options: Collection[str]) -> str:
+    """Return the name of a precision, which may be given as a NumPy type."""
+    if isinstance(value, np.dtype | type):
+        value = np.dtype(value).name
+    return choice("dtype", value, options)
+
+
 def orders(p: object, q: object, delay: object) -> tuple[int, int, int]:
     """Return valid ``(p, q, delay)``."""
     return (

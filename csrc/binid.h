@@ -1,0 +1,212 @@
+/* binid: learn a linear plant, and control it, when the only sensor is one bit.
+ * Copyright (c) 2026 The pybinid authors. SPDX-License-Identifier: MIT
+ *
+ * THE MODEL
+ *     y[k] = a1 y[k-1] + ... + ap y[k-p] + b1 u[k-d] + ... + bq u[k-d-q+1]
+ *     bit[k] is true if y[k] + noise[k] <= threshold
+ * theta is (a1..ap, b1..bq), n = p + q is its length, and d is the delay. Call a step function
+ * once per sample with u[k] and bit[k]. If a tick reads the comparator and then applies a new
+ * input, pass that new input with delay >= 1, or the previous one with delay >= 0.
+ *
+ * BUILDING
+ * Compile every .c file beside this one, as C99 or later. They need only the freestanding headers:
+ * no heap, globals, recursion, I/O or libm. Link with --gc-sections to keep only what you call.
+ * A name's suffix is its precision: _f32 (float), _f64 (double) or _fixed (integers). _f32 and
+ * _fixed give the same bits on every target. -ffast-math breaks that, but no check of a value.
+ * binid_orders.h can fix the orders at compile time, which unrolls the loops.
+ *
+ * MEMORY
+ * You own each estimator and its workspace, which a macro sizes. Neither may move after init. Init
+ * copies the configuration and its arrays; only a noise table must outlive the estimator. Zero a
+ * configuration before you fill it: a field left at zero takes its default, now and in later
+ * releases. No pointer may be NULL unless that is stated.
+ *
+ * ERRORS
+ * A call that returns anything but BINID_OK has left the estimator exactly as it was. If a step
+ * refuses an input, the plant has still moved on: skip that sample with the input really applied.
+ *
+ * INTERRUPTS AND THREADS
+ * Estimators share nothing. For each, one context (say, a timer interrupt) makes the calls that
+ * change it, and one that it preempts (the main loop) may make those that take it as const. They
+ * return BINID_BUSY in place of a torn result if a step came in between, so call again:
+ *     while (binid_gradient_theta_f32(&estimator, theta) == BINID_BUSY) {}
+ * Contexts that run at once on different cores need a lock around every call.
+ */
+#ifndef BINID_H
+#define BINID_H
+
+#include <float.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ==== Common ================================================================================ */
+
+#define BINID_VERSION "0.1.0"
+#define BINID_MAX_ORDER 4096  /* The largest p, q and delay, each. */
+#define BINID_MAX_SIGNAL 1e9f /* The largest magnitude of an input, level or coefficient. */
+#define BINID_MAX_TABLE 4097  /* The most values in a tabulated CDF. */
+#define BINID_HAS_F64 (DBL_MANT_DIG == 53) /* avr-gcc's 32-bit double has no _f64 functions. */
+
+typedef enum {
+    BINID_OK = 0,
+    BINID_BAD_ORDER = 1,   /* p, q or delay is out of range, or not that of binid_orders.h. */
+    BINID_BAD_SENSOR = 2,  /* A field of the sensor, or a noise table, is out of range. */
+    BINID_BAD_SETTING = 3, /* Another field of the configuration is out of range. */
+    BINID_BAD_BOUNDS = 4,  /* lower <= theta0 <= upper fails, or one of them is out of range. */
+    BINID_BAD_SIGNAL = 5,  /* An input, threshold or reference is NaN or past BINID_MAX_SIGNAL. */
+    BINID_NO_ROOM = 6,     /* The workspace or buffer is too small. */
+    BINID_DAMAGED = 7,     /* The saved state is cut short, corrupt or impossible. */
+    BINID_MISMATCH = 8,    /* It is sound, but for another configuration or a later format. */
+    BINID_BUSY = 9,        /* A step interrupted this read. Call again. */
+    BINID_NOT_READY = 10,  /* The object is still zeroed: init was not called, or failed. */
+    BINID_NO_SCALE = 11    /* The output's scale cannot be known, so a set point has no meaning. */
+} binid_status;
+
+/* A short English description of a status. */
+const char *binid_status_text(binid_status status);
+
+/* Health: a mask of reasons not to trust the result. Zero means that none is known. */
+#define BINID_CONVERGING 0x001u /* Too few informative readings so far. */
+#define BINID_UNEXCITED 0x002u  /* The input does not vary enough to tell the parameters. */
+#define BINID_BIT_STUCK 0x004u  /* The bit has not changed for 1,024 readings, or ever. */
+#define BINID_AT_BOUND 0x008u   /* A parameter lies on a bound. */
+#define BINID_STABILITY_LIMIT                                                                      \
+    0x010u /* A pole is beyond radius 0.998, or a prediction diverged.                             \
+            */
+
+/* The noise's shape, at unit standard deviation: one of the three below, or your own table. */
+typedef struct binid_noise_f32 binid_noise_f32;
+extern const binid_noise_f32 binid_normal_f32, binid_logistic_f32, binid_laplace_f32;
+
+/* Make a noise shape from `count` values of its CDF, 2 to BINID_MAX_TABLE, evenly spaced from `low`
+ * to `high` in units of sigma. They lie in 0..1 and never fall. The CDF is linear between them and
+ * flat outside. `cells` holds BINID_NOISE_CELLS(count) floats, and must outlive `noise`. */
+#define BINID_NOISE_CELLS(count) (4ul * ((count) - 1ul))
+binid_status binid_noise_tabulate_f32(binid_noise_f32 *noise, const float *cdf, size_t count,
+                                      float low, float high, float *cells, size_t cells_length);
+
+typedef struct {
+    float threshold;              /* In output units. */
+    float sigma;                  /* The noise's standard deviation: at least 1e-9. */
+    const binid_noise_f32 *noise; /* NULL: normal. */
+    bool above;                   /* True if the bit is true above the threshold, not below it. */
+    float hysteresis;             /* Full width of the dead band around the threshold; >= 0. */
+    float false_rate;             /* The chance that a bit arrives inverted: 0 to 0.25. */
+} binid_sensor_f32;
+
+/* ==== Gradient estimator ==================================================================== */
+
+/* The projected update of Li, Wang, Guo and Zhao, in O(n) time and memory. At the k-th reading,
+ *     theta = clamp(theta + rate * phi * (F(threshold - phi . theta) - bit))
+ *     rate  = max(gain / (k + gain_offset), gain_floor)
+ * where phi holds the past predictions and inputs, and F is the noise's CDF. */
+typedef struct binid_gradient_f32 binid_gradient_f32;
+
+typedef struct {
+    uint32_t p, q, delay; /* q >= 1. */
+    binid_sensor_f32 sensor;
+    float gain;                 /* 1e-18 to 1e18. */
+    const float *lower, *upper; /* n each. The box should hold only stable plants. */
+    const float *theta0;        /* n, inside the box. NULL: its centre. */
+    float gain_offset;          /* 0 to 1e18 readings. Softens the first steps. */
+    float gain_floor;           /* 0, or 1e-18 to 1e18. Above 0, it follows a drifting plant. */
+} binid_gradient_config_f32;
+
+/* The workspace's length, in floats (or doubles). */
+#define BINID_GRADIENT_WORKSPACE(p, q, delay) (7ul * (p) + 6ul * (q) + (delay) + 1ul)
+
+binid_status binid_gradient_init_f32(binid_gradient_f32 *estimator,
+                                     const binid_gradient_config_f32 *config, float *workspace,
+                                     size_t workspace_length);
+
+/* Learn from one sample. `bit` is a bool, so any nonzero value, such as PINB & 0x20, is true. */
+binid_status binid_gradient_step_f32(binid_gradient_f32 *estimator, float u, bool bit);
+
+/* The same, against `threshold` for this sample alone. */
+binid_status binid_gradient_step_at_f32(binid_gradient_f32 *estimator, float u, bool bit,
+                                        float threshold);
+
+/* A missed reading: advance the prediction and learn nothing. It does not count towards k. */
+binid_status binid_gradient_skip_f32(binid_gradient_f32 *estimator, float u);
+
+/* The output predicted for the latest sample. */
+float binid_gradient_prediction_f32(const binid_gradient_f32 *estimator);
+
+/* Copy the n parameters to `theta`. */
+binid_status binid_gradient_theta_f32(const binid_gradient_f32 *estimator, float *theta);
+
+/* Samples so far, missed ones included. */
+uint64_t binid_gradient_steps_f32(const binid_gradient_f32 *estimator);
+
+/* The health mask. It takes O(p^2), so call it from the main loop. */
+unsigned binid_gradient_health_f32(const binid_gradient_f32 *estimator);
+
+/* Go back to the state just after init. */
+void binid_gradient_reset_f32(binid_gradient_f32 *estimator);
+
+/* Write the configuration and state as versioned, checksummed bytes that are the same on every
+ * machine. `*size` gets their length, also on BINID_NO_ROOM; `bytes` may be NULL if `capacity` is
+ * 0. The macro gives that length for a built-in noise. A table adds count + 3 reals at most. */
+#define BINID_GRADIENT_SAVED_SIZE(p, q, delay, real)                                               \
+    (50ul + sizeof(real) * (7ul + 6ul * (p) + 6ul * (q) + (delay)))
+binid_status binid_gradient_save_f32(const binid_gradient_f32 *estimator, uint8_t *bytes,
+                                     size_t capacity, size_t *size);
+
+/* Continue from saved bytes, in an estimator that was initialised with the same configuration.
+ * `size` may be that of a larger buffer, such as a flash page, that starts with them. */
+binid_status binid_gradient_restore_f32(binid_gradient_f32 *estimator, const uint8_t *bytes,
+                                        size_t size);
+
+/* ==== Double precision ====================================================================== */
+
+/* Each type and function means the same as its _f32 twin. */
+#if BINID_HAS_F64
+typedef struct binid_noise_f64 binid_noise_f64;
+typedef struct binid_gradient_f64 binid_gradient_f64;
+
+typedef struct {
+    double threshold, sigma;
+    const binid_noise_f64 *noise;
+    bool above;
+    double hysteresis, false_rate;
+} binid_sensor_f64;
+
+typedef struct {
+    uint32_t p, q, delay;
+    binid_sensor_f64 sensor;
+    double gain;
+    const double *lower, *upper, *theta0;
+    double gain_offset, gain_floor;
+} binid_gradient_config_f64;
+
+extern const binid_noise_f64 binid_normal_f64, binid_logistic_f64, binid_laplace_f64;
+binid_status binid_noise_tabulate_f64(binid_noise_f64 *, const double *, size_t, double, double,
+                                      double *, size_t);
+
+binid_status binid_gradient_init_f64(binid_gradient_f64 *, const binid_gradient_config_f64 *,
+                                     double *, size_t);
+binid_status binid_gradient_step_f64(binid_gradient_f64 *, double, bool);
+binid_status binid_gradient_step_at_f64(binid_gradient_f64 *, double, bool, double);
+binid_status binid_gradient_skip_f64(binid_gradient_f64 *, double);
+double binid_gradient_prediction_f64(const binid_gradient_f64 *);
+binid_status binid_gradient_theta_f64(const binid_gradient_f64 *, double *);
+uint64_t binid_gradient_steps_f64(const binid_gradient_f64 *);
+unsigned binid_gradient_health_f64(const binid_gradient_f64 *);
+void binid_gradient_reset_f64(binid_gradient_f64 *);
+binid_status binid_gradient_save_f64(const binid_gradient_f64 *, uint8_t *, size_t, size_t *);
+binid_status binid_gradient_restore_f64(binid_gradient_f64 *, const uint8_t *, size_t);
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+
+/* The objects' layouts, so that you can allocate them. Their fields are private. */
+#include "private/layout.h"
+
+#endif

@@ -1,0 +1,156 @@
+#include "private/codec.h"
+#include "private/monitor.h"
+
+#define MAGIC 0x44494E42ul /* "BNID" */
+#define FORMAT_VERSION 1u
+#define HEADER_SIZE 12u
+#define CRC_SIZE 4u
+
+/* The CRC-32 of zlib and Ethernet, a bit at a time so that it needs no table. */
+static uint32_t crc32(const uint8_t *bytes, size_t size) {
+    uint32_t crc = UINT32_MAX;
+    for (size_t i = 0u; i < size; i++) {
+        crc ^= bytes[i];
+        for (unsigned bit = 0u; bit < 8u; bit++) {
+            crc = (crc >> 1) ^ (UINT32_C(0xEDB88320) & (0u - (crc & 1u)));
+        }
+    }
+    return ~crc;
+}
+
+static void start(binid_codec_ *codec, uint8_t *out, const uint8_t *in, size_t end) {
+    codec->out = out;
+    codec->in = in;
+    codec->at = 0u;
+    codec->end = end;
+    codec->loading = false;
+    codec->status = BINID_OK;
+}
+
+static void fail(binid_codec_ *codec, binid_status status) {
+    if (codec->status == BINID_OK) {
+        codec->status = status;
+    }
+}
+
+uint32_t binid_codec_word_(binid_codec_ *codec, uint32_t value, unsigned bytes) {
+    uint32_t stored = 0u;
+    for (unsigned i = 0u; i < bytes; i++, codec->at++) {
+        uint8_t byte = (uint8_t)(value >> (8u * i));
+        if (codec->at >= codec->end) {
+            fail(codec, codec->in != NULL ? BINID_DAMAGED : BINID_NO_ROOM);
+        } else if (codec->in != NULL) {
+            byte = codec->in[codec->at];
+        } else {
+            codec->out[codec->at] = byte;
+        }
+        stored |= (uint32_t)byte << (8u * i);
+    }
+    return stored;
+}
+
+void binid_codec_same_(binid_codec_ *codec, uint32_t value, unsigned bytes) {
+    if (binid_codec_word_(codec, value, bytes) != value) {
+        fail(codec, BINID_MISMATCH);
+    }
+}
+
+void binid_codec_require_(binid_codec_ *codec, bool condition) {
+    if (!condition) {
+        fail(codec, BINID_DAMAGED);
+    }
+}
+
+#define COUNT_FIELD(name, type, limit_type)                                                        \
+    type name(binid_codec_ *codec, type *field, limit_type most) {                                 \
+        const type stored = (type)binid_codec_word_(codec, *field, (unsigned)sizeof(type));        \
+        binid_codec_require_(codec, stored <= most);                                               \
+        if (codec->loading) {                                                                      \
+            *field = stored;                                                                       \
+        }                                                                                          \
+        return stored;                                                                             \
+    }
+COUNT_FIELD(binid_codec_u32_, uint32_t, uint32_t)
+COUNT_FIELD(binid_codec_u16_, uint16_t, size_t)
+COUNT_FIELD(binid_codec_u8_, uint8_t, unsigned)
+
+void binid_codec_orders_(binid_codec_ *codec, const binid_orders_ *orders) {
+    binid_codec_same_(codec, orders->p, 2u);
+    binid_codec_same_(codec, orders->q, 2u);
+    binid_codec_same_(codec, orders->delay, 2u);
+}
+
+void binid_codec_progress_(binid_codec_ *codec, binid_monitor_ *monitor, binid_orders_ *orders) {
+    /* Each count stays below 2^62, so that their sum cannot wrap. */
+    binid_codec_u32_(codec, &monitor->count, UINT32_MAX);
+    binid_codec_u32_(codec, &monitor->count_high, UINT32_MAX >> 2);
+    binid_codec_u32_(codec, &monitor->missed, UINT32_MAX);
+    binid_codec_u32_(codec, &monitor->missed_high, UINT32_MAX >> 2);
+    binid_codec_u32_(codec, &monitor->input, UINT32_MAX);
+    binid_codec_u8_(codec, &monitor->seen, SEEN_ALL);
+    binid_codec_u8_(codec, &monitor->before, SEEN_ALL);
+    binid_codec_u16_(codec, &orders->head, orders->delay > 0u ? orders->delay - 1u : 0u);
+}
+
+static void walk_identity(binid_codec_ *codec, unsigned kind, unsigned precision) {
+    binid_codec_same_(codec, MAGIC, 4u);
+    binid_codec_same_(codec, FORMAT_VERSION, 2u);
+    binid_codec_same_(codec, kind, 1u);
+    binid_codec_same_(codec, precision, 1u);
+}
+
+binid_status binid_codec_save_(binid_walk_ walk, const void *object, const binid_monitor_ *monitor,
+                               unsigned kind, unsigned precision, uint8_t *bytes, size_t capacity,
+                               size_t *size) {
+    void *const fields = (void *)(uintptr_t)object; /* A walk writes to them only when loading. */
+    binid_codec_ codec;
+    uint32_t stamp;
+
+    start(&codec, NULL, NULL, 0u); /* Measure first, so that a short buffer is left alone. */
+    walk(&codec, fields);
+    *size = HEADER_SIZE + codec.at + CRC_SIZE;
+    if (bytes == NULL || capacity < *size) {
+        return BINID_NO_ROOM;
+    }
+    start(&codec, bytes, NULL, *size);
+    walk_identity(&codec, kind, precision);
+    binid_codec_same_(&codec, (uint32_t)*size, 4u);
+    stamp = monitor_stamp(monitor);
+    walk(&codec, fields);
+    if (stamp != monitor_stamp(monitor)) {
+        bytes[0] = 0u; /* These bytes must never be restored. */
+        return BINID_BUSY;
+    }
+    binid_codec_same_(&codec, crc32(bytes, codec.at), CRC_SIZE);
+    return codec.status;
+}
+
+binid_status binid_codec_restore_(binid_walk_ walk, void *object, unsigned kind, unsigned precision,
+                                  const uint8_t *bytes, size_t size) {
+    binid_codec_ codec;
+    uint32_t length;
+    size_t body;
+
+    if (bytes == NULL || size < HEADER_SIZE + CRC_SIZE) {
+        return BINID_DAMAGED;
+    }
+    start(&codec, NULL, bytes, size);
+    codec.at = HEADER_SIZE - 4u;
+    length = binid_codec_word_(&codec, 0u, 4u);
+    if (length < HEADER_SIZE + CRC_SIZE || length > size) {
+        return BINID_DAMAGED;
+    }
+    codec.at = body = (size_t)length - CRC_SIZE;
+    if (binid_codec_word_(&codec, 0u, CRC_SIZE) != crc32(bytes, body)) {
+        return BINID_DAMAGED;
+    }
+    for (unsigned pass = 0u; pass < 2u && codec.status == BINID_OK; pass++) {
+        start(&codec, NULL, bytes, body);
+        codec.loading = pass == 1u;
+        walk_identity(&codec, kind, precision);
+        codec.at = HEADER_SIZE;
+        walk(&codec, object);
+        binid_codec_require_(&codec, codec.at == body);
+    }
+    return codec.status;
+}

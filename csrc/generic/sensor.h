@@ -1,0 +1,62 @@
+/* The sensor's checks, and its noise's CDF. */
+#ifndef BINID_SENSOR_H
+#define BINID_SENSOR_H
+
+#include "real.h"
+
+#define SHAPE_TABLE 3u
+
+/* `least_sigma` is 0 where an unknown noise level is allowed. */
+COLD HELPER bool sensor_valid(const NAME(sensor) * sensor, real least_sigma) {
+    return bounded(sensor->threshold, MAX_SIGNAL) &&
+           within(sensor->sigma, sensor->sigma > 0 ? R(1e-9) : least_sigma, MAX_SIGNAL) &&
+           within(sensor->hysteresis, 0, MAX_SIGNAL) && within(sensor->false_rate, 0, R(0.25)) &&
+           (sensor->noise == NULL || sensor->noise->cells != NULL);
+}
+
+INLINE void sensor_keep(NAME(sensor) * kept, const NAME(sensor) * sensor) {
+    kept->threshold = sensor->threshold;
+    kept->sigma = sensor->sigma;
+    kept->noise = sensor->noise != NULL ? sensor->noise : &NAME(normal);
+    kept->above = sensor->above;
+    kept->hysteresis = sensor->hysteresis;
+    kept->false_rate = sensor->false_rate;
+}
+
+/* A position in a noise's table is counted in cells: cells_per_sigma * (x - low). */
+INLINE real cells_per_sigma(const NAME(noise) * noise) {
+    return (real)noise->count / (noise->high - noise->low);
+}
+
+/* Bring `position` into the table; `end` is the high word of the number of cells. Negative numbers
+ * have the greater words, so one comparison finds both ways out. */
+INLINE bool leaves_table(real *position, uint32_t end) {
+    if (LIKELY(high_word(*position) < end)) {
+        return false;
+    }
+    *position = real_of(*position > 0 ? ((real_word)end << (REAL_BITS - 32)) - 1u : 0u);
+    return true;
+}
+
+INLINE size_t cell_terms(const NAME(noise) * noise) {
+    return REAL_BITS == 32 ? 4u : noise->terms;
+}
+
+/* The cell that holds `position`, and how far into it that lies, from 0 to 1. */
+INLINE const real *find_cell(const real *cells, size_t terms, real position, real *t) {
+    const int index = (int)position;
+    *t = position - (real)index;
+    return cells + (size_t)index * terms;
+}
+
+/* Estrin's scheme: as many operations as Horner's, plus one or two, in half the depth. */
+INLINE real cell_value(const real *c, size_t terms, real t) {
+    if (terms == 8u) {
+        const real t2 = t * t;
+        return ((c[0] + c[1] * t) + (c[2] + c[3] * t) * t2) +
+               ((c[4] + c[5] * t) + (c[6] + c[7] * t) * t2) * (t2 * t2);
+    }
+    return c[0] + t * (c[1] + t * (c[2] + t * c[3]));
+}
+
+#endif

@@ -1,0 +1,50 @@
+/* The dot product, and the vector types with which double precision goes four elements at a time.
+ *
+ * Lanes are summed in a fixed order and nothing is fused, so the result does not depend on the
+ * instruction set. With BINID_DISPATCH (x86-64 with glibc), the loader picks AVX2 if it is there.
+ */
+#ifndef BINID_VECTOR_H
+#define BINID_VECTOR_H
+
+#include "real.h"
+
+#if REAL_BITS == 64 && defined(__GNUC__) && (defined(__x86_64__) || defined(__aarch64__))
+#define LANES 4u
+#define FEW 8u /* Up to here, scalar code has the shorter chain of dependent instructions. */
+typedef double lanes __attribute__((vector_size(32), aligned(8), may_alias));
+typedef int64_t lane_mask __attribute__((vector_size(32)));
+#define AT(pointer) (*(lanes *)(pointer))
+#define READ(pointer) (*(const lanes *)(pointer))
+#define SUM(x) (((x)[0] + (x)[2]) + ((x)[1] + (x)[3]))
+#define SELECT(mask, x, y)                                                                         \
+    ((lanes)(((lane_mask)(mask) & (lane_mask)(x)) | (~(lane_mask)(mask) & (lane_mask)(y))))
+#endif
+
+#if defined(LANES) && defined(BINID_DISPATCH)
+#define HOT __attribute__((target_clones("avx2", "default")))
+#else
+#define HOT
+#endif
+
+/* For n >= 1. The first element, which holds the newest prediction, is needed last. */
+INLINE real dot(const real *x, const real *y, size_t n) {
+    real sum;
+    n--;
+    sum = x[n] * y[n];
+#ifdef LANES
+    if (n >= FEW) {
+        lanes sums = {0};
+        for (; n >= LANES; n -= LANES) {
+            sums += READ(x + n - LANES) * READ(y + n - LANES);
+        }
+        sum += SUM(sums);
+    }
+#endif
+    UNROLL
+    while (n-- > 0u) {
+        sum += x[n] * y[n];
+    }
+    return sum;
+}
+
+#endif

@@ -1,0 +1,57 @@
+/* Saved states: a header, little-endian fields, and a CRC-32. docs/formats.md has the layout.
+ *
+ * Each object has one function that walks over its fields. Saving runs it to write them. Restoring
+ * runs it twice: first to check every field, and only then to load them.
+ */
+#ifndef BINID_CODEC_H
+#define BINID_CODEC_H
+
+#include "common.h"
+
+enum {
+    KIND_GRADIENT = 1,
+    KIND_NEWTON = 2,
+    KIND_CONTROLLER = 3
+};
+
+enum {
+    PRECISION_F32 = 1,
+    PRECISION_F64 = 2,
+    PRECISION_FIXED = 3
+};
+
+typedef struct {
+    uint8_t *out;
+    const uint8_t *in; /* NULL while saving. */
+    size_t at, end;
+    bool loading;
+    binid_status status;
+} binid_codec_;
+
+typedef void (*binid_walk_)(binid_codec_ *codec, void *object);
+
+/* Write the low `bytes` (1 to 4) of `value`, or read as many. Returns what is stored. */
+uint32_t binid_codec_word_(binid_codec_ *codec, uint32_t value, unsigned bytes);
+
+/* A field of the configuration: the stored value must be this one. */
+void binid_codec_same_(binid_codec_ *codec, uint32_t value, unsigned bytes);
+
+/* The state is impossible unless `condition` holds. */
+void binid_codec_require_(binid_codec_ *codec, bool condition);
+
+/* A field of the state, from 0 to `most`. Returns the stored value. */
+uint32_t binid_codec_u32_(binid_codec_ *codec, uint32_t *field, uint32_t most);
+uint16_t binid_codec_u16_(binid_codec_ *codec, uint16_t *field, size_t most);
+uint8_t binid_codec_u8_(binid_codec_ *codec, uint8_t *field, unsigned most);
+
+void binid_codec_orders_(binid_codec_ *codec, const binid_orders_ *orders);
+void binid_codec_progress_(binid_codec_ *codec, binid_monitor_ *monitor, binid_orders_ *orders);
+
+/* `monitor` is watched for a step that interrupts the saving. */
+binid_status binid_codec_save_(binid_walk_ walk, const void *object, const binid_monitor_ *monitor,
+                               unsigned kind, unsigned precision, uint8_t *bytes, size_t capacity,
+                               size_t *size);
+binid_status binid_codec_restore_(binid_walk_ walk, void *object, unsigned kind, unsigned precision,
+                                  const uint8_t *bytes, size_t size);
+
+#endif

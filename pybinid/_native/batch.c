@@ -1,0 +1,61 @@
+#include "batch.h"
+
+#include <math.h>
+
+/* `input` and `level` convert to the estimator's units, and `output` converts back. */
+#define KIND(name, suffix, parameter, input, level, output)                                        \
+    static binid_status name##_advance_##suffix(void *estimator, double u, int bit,                \
+                                                const double *threshold) {                         \
+        binid_##name##_##suffix *const e = estimator;                                              \
+        if (bit < 0) {                                                                             \
+            return binid_##name##_skip_##suffix(e, input(u));                                      \
+        }                                                                                          \
+        return threshold == NULL                                                                   \
+                   ? binid_##name##_step_##suffix(e, input(u), bit)                                \
+                   : binid_##name##_step_at_##suffix(e, input(u), bit, level(*threshold));         \
+    }                                                                                              \
+    static double name##_prediction_##suffix(const void *estimator) {                              \
+        const binid_##name##_##suffix *const e = estimator;                                        \
+        return output(binid_##name##_prediction_##suffix(e));                                      \
+    }                                                                                              \
+    static void name##_theta_##suffix(const void *e, double *theta, void *scratch, size_t n) {     \
+        binid_##name##_theta_##suffix(e, scratch);                                                 \
+        for (size_t i = 0; i < n; i++) {                                                           \
+            theta[i] = (double)((parameter *)scratch)[i];                                          \
+        }                                                                                          \
+    }                                                                                              \
+    const batch_kind batch_##name##_##suffix = {                                                   \
+        name##_advance_##suffix, name##_prediction_##suffix, name##_theta_##suffix};
+
+KIND(gradient, f32, float, (float), (float), (double))
+KIND(gradient, f64, double, (double), (double), (double))
+
+static bool acceptable(double signal) {
+    return fabs(signal) <= (double)BINID_MAX_SIGNAL;
+}
+
+double batch_step(const batch_kind *kind, void *estimator, double u, int bit) {
+    const bool done = acceptable(u) && kind->advance(estimator, u, bit, NULL) == BINID_OK;
+    return done ? kind->prediction(estimator) : (double)NAN;
+}
+
+double batch_step_at(const batch_kind *kind, void *estimator, double u, int bit, double threshold) {
+    const bool done = acceptable(u) && acceptable(threshold) &&
+                      kind->advance(estimator, u, bit, &threshold) == BINID_OK;
+    return done ? kind->prediction(estimator) : (double)NAN;
+}
+
+void batch_run(const batch_kind *kind, void *estimator, const double *u, const int8_t *bits,
+               const double *thresholds, size_t samples, size_t first, size_t every, double *trace,
+               void *scratch, size_t n) {
+    size_t due = every != 0 ? first : samples;
+    for (size_t k = 0; k < samples; k++) {
+        kind->advance(estimator, u[k], bits[k], thresholds != NULL ? thresholds + k : NULL);
+        if (k == due) {
+            trace[0] = kind->prediction(estimator);
+            kind->theta(estimator, trace + 1, scratch, n);
+            trace += n + 1;
+            due += every;
+        }
+    }
+}

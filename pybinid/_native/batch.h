@@ -1,0 +1,21 @@
+/* Every estimator behind one interface in double, so that Python makes one call per batch. */
+#include "binid.h"
+
+typedef struct {
+    binid_status (*advance)(void *estimator, double u, int bit, const double *threshold);
+    double (*prediction)(const void *estimator);
+    void (*theta)(const void *estimator, double *theta, void *scratch, size_t n);
+} batch_kind;
+
+extern const batch_kind batch_gradient_f32, batch_gradient_f64;
+
+/* These return the prediction, or NaN if the sample was refused. A negative bit is a missed one. */
+double batch_step(const batch_kind *kind, void *estimator, double u, int bit);
+double batch_step_at(const batch_kind *kind, void *estimator, double u, int bit, double threshold);
+
+/* Step through samples that have been checked. `thresholds` may be NULL. If `every` is not 0, a row
+ * of `trace` gets the prediction and the n parameters after sample `first`, and after every
+ * `every`-th from there. `scratch` holds n parameters in the estimator's own type. */
+void batch_run(const batch_kind *kind, void *estimator, const double *u, const int8_t *bits,
+               const double *thresholds, size_t samples, size_t first, size_t every, double *trace,
+               void *scratch, size_t n);

@@ -1,0 +1,46 @@
+"""How setuptools builds ``pybinid._binid`` from csrc/ and the C files beside this one."""
+
+import platform
+import re
+import sys
+from pathlib import Path
+
+from cffi import FFI
+
+CORE, GLUE = Path("csrc"), Path("pybinid/_native")
+
+
+def declarations(header: Path) -> str:
+    """A header as cffi reads it: no comments or directives, and the objects left opaque."""
+    text = re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.DOTALL).replace("\\\n", "")
+    text = re.sub(r"#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
+    text = re.sub(r"typedef struct (\w+) \1;", r"typedef struct { ...; } \1;", text)
+    return re.sub(r"^\s*#.*", "", text, flags=re.MULTILINE)
+
+
+headers = [CORE / "binid.h", *sorted(GLUE.glob("*.h"))]
+text = "".join(map(declarations, headers))
+# cffi hands out a const object by value, so the address of each NAME becomes a constant at_NAME.
+EXTERN = r"extern const (\w+) ([^;]+);"
+objects = {
+    name.strip(): ctype for ctype, names in re.findall(EXTERN, text) for name in names.split(",")
+}
+dispatch = platform.machine() == "x86_64" and platform.libc_ver()[0] == "glibc"
+
+builder = FFI()
+builder.cdef(re.sub(EXTERN, "", text))
+builder.cdef("".join(f"static const {ctype} *const at_{name};" for name, ctype in objects.items()))
+builder.set_source(
+    "pybinid._binid",
+    "".join(f'#include "{header.name}"\n' for header in headers)
+    + "".join(f"#define at_{name} (&{name})\n" for name in objects),
+    sources=[path.as_posix() for folder in (CORE, GLUE) for path in sorted(folder.glob("*.c"))],
+    depends=[path.as_posix() for folder in (CORE, GLUE) for path in sorted(folder.rglob("*.h"))],
+    include_dirs=[CORE.as_posix(), GLUE.as_posix()],
+    define_macros=[("BINID_DISPATCH", "1")] if dispatch else [],
+    extra_compile_args=(
+        ["/O2", "/fp:precise"]
+        if sys.platform == "win32"
+        else ["-O2", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-g0"]
+    ),
+)

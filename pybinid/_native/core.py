@@ -1,0 +1,122 @@
+"""The C core's objects, with the memory that they own."""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pybinid._binid import ffi, lib
+from pybinid._checks import Bits, Floats
+from pybinid._config import PRECISIONS, Config, workspace_length
+from pybinid.sensor import NoiseTable
+
+
+def check(status: int) -> None:
+    """Raise the core's refusal, if it is one."""
+    if status != lib.BINID_OK:
+        raise ValueError(ffi.string(lib.binid_status_text(status)).decode())
+
+
+def _pointer(ctype: str, array: Any) -> Any:
+    return ffi.NULL if array is None else ffi.from_buffer(f"{ctype}[]", array)
+
+
+class Core:
+    """One C object. Calls release the GIL, so callers hold `lock` around them."""
+
+    def __init__(self, kind: str, dtype: str, config: Config) -> None:
+        self.kind, self.dtype, self.config = kind, dtype, config
+        self.precision = PRECISIONS[dtype]
+        self.lock = threading.RLock()
+        self._owned: list[Any] = []
+        self._object = ffi.new(f"binid_{kind}_{self.precision.suffix} *")
+
+    def _function(self, name: str) -> Callable[..., Any]:
+        return partial(
+            getattr(lib, f"binid_{self.kind}_{name}_{self.precision.suffix}"), self._object
+        )
+
+    def _own(self, ctype: str, content: Any = None) -> Any:
+        self._owned.append(ffi.new(ctype, content))
+        return self._owned[-1]
+
+    def _noise(self, noise: str | NoiseTable) -> Any:
+        suffix, real = self.precision.suffix, self.precision.ctype
+        if isinstance(noise, str):
+            return getattr(lib, f"at_binid_{noise}_{suffix}")
+        table = self._own(f"binid_noise_{suffix} *")
+        cells = self._own(f"{real}[]", 4 * (len(noise.cdf) - 1))
+        tabulate = getattr(lib, f"binid_noise_tabulate_{suffix}")
+        check(tabulate(table, noise.cdf, len(noise.cdf), noise.low, noise.high, cells, len(cells)))
+        return table
+
+    def _fields(self, config: Config) -> Config:
+        def convert(name: str, value: Any) -> Any:
+            if name == "noise":
+                return self._noise(value)
+            if isinstance(value, dict):
+                return self._fields(value)
+            if isinstance(value, np.ndarray):
+                return self._own(f"{self.precision.ctype}[]", value.tolist())
+            return value
+
+        return {name: convert(name, value) for name, value in config.items()}
+
+    def _c_config(self) -> Any:
+        ctype = f"binid_{self.kind}_config_{self.precision.suffix} *"
+        return ffi.new(ctype, self._fields(self.config))
+
+    def _workspace(self, length: int) -> tuple[Any, int]:
+        return self._own(f"{self.precision.ctype}[]", length), length
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        """Call a function that takes and returns plain values."""
+        with self.lock:
+            return self._function(name)(*arguments)
+
+    def read(self, name: str, length: int) -> Floats:
+        """Call a function that fills an array."""
+        values = np.empty(length, self.precision.numpy)
+        check(self.call(name, _pointer(self.precision.ctype, values)))
+        return values.astype(np.float64)
+
+    def save(self) -> bytes:
+        size = ffi.new("size_t *")
+        self.call("save", ffi.NULL, 0, size)
+        data = bytearray(size[0])
+        check(self.call("save", _pointer("uint8_t", data), len(data), size))
+        return bytes(data)
+
+    def restore(self, data: bytes) -> None:
+        check(self.call("restore", _pointer("uint8_t", data), len(data)))
+
+
+class EstimatorCore(Core):
+    """A C estimator. `step` and `step_at` return the prediction, or NaN for a refusal."""
+
+    def __init__(self, kind: str, dtype: str, config: Config) -> None:
+        super().__init__(kind, dtype, config)
+        workspace = self._workspace(workspace_length(kind, dtype, config))
+        check(self.call("init", self._c_config(), *workspace))
+        self.n: int = config["p"] + config["q"]
+        batch = getattr(lib, f"at_batch_{kind}_{self.precision.suffix}")
+        self._batch = batch, ffi.cast("void *", self._object)
+        self._scratch = self._own("double[]", self.n)
+        self.step: Callable[..., float] = partial(lib.batch_step, *self._batch)
+        self.step_at: Callable[..., float] = partial(lib.batch_step_at, *self._batch)
+
+    def run(
+        self,
+        u: Floats,
+        bits: Bits,
+        thresholds: Floats | None,
+        first: int,
+        every: int,
+        trace: Floats | None,
+    ) -> None:
+        """See batch_run."""
+        samples = _pointer("double", u), _pointer("int8_t", bits), _pointer("double", thresholds)
+        recording = first, every, _pointer("double", trace), self._scratch, self.n
+        lib.batch_run(*self._batch, *samples, len(u), *recording)

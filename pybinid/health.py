@@ -1,0 +1,49 @@
+"""Reasons not to trust an estimate or a control loop."""
+
+import enum
+
+
+class Health(enum.IntFlag):
+    """A set of flags, with the values that binid.h gives them. It is false when all is well."""
+
+    OK = 0
+    CONVERGING = 0x001
+    UNEXCITED = 0x002
+    BIT_STUCK = 0x004
+    AT_BOUND = 0x008
+    STABILITY_LIMIT = 0x010
+
+    def _raised(self) -> list["Health"]:
+        return [flag for flag in _ADVICE if flag & self]
+
+    @property
+    def messages(self) -> list[str]:
+        """For each raised flag, what it means and what to do about it."""
+        return [_ADVICE[flag] for flag in self._raised()]
+
+    def __str__(self) -> str:
+        return ", ".join(str(flag.name).lower() for flag in self._raised()) or "ok"
+
+    def __format__(self, spec: str) -> str:
+        return format(int(self) if spec[-1:] in tuple("bdoxX") else str(self), spec)
+
+
+_ADVICE = {
+    Health.CONVERGING: "still converging: too few informative readings so far; record for longer",
+    Health.UNEXCITED: (
+        "unexcited: the input does not vary enough to tell the parameters apart; drive the plant"
+        " with a richer signal, such as prbs, or lower the orders"
+    ),
+    Health.BIT_STUCK: (
+        "the bit is stuck: it has not changed, so it carries no information; move the threshold"
+        " into the output's range, or check the sensor"
+    ),
+    Health.AT_BOUND: (
+        "a parameter lies on its bound: widen the bounds if they may exclude the plant, and check"
+        " the polarity"
+    ),
+    Health.STABILITY_LIMIT: (
+        "at the stability limit: a pole is beyond radius 0.998; the plant may integrate, or be"
+        " sampled too fast, or the orders or bounds may admit unstable models"
+    ),
+}
