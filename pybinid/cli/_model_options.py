@@ -1,0 +1,61 @@
+"""The flags that describe a plant's orders and a sensor, as every command spells them."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pybinid.sensor import NOISES, POLARITIES, Sensor
+
+if TYPE_CHECKING:
+    from pybinid.logs import Experiment
+
+
+def numbers(text: str) -> list[float]:
+    """An argparse type: a comma list, which may be empty."""
+    try:
+        return [float(item) for item in text.split(",")] if text.strip() else []
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a comma list of numbers") from None
+
+
+def add_order_options(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    """Add --p, --q and --delay. Each is None if it is left out."""
+    group = parser.add_argument_group("orders")
+    group.add_argument("--p", type=int, required=required, help="feedback coefficients (poles)")
+    group.add_argument("--q", type=int, required=required, help="input coefficients")
+    group.add_argument("--delay", type=int, help="samples from the input to its first effect")
+
+
+def add_sensor_options(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each field of a `Sensor`."""
+    group = parser.add_argument_group("sensor")
+    add = group.add_argument
+    add("--threshold", type=float, help="the comparator's level, in output units")
+    add("--sigma", type=float, help="the noise's standard deviation, if it is known")
+    add("--noise", choices=NOISES, default="normal", help="the noise's shape (default: normal)")
+    add(
+        "--polarity",
+        choices=POLARITIES,
+        default="below",
+        help="where the bit is 1 (default: below)",
+    )
+    add("--hysteresis", type=float, default=0.0, help="the full width of the dead band")
+    add("--false-rate", type=float, default=0.0, help="the chance that a bit is inverted")
+
+
+def sensor_from(options: argparse.Namespace, experiment: "Experiment | None" = None) -> Sensor:
+    """The sensor. Without --threshold its level is the median of the log's thresholds, or 0."""
+    threshold = options.threshold
+    if experiment is not None and experiment.thresholds is not None:
+        if threshold is not None:
+            raise ValueError("the log has a threshold column; leave out --threshold")
+        threshold = float(np.median(experiment.thresholds))
+    return Sensor(
+        threshold or 0.0,
+        options.sigma,
+        options.noise,
+        options.polarity,
+        hysteresis=options.hysteresis,
+        false_rate=options.false_rate,
+    )
