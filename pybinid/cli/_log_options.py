@@ -2,17 +2,63 @@
 
 import argparse
 
-from pybinid.logs import Experiment, read_log
+from pybinid.logs import Experiment, Log, read_log
+from pybinid.logs._log import TIME_UNITS
 
 
 def add_log_options(parser: argparse.ArgumentParser) -> None:
     """Add LOG and the flags that say how to read it."""
-    parser.add_argument("log", metavar="LOG", help="a log file, or - for standard input")
-    parser.add_argument("--input", metavar="COLUMN", help="the plant's input")
-    parser.add_argument("--bit", metavar="COLUMN", help="the sensor's bit")
-    parser.add_argument("--dt", type=float, metavar="SECONDS", help="the sample period")
+    parser.add_argument(
+        "log", metavar="LOG", help="a text table, a VCD or .npy file, or - for standard input"
+    )
+    group = parser.add_argument_group(
+        "reading the log",
+        "Needed only where the file is ambiguous. A COLUMN is a name, or a number from 1.",
+    )
+    group.add_argument("--input", metavar="COLUMN", help="the plant's input (default: u)")
+    group.add_argument("--bit", metavar="COLUMN", help="the sensor's bit (default: bit)")
+    group.add_argument(
+        "--threshold-column",
+        metavar="COLUMN",
+        help="a threshold that moves, or 'none' (default: threshold, if there is one)",
+    )
+    group.add_argument(
+        "--bit-level",
+        type=float,
+        metavar="VALUE",
+        help="the bit is 1 where its column exceeds this (default: between its two levels)",
+    )
+    group.add_argument(
+        "--dt",
+        type=float,
+        metavar="SECONDS",
+        help="the sample period; a list of changes, or an uneven or faster log, is sampled at it",
+    )
+    group.add_argument(
+        "--time", metavar="COLUMN", help="the time, or 'none' to take the rows as evenly spaced"
+    )
+    group.add_argument("--time-unit", choices=TIME_UNITS, help="the unit of the time column")
+    group.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',': how to read 1,234"
+    )
 
 
-def load_experiment(options: argparse.Namespace) -> Experiment:
+def load_log(options: argparse.Namespace) -> Log:
+    """Return the log that the options name."""
+    return read_log(
+        options.log,
+        dt=options.dt,
+        time=options.time,
+        time_unit=options.time_unit,
+        decimal=options.decimal,
+    )
+
+
+def load_experiment(options: argparse.Namespace, log: Log | None = None) -> Experiment:
     """Return the experiment that the options name. The caller prints its warnings."""
-    return read_log(options.log, dt=options.dt).experiment(options.input, options.bit)
+    return (log or load_log(options)).experiment(
+        options.input,
+        options.bit,
+        threshold_column=options.threshold_column,
+        bit_level=options.bit_level,
+    )

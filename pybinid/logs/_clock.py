@@ -1,0 +1,240 @@
+"""Put the rows of a table on an even grid of time, or say why they are not on one."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pybinid._checks import Floats
+from pybinid.logs._changes import NEEDS_PERIOD, held, sampled_note, ticks
+from pybinid.logs._table import Column, Table, check_size, counted
+from pybinid.logs._time_column import Clock, find_clock, mend, rises
+
+_SAME = 0.02  # Two periods this close are one: a resonator may be off by a percent.
+_HUGE = 1e150  # Beyond this a value is a fault, and its square would overflow.
+_IGNORE_TIME = "give --time none to take the rows as evenly spaced"
+
+
+@dataclass
+class Timed:
+    """Signals, and what is known of their timing."""
+
+    columns: list[Column]
+    dt: float | None
+    warnings: list[str]
+    obstacle: str | None = None  # Why the rows are not samples, and what would make them so.
+
+
+def place(table: Table, dt: float | None, time: str | int | None, unit: float | None) -> Timed:
+    """Return the signals of a table, one row a sample wherever the file allows it."""
+    _drop_blanks(table)
+    if isinstance(time, str) and time.lower() == "none":
+        return Timed(table.columns, dt, table.warnings)
+    clock = find_clock(table, time, unit)
+    if clock is None:
+        return _even(table, table.period, dt)
+    table.columns = [c for c in table.columns if c is not clock.column and not c.stamps]
+    if not table.columns:
+        raise ValueError(f"the log has no signal beside the time in {clock.column.name!r}")
+    times = clock.column.values
+    if len(times) < 2:
+        return _even(table, table.period, dt)
+    step = _steady_step(times)
+    if step is not None and not (dt and clock.scale and dt < (1 - _SAME) * step * clock.scale):
+        return _even(table, _period(table, clock, step, dt), dt)
+    if rises(-times):
+        _select(table, clock, slice(None, None, -1))
+        table.warnings.append("the newest row is first, so the order was reversed")
+    # The clock tells better than a guess whether a damaged line took a sample's place.
+    lost = np.isnan(clock.column.values)
+    if lost.any():
+        _select(table, clock, ~(lost & _blank(table.columns)))
+    return _uneven(table, clock, mend(clock, table), dt)
+
+
+def _blank(columns: list[Column]) -> NDArray[np.bool_]:
+    blank = np.isnan(columns[0].values)
+    for column in columns[1:]:
+        blank &= np.isnan(column.values)
+    return blank
+
+
+def _select(table: Table, clock: Clock | None, rows: slice | NDArray[Any]) -> None:
+    for column in [*table.columns, *([clock.column] if clock else [])]:
+        column.values = column.values[rows]
+    if table.lines is not None:
+        table.lines = table.lines[rows]
+
+
+def _drop_blanks(table: Table) -> None:
+    """Mark infinities as missing, and drop empty columns, and empty rows at either end."""
+    kept, sound = [], False
+    for column in table.columns:
+        values = column.values
+        if len(values) and -_HUGE < values.min() <= values.max() < _HUGE:
+            sound = True
+        else:
+            values[np.abs(values) >= _HUGE] = math.nan
+            if np.isnan(values).all():
+                continue
+        kept.append(column)
+    if not kept:
+        raise ValueError("the log has no rows of numbers")
+    table.columns = kept
+    if not sound:
+        present = np.flatnonzero(~_blank(kept))
+        _select(table, None, slice(present[0], present[-1] + 1))
+
+
+def _steady_step(times: Floats) -> float | None:
+    steps = np.diff(times)
+    mean = float(times[-1] - times[0]) / len(steps)
+    return mean if 0 < 0.9 * mean <= steps.min() and steps.max() <= 1.1 * mean else None
+
+
+def _period(table: Table, clock: Clock, step: float, dt: float | None) -> float | None:
+    """Return the seconds in a step of the clock, if the file tells."""
+    if clock.scale is None:
+        if table.period or dt or clock.counts:
+            return table.period
+        table.warnings.append(
+            f"{clock.column.name!r} has no unit, so its step of {step:g} is taken as seconds; "
+            "if it is not, give --time-unit or --dt"
+        )
+    period = step * (clock.scale or 1.0)
+    if table.period and abs(period / table.period - 1) < 1e-3:
+        return table.period  # It has not been through the rounding of the stamps.
+    return float(f"{period:.10g}")
+
+
+def _even(table: Table, period: float | None, dt: float | None) -> Timed:
+    """Finish a table whose rows are ``period`` apart."""
+    if not period or not dt or abs(dt / period - 1) <= _SAME:
+        return Timed(table.columns, dt or period or None, table.warnings)
+    if dt < period:
+        raise ValueError(
+            f"--dt is {dt:g} s, but the log was sampled every {period:g} s; leave out --dt, or "
+            "add --time none to overrule the file"
+        )
+    count, ratio = len(table.columns[0].values), dt / period
+    if ratio >= count:
+        raise ValueError(f"--dt is {dt:g} s, but the whole log lasts only {count * period:g} s")
+    rows = np.rint(np.arange(int((count - 1) / ratio + 1e-6) + 1) * ratio).astype(np.intp)
+    _select(table, None, np.minimum(rows, count - 1))
+    table.warnings.append(
+        f"kept one row in {ratio:g}, as the log's period is {period:g} s and --dt is {dt:g} s; "
+        "add --time none to keep every row and overrule the file"
+    )
+    return Timed(table.columns, dt, table.warnings)
+
+
+def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Timed:
+    name, steps = clock.column.name, np.diff(times)
+    if not len(steps):
+        return _even(table, table.period, dt)
+    if steps.min() < 0 or steps.max() == 0:
+        row = int(np.argmin(steps)) + 1
+        return _blocked(
+            table,
+            f"{name!r} does not advance at {table.where(row)}: it goes from {times[row - 1]:g} "
+            f"to {times[row]:g}; cut the log there, or {_IGNORE_TIME}",
+        )
+    repeats = _repeats(table.columns)
+    step = _steady_step(times)
+    finer = step and dt and dt < (1 - _SAME) * step * (clock.scale or 0)
+    if (step is None or finer) and _lists_changes(table.columns, repeats):
+        return _resample(table, clock, times, dt) if dt else _blocked(table, NEEDS_PERIOD)
+    twice = repeats & (steps == 0)
+    if 0 < twice.sum() == np.count_nonzero(steps == 0) <= 1 + len(steps) / 20:
+        table.warnings.append(
+            f"dropped {counted(int(twice.sum()), 'row')} written twice "
+            f"(first at {table.where(int(np.argmax(twice)) + 1)})"
+        )
+        _select(table, None, np.r_[True, ~twice])
+        times, steps = times[np.r_[True, ~twice]], steps[~twice]
+
+    step = _fill_gaps(table, steps)
+    if step is None:
+        step = float(steps.mean())
+        stray = float(np.ptp(times - step * np.arange(len(times)))) / step
+        nominal = dt or table.period
+        agrees = nominal and abs(step * (clock.scale or 1) / nominal - 1) <= _SAME
+        summary = f"the steps of {name!r} are uneven, from {steps.min():g} to {steps.max():g}"
+        # Stamps that repeat come from a coarse clock; a long step among fine ones is a gap.
+        if not (stray < 0.9 or (agrees and (steps.min() == 0 or steps.max() < 2 * step))):
+            summary += f" (at {table.where(int(np.argmax(steps)) + 1)})"
+            if clock.counts:
+                return _blocked(table, f"{summary}; {_IGNORE_TIME}")
+            if dt is None:
+                return _blocked(table, f"{summary}; give --dt to resample it, or {_IGNORE_TIME}")
+            table.warnings.append(summary)
+            return _resample(table, clock, times, dt)
+        table.warnings.append(f"{summary}; the rows are taken as evenly spaced, {step:g} apart")
+    return _even(table, _period(table, clock, step, dt), dt)
+
+
+def _repeats(columns: list[Column]) -> NDArray[np.bool_]:
+    """Return, for each row after the first, whether it equals the one before."""
+    same = np.ones(len(columns[0].values) - 1, bool)
+    for column in columns:
+        same &= column.values[1:] == column.values[:-1]
+    return same
+
+
+def _lists_changes(columns: list[Column], repeats: NDArray[np.bool_]) -> bool:
+    """Whether every row changes something, although each signal tends to stay as it is."""
+    # The last row may only mark the end of the capture.
+    return int(repeats[:-1].sum()) <= len(repeats) / 100 and all(
+        np.mean(_repeats([column])) >= 0.1 or len(np.unique(column.values)) <= 2
+        for column in columns
+    )
+
+
+def _fill_gaps(table: Table, steps: Floats) -> float | None:
+    """If each step is a whole number of periods, put in the lost rows and return the period."""
+    usual = float(np.quantile(steps, 0.4, method="lower"))
+    if usual <= 0 or steps.min() <= usual / 2 or steps.max() > 1e12 * usual:
+        return None
+    period = float(steps[steps < 1.5 * usual].mean())
+    multiples = np.maximum(np.rint(steps / period), 1)
+    gaps = multiples > 1
+    short = gaps & (multiples < 10)  # Over a long gap, the error in the period adds up.
+    error = np.abs(steps / period - multiples)
+    lost = float(multiples.sum()) - len(steps)
+    # Among many gaps, some would fall near a multiple by chance.
+    if np.any(error[short] > (0.3 if gaps.mean() < 0.05 else 0.15)) or lost > 10 * len(steps):
+        return None
+    if lost:
+        rows = np.r_[0, np.cumsum(multiples)].astype(np.intp)
+        check_size(rows[-1] + 1, len(table.columns))
+        table.warnings.append(
+            f"the time shows {counted(int(lost), 'lost sample')} in "
+            f"{counted(int(gaps.sum()), 'gap')} (first before "
+            f"{table.where(int(np.argmax(gaps)) + 1)}), kept as missing; if none was lost, "
+            f"{_IGNORE_TIME}"
+        )
+        for column in table.columns:
+            values = np.full(rows[-1] + 1, math.nan)
+            values[rows] = column.values
+            column.values = values
+    return period
+
+
+def _resample(table: Table, clock: Clock, times: Floats, dt: float) -> Timed:
+    # Sample numbers give a row each, unless the file says how long a sample is.
+    scale = (table.period or dt) if clock.counts else clock.scale
+    if scale is None and dt < 1:
+        raise ValueError(
+            f"{clock.column.name!r} holds whole numbers with no unit, so it cannot be sampled "
+            f"every {dt:g} s; give --time-unit"
+        )
+    times = times * (scale or 1.0)
+    instants = ticks(times, dt, len(table.columns))
+    columns = [replace(c, values=held(times, c.values, instants)) for c in table.columns]
+    return Timed(columns, dt, [*table.warnings, sampled_note(len(times), dt)])
+
+
+def _blocked(table: Table, why: str) -> Timed:
+    return Timed(table.columns, None, table.warnings, why)

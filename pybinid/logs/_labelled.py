@@ -1,0 +1,98 @@
+"""Read lines that name their values, such as a serial plotter's ``u:0.50,bit:1``."""
+
+import io
+import math
+import re
+from array import array
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybinid.logs._cells import VALUES, Numbers, Stamps, is_comment, kind
+from pybinid.logs._table import Column, Table, Tally, check_size, listed
+
+_PAIR = re.compile(
+    r"""(?<!\w)([^\W\d](?:[^:=,;|\t"']{0,40}[^:=,;|\s"'])?)["']? *[:=][ \t]*["']?"""
+    r"""((?![^\W\d]\w{0,40}[:=])[^\s,;|"'}]*(?:,\d+(?![\w.:]))?)"""
+)
+
+
+@dataclass
+class Labels:
+    """The labels that recur in a log."""
+
+    kinds: dict[str, str]  # "number" or "stamp", for each label.
+    one_a_line: bool  # A sample is spread over several lines.
+    score: float  # Roughly, the number of lines that showed it.
+
+
+def find_labels(sample: Sequence[str]) -> Labels | None:
+    """Return the labels of the sampled lines, or None if none recur."""
+    numbers = Numbers()
+    lines = []
+    for text in sample:
+        found = {label: kind(cell, numbers) for label, cell in _PAIR.findall(text[:4000])}
+        lines.append({label: found[label] for label in found if found[label] in VALUES})
+    counts = Counter(label for line in lines for label in line)
+    least = max(min(2, len(sample)), max(counts.values(), default=0) / 4)
+    kinds = {label: line[label] for line in lines for label in line if counts[label] >= least}
+    sizes = [size for line in lines if (size := len(line.keys() & kinds.keys()))]
+    if not sizes:
+        return None
+    return Labels(kinds, max(sizes) == 1 < len(kinds), 0.9 * len(sizes))
+
+
+def read_labelled(text: str, labels: Labels, numbers: Numbers) -> Table:
+    """Read every line that has a known label."""
+    width = len(labels.kinds)
+    check_size(text.count("\n") / (width if labels.one_a_line else 1), width)
+    places = {label: i for i, label in enumerate(labels.kinds)}
+    converters = [
+        Stamps() if found == "stamp" else numbers.__getitem__ for found in labels.kinds.values()
+    ]
+    values, lines, empty = array("d"), array("i"), array("d", [math.nan] * width)
+    skipped, damaged, strange = Tally(), Tally(), Tally()
+    filled = set(places)  # The labels seen in this sample; the first line must start one.
+    for number, line in enumerate(io.StringIO(text), 1):
+        pairs = [] if is_comment(line) else _PAIR.findall(line)
+        known = [pair for pair in pairs if pair[0] in places]
+        if not known and (not lines or labels.one_a_line or _is_message(line)):
+            if line.strip():
+                skipped.add(number, line)
+            continue
+        if len(known) < len(pairs):
+            strange.add(number, line)
+        sound = labels.one_a_line or len(known) == width
+        if not labels.one_a_line:
+            filled = set(places)
+        for label, cell in known or [(next(iter(places)), "")]:
+            if label in filled:  # Also where a lost line end has joined two samples.
+                values.extend(empty)
+                lines.append(number)
+                filled = set()
+            filled.add(label)
+            try:
+                values[places[label] - width] = converters[places[label]](cell)
+            except ValueError:
+                sound = False
+        if not sound:
+            damaged.add(number, line)
+    table = np.array(values).reshape(-1, width)
+    columns = [
+        Column(label, i + 1, table[:, i].copy(), stamps=labels.kinds[label] == "stamp")
+        for label, i in places.items()
+    ]
+    notes = [
+        *skipped.report("skipped {} of text, which took no sample's place"),
+        *damaged.report("found {} with a value missing or damaged"),
+        *strange.report("ignored an unknown label on {}"),
+    ]
+    if labels.one_a_line:
+        notes.append(f"each value has its own line; a sample is taken to be {listed(places)}")
+    return Table(columns, notes, lines=np.array(lines, np.int32))
+
+
+def _is_message(line: str) -> bool:
+    return not line.strip() or is_comment(line) or bool(re.match(r"\W*[^\W\d_]{3}", line))

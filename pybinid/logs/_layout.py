@@ -1,0 +1,123 @@
+"""Work out from the head of a text file how its table is laid out."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pybinid.logs import _names
+from pybinid.logs._cells import VALUES, Numbers, is_comment, kind, split
+from pybinid.logs._header import Header, find_header
+from pybinid.logs._table import check_size, excerpt
+
+# In order of preference. Blanks also stand inside dates and notes, so they count for less.
+_SEPARATORS = {"\t": 1.0, ";": 1.0, "|": 1.0, ",": 1.0, None: 0.85}
+
+
+@dataclass
+class Shape:
+    """The separator and the columns that fit most lines."""
+
+    separator: str | None  # None for runs of blanks.
+    kinds: list[str]  # Of each column, as `kind` names them.
+    rows: list[list[str]]  # The cells of the lines that showed it.
+    score: float  # Roughly, the number of those lines.
+
+    @property
+    def used(self) -> list[int]:
+        """The columns that hold values."""
+        return [i for i, column in enumerate(self.kinds) if column in VALUES]
+
+
+def sample_lines(lines: Sequence[str]) -> list[str]:
+    """Return a few runs of lines, spread so that no preamble or footer can outvote the data."""
+    content = [line for line in lines[:4000] if line.strip(" \t,;") and not is_comment(line)]
+    if len(content) <= 80:
+        return content
+    starts = (part * (len(content) - 10) // 7 for part in range(8))
+    return [line for start in starts for line in content[start : start + 10]]
+
+
+def find_shape(sample: Sequence[str]) -> Shape | None:
+    """Return the shape that explains the sample best, or None if it holds no numbers."""
+    numbers = Numbers()
+    best = None
+    for separator, trust in _SEPARATORS.items():
+        scores: defaultdict[int, float] = defaultdict(float)
+        rows = defaultdict(list)
+        for line in sample:
+            cells = split(line, separator)
+            check_size(1, len(cells))
+            weight = trust * _weight([kind(cell, numbers) for cell in cells])
+            if weight:
+                scores[len(cells)] += weight
+                rows[len(cells)].append(cells)
+        for width, score in scores.items():
+            if best is None or score > best.score:
+                columns = zip(*rows[width], strict=True)
+                kinds = [_column_kind(column, numbers) for column in columns]
+                shape = Shape(separator, kinds, rows[width], score)
+                best = shape if shape.used else best
+    return best
+
+
+def _weight(kinds: Sequence[str]) -> float:
+    """How much a line looks like data, from 0 to 1."""
+    values, texts = sum(cell in VALUES for cell in kinds), kinds.count("text")
+    if values >= 2:
+        # A line that opens with a word is more often a setting than a sample.
+        return values / (values + texts) * (0.4 if kinds[0] == "text" else 1.0)
+    if values == 1:
+        return 0.02 if texts else 0.55 if len(kinds) > 1 else 0.3
+    return 0.0
+
+
+def _column_kind(cells: Sequence[str], numbers: Numbers) -> str:
+    counts = Counter(kind(cell, numbers) for cell in cells)
+    present = max(("number", "stamp", "text"), key=counts.__getitem__)
+    if present == "number" and 2 * counts["missing"] > len(cells) and counts["text"]:
+        return "text"  # Settings beside the first rows, as some oscilloscopes write them.
+    return present if counts[present] else "missing"
+
+
+def locate(lines: Sequence[str], shape: Shape) -> tuple[Header | None, int]:
+    """Return the header, if there is one, and the index of the first line of the data."""
+    numbers, used = Numbers(), shape.used
+
+    def kinds_in(line: str) -> list[str]:
+        cells = [] if is_comment(line) else split(line, shape.separator)
+        return [kind(cell, numbers) for cell in cells] if len(cells) > used[-1] else []
+
+    def is_data(line: str) -> bool:
+        kinds = kinds_in(line)
+        pairs = list(zip(kinds, shape.kinds, strict=False))
+        return any(found == wanted and found in VALUES for found, wanted in pairs) and all(
+            found != "text" or wanted == "text" for found, wanted in pairs
+        )
+
+    def has_values(line: str) -> bool:
+        kinds = kinds_in(line)
+        return bool(kinds) and all(kinds[i] == shape.kinds[i] for i in used)
+
+    start = next((i for i, line in enumerate(lines) if is_data(line)), None)
+    if start is None:
+        start = next((i for i, line in enumerate(lines) if has_values(line)), 0)
+    while start and has_values(lines[start - 1]):
+        start -= 1
+    header = find_header(lines, start, shape.separator, used) or _short_header(lines, start, shape)
+    return header, header.end if header else start
+
+
+def _short_header(lines: Sequence[str], start: int, shape: Shape) -> Header | None:
+    """Deal with a header that has too few names."""
+    names = split(lines[start - 1], shape.separator) if start else []
+    width = shape.used[-1] + 1
+    if not 2 <= len(names) < width or sum(map(_names.is_familiar, names)) < 2:
+        return None
+    first = [row[0] for row in shape.rows]
+    if len(names) == width - 1 and all(map(str.isdigit, first)) and len(set(first)) == len(first):
+        return Header(["", *names], [], start)  # R gives the row numbers no name.
+    raise ValueError(
+        f"line {start} names {len(names)} columns, but line {start + 1} has {width}: "
+        f"{excerpt(lines[start])}; name every column, and if the numbers have decimal commas, "
+        "save the log with semicolons or tabs between them"
+    )

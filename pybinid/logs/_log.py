@@ -1,0 +1,130 @@
+"""The reader's two steps: from a file to its signals, and from those to an experiment."""
+
+import os
+
+from pybinid import _checks
+from pybinid._checks import Floats
+from pybinid.logs import _npy, _vcd
+from pybinid.logs._clock import Timed, place
+from pybinid.logs._experiment import Experiment, build
+from pybinid.logs._names import SECONDS
+from pybinid.logs._roles import assign
+from pybinid.logs._source import decode, read_bytes
+from pybinid.logs._text import read_text
+
+TIME_UNITS = ("ps", "ns", "us", "ms", "s", "min", "h")
+
+
+class Log:
+    """The signals of a log, as `read_log` returns them.
+
+    Attributes
+    ----------
+    signals : dict
+        A float64 array for each column but the time, by name. A column with no name is called
+        by its number in the file, from ``"1"``. NaN marks a missing value or a lost sample.
+    rows : int
+        The length of each signal.
+    dt : float or None
+        The sample period in seconds; None if it is unknown or the rows are not evenly spaced.
+    warnings : tuple of str
+        Everything that was skipped, inferred or filled in.
+    """
+
+    def __init__(self, timed: Timed) -> None:
+        self._timed = timed
+        self.signals: dict[str, Floats] = {column.name: column.values for column in timed.columns}
+        self.rows: int = len(timed.columns[0].values)
+        self.dt: float | None = timed.dt
+        self.warnings: tuple[str, ...] = (*timed.warnings, *filter(None, [timed.obstacle]))
+
+    def __repr__(self) -> str:
+        return f"<Log of {self.rows} rows, signals={list(self.signals)}, dt={self.dt}>"
+
+    def experiment(
+        self,
+        input: str | int | None = None,
+        bit: str | int | None = None,
+        *,
+        threshold_column: str | int | None = None,
+        bit_level: float | None = None,
+    ) -> Experiment:
+        """Pick out the input, the bit and the threshold.
+
+        Parameters
+        ----------
+        input, bit, threshold_column : str or int, optional
+            A column's name, or its number in the file, from 1. By default each is found by its
+            name, or else by its contents. ``threshold_column="none"`` ignores such a column.
+        bit_level : float, optional
+            The bit is 1 where its column exceeds this. By default its two levels are found.
+
+        Returns
+        -------
+        Experiment
+
+        Raises
+        ------
+        ValueError
+            If the choice is ambiguous, or the rows are not evenly spaced samples.
+        """
+        if bit_level is not None:
+            bit_level = _checks.number("bit_level", bit_level)
+        if self._timed.obstacle:
+            raise ValueError(self._timed.obstacle)
+        wanted = {"input": input, "bit": bit, "threshold": threshold_column}
+        chosen, notes = assign(self._timed.columns, wanted)
+        return build(chosen, bit_level, self.dt, [*self.warnings, *notes])
+
+
+def read_log(
+    source: str | os.PathLike[str],
+    *,
+    dt: float | None = None,
+    time: str | int | None = None,
+    time_unit: str | None = None,
+    decimal: str | None = None,
+) -> Log:
+    """Read a text table, a serial monitor's lines, a VCD file or a .npy file.
+
+    The form is told from the contents, never from the file's name.
+
+    Parameters
+    ----------
+    source : str or path-like
+        A path, or ``"-"`` for standard input.
+    dt : float, optional
+        The sample period in seconds. It labels a log that has no period of its own. A list of
+        changes, an uneven log and a log with a shorter period are sampled at it.
+    time : str or int, optional
+        The column that holds the time. ``"none"`` takes the rows as evenly spaced, whatever the
+        file says.
+    time_unit : {"ps", "ns", "us", "ms", "s", "min", "h"}, optional
+        The unit of that column. By default it is the one the file gives, or else seconds.
+    decimal : {".", ","}, optional
+        The decimal mark, which matters only for numbers such as 1,234.
+
+    Returns
+    -------
+    Log
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read, holds no table or is too large.
+    """
+    if dt is not None:
+        dt = _checks.number("dt", dt, 1e-18)
+    if decimal is not None:
+        _checks.choice("decimal", decimal, (".", ","))
+    unit = None
+    if time_unit is not None:
+        unit = SECONDS[_checks.choice("time_unit", time_unit, TIME_UNITS)]
+    data = read_bytes(source)
+    if data.startswith(_npy.MAGIC):
+        return Log(place(_npy.read_npy(data), dt, time, unit))
+    text = decode(data)
+    del data  # A large log should not be held twice.
+    if _vcd.is_vcd(text):
+        return Log(_vcd.read_vcd(text, dt, unit))
+    return Log(place(read_text(text, decimal), dt, time, unit))

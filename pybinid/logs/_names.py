@@ -1,0 +1,111 @@
+"""What the name of a column says about it."""
+
+import re
+from collections.abc import Sequence
+
+from pybinid.logs._table import Column, listed
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+#: For each role, the names that settle it and the names that suggest it.
+ROLES = {
+    "input": (
+        _words("u input"),
+        _words("in vin x drive pwm duty excitation stimulus command cmd control actuator heater"),
+    ),
+    "bit": (
+        _words("bit bits"),
+        _words("s spike spikes comparator comp cmp sensor switch pin gpio state output out y"),
+    ),
+    "threshold": (_words("threshold thresholds"), _words("thresh thres thr vth vthr vref c")),
+}
+TIME = _words("time times timestamp timestamps datetime elapsed zeit temps tiempo tempo tijd 时间")
+#: Names that mean time or a count only if the values rise: T may be a temperature.
+MAYBE_TIME = _words("t ts date stamp clock x")
+COUNT = _words(
+    "k n i x no nr idx index sample samples seq sequence step count counter tick unnamed"
+)
+
+SECONDS = {
+    word: scale
+    for scale, words in {
+        1e-15: "fs",
+        1e-12: "ps",
+        1e-9: "ns nsec nanos nanosecond nanoseconds",
+        1e-6: "us μs usec micros microsecond microseconds",
+        1e-3: "ms msec millis millisecond milliseconds",
+        1.0: "s sec secs second seconds",
+        60.0: "min mins minute minutes",
+        3600.0: "h hr hour hours",
+    }.items()
+    for word in words.split()
+}
+_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]| #\d+$")
+_UNIT = re.compile(r"[(\[].*[)\]]|[mkμu]?(v|a|w|hz|volts?|amps?)|°?[cf]|%|-|a\.?u\.?|bool|logic")
+
+
+def words(name: str) -> list[str]:
+    """Split 'timeStamp_ms' into time, stamp and ms."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
+
+
+def key(name: str) -> str:
+    """Return a name without its scope, unit and letter case: 'tb.dut.U [V]' gives 'u'."""
+    return " ".join(words(_BRACKETS.sub("", name).strip(". ").rpartition(".")[2]))
+
+
+def time_unit(name: str) -> float | None:
+    """Return the seconds in the unit that a name ends with or is, as in 'Time [ms]'."""
+    return next((SECONDS[word] for word in reversed(words(name)) if word in SECONDS), None)
+
+
+def is_time(name: str) -> bool:
+    """Whether a name, on a column that rises, means time."""
+    parts = words(name)
+    return bool(parts) and (
+        not TIME.isdisjoint(parts) or parts[0] in MAYBE_TIME or key(name) in SECONDS
+    )
+
+
+def is_count(name: str) -> bool:
+    """Whether a name, on a column of rising whole numbers, means the number of the sample."""
+    return not COUNT.isdisjoint(words(name)[:1]) and not TIME & set(words(name))
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell would be at home in a row of units."""
+    text = text.casefold()
+    return text in SECONDS or text == "sequence" or bool(_UNIT.fullmatch(text))
+
+
+def is_familiar(name: str) -> bool:
+    """Whether a cell is a name that a header would hold."""
+    stem = key(name)
+    known = (TIME, MAYBE_TIME, *(names for role in ROLES.values() for names in role))
+    return not is_unit(name) and any(stem in names for names in known)
+
+
+def find(columns: Sequence[Column], wanted: str | int, flag: str) -> Column:
+    """Return the column that the user means by a name, or else by its number in the file."""
+    text = str(wanted).strip()
+    for matches in (
+        [column for column in columns if column.name == text],
+        [column for column in columns if column.name.casefold() == text.casefold()],
+        [column for column in columns if column.name.endswith(f".{text}")],
+        [column for column in columns if str(column.number) == text],
+        [column for column in columns if key(column.name) == " ".join(words(text)) != ""],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise ValueError(
+                f"{flag} is {text!r}, which fits {listed(column.name for column in matches)}; "
+                "give the whole name"
+            )
+    raise ValueError(
+        f"{flag} is {text!r}, but the log has no such signal; "
+        f"it has {listed(column.name for column in columns)}"
+    )

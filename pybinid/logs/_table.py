@@ -1,0 +1,109 @@
+"""What each file format is read into, and the limits on its size."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pybinid._checks import Floats
+
+MAX_BYTES = 2_000_000_000
+MAX_COLUMNS = 10_000
+MAX_VALUES = 200_000_000  # Rows times columns: 1.6 GB of float64.
+
+
+@dataclass(eq=False)
+class Column:
+    """One column of a file."""
+
+    name: str
+    number: int  # Its place in the file, from 1.
+    values: Floats
+    unit: str = ""  # From a row of units.
+    stamps: bool = False  # It held dates or times of day, and now holds seconds.
+
+    @property
+    def named(self) -> bool:
+        """Whether the file gave it a name."""
+        return self.name != str(self.number)
+
+
+@dataclass(eq=False)
+class Table:
+    """The columns of a file, before anything is made of its time."""
+
+    columns: list[Column]
+    warnings: list[str]
+    period: float | None = None  # Seconds, where the file states it.
+    lines: NDArray[np.int32] | None = None  # The line of each row, in a text file.
+
+    def where(self, row: int) -> str:
+        """Name a row so that the user can find it."""
+        return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+
+
+@dataclass
+class Tally:
+    """Faults of one kind, gathered into one warning."""
+
+    count: int = 0
+    examples: list[str] = field(default_factory=list)
+
+    def add(self, line: int, text: str) -> None:
+        """Count a fault, and remember the first few."""
+        self.count += 1
+        if len(self.examples) < 3:
+            self.examples.append(f"line {line}: {excerpt(text)}")
+
+    def report(self, sentence: str, noun: str = "line") -> list[str]:
+        """Return the warning, if any, with the count in place of ``{}``."""
+        if not self.count:
+            return []
+        more = "; ..." if self.count > len(self.examples) else ""
+        return [f"{sentence.format(counted(self.count, noun))} ({'; '.join(self.examples)}{more})"]
+
+
+def counted(count: int, noun: str) -> str:
+    """Return '1 line' or '2 lines'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def excerpt(text: str) -> str:
+    """Quote the start of some text, with control characters escaped."""
+    text = text.strip()
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(names: Iterable[str]) -> str:
+    """Quote the first dozen names."""
+    quoted = [repr(name) for name in names]
+    return ", ".join(quoted[:12] + ["..."] * (len(quoted) > 12))
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Return the names, with ' #2' and so on after those that repeat."""
+    result: dict[str, None] = {}
+    seen: Counter[str] = Counter()
+    for name in names:
+        unique = name
+        while unique in result:
+            seen[name] += 1
+            unique = f"{name} #{seen[name] + 1}"
+        result[unique] = None
+    return list(result)
+
+
+def check_size(rows: float, columns: int, cure: str = "split the log") -> None:
+    """Refuse a table that is too large, before any memory is spent on it."""
+    if columns > MAX_COLUMNS:
+        raise ValueError(
+            f"the log has {columns:,} columns and the limit is {MAX_COLUMNS:,}; "
+            "save a signal in each column and a sample in each row"
+        )
+    if not rows * columns <= MAX_VALUES:
+        raise ValueError(
+            f"{rows:.3g} rows of {counted(columns, 'column')} exceed the limit of "
+            f"{MAX_VALUES:,} values; {cure}"
+        )

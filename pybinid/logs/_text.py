@@ -1,0 +1,82 @@
+"""Read a table from text, whatever surrounds and separates it."""
+
+import re
+
+from pybinid.logs._cells import Numbers, split, thousands_mark
+from pybinid.logs._delimited import read_rows
+from pybinid.logs._header import stated_period
+from pybinid.logs._labelled import find_labels, read_labelled
+from pybinid.logs._layout import find_shape, locate, sample_lines
+from pybinid.logs._table import Table, Tally, counted, excerpt
+
+_HEAD = 1 << 20  # Characters in which the data must begin.
+_HEAD_LINES = 4000
+# A terminal stamps a line when it arrives, in bursts, so these stamps are no sample clock.
+_ARRIVAL = re.compile(
+    r"^(?:\d\d?:\d\d:\d\d[.:,]\d+ -?> ?|\[(?:[\d/.-]+[ T])?\d\d?:\d\d:\d\d[.:,\d]*\] ?(?![,;]))",
+    re.MULTILINE,
+)
+# A printed tuple or list, or a whole line in quotes.
+_WRAPPED = re.compile(r'^[(\["]([^()\[\]"\n]*)[)\]"],?$', re.MULTILINE)
+
+
+def read_text(text: str, decimal: str | None) -> Table:
+    """Read a delimited or labelled table. ``decimal`` is the decimal mark, if the user gave it."""
+    head = _head(text)
+    sample = sample_lines(head)
+    for wrapping, inside in ((_ARRIVAL, ""), (_WRAPPED, r"\1")):
+        if 2 * sum(bool(wrapping.match(line)) for line in sample) > len(sample):
+            text = wrapping.sub(inside, text)
+            head = _head(text)
+            sample = sample_lines(head)
+    shape, labels = find_shape(sample), find_labels(sample)
+    numbers = Numbers({".": ",", ",": ".", None: None}[decimal])
+    text, notes = _without_cut_number(text)
+
+    if labels and (shape is None or labels.score > shape.score):
+        table = read_labelled(text, labels, numbers)
+        first = int(table.lines[0]) if table.lines is not None and len(table.lines) else 1
+        table.period = stated_period(head[: first - 1], None)
+    elif shape:
+        if decimal is None:
+            numbers.thousands = thousands_mark(row[i] for row in shape.rows for i in shape.used)
+        header, start = locate(head, shape)
+        offset = sum(map(len, head[:start])) + start
+        table = read_rows(text, offset, start + 1, shape, header, numbers)
+        beside = 20 if shape.used[0] > 1 else 0  # Settings may stand left of the first rows.
+        table.period = stated_period(head[: start + beside], header)
+        notes = _passed_over(head[:start], shape.separator, header is not None) + notes
+    else:
+        raise ValueError(f"the log has no rows of numbers; it begins {excerpt(text.lstrip()[:80])}")
+    if numbers.guess and decimal is None:
+        cell, value = numbers.guess
+        notes.append(f"read {cell!r} as {value:g}; if that is wrong, give --decimal")
+    table.warnings += notes
+    return table
+
+
+def _head(text: str) -> list[str]:
+    lines = text[:_HEAD].split("\n", _HEAD_LINES)
+    return lines[:-1] if len(lines) > _HEAD_LINES or len(text) > _HEAD else lines
+
+
+def _passed_over(preamble: list[str], separator: str | None, header: bool) -> list[str]:
+    """Report the lines above the data, unless they are just a header and its preamble."""
+    tally, numbers = Tally(), Numbers()
+    for number, line in enumerate(preamble, 1):
+        cells = split(line, separator)
+        if any(cells) and not (header and (not cells[0] or numbers.read(cells[0]) is None)):
+            tally.add(number, line)
+    return tally.report("skipped {} above the data")
+
+
+def _without_cut_number(text: str) -> tuple[str, list[str]]:
+    """Drop a last line that lacks both its end and some of the decimals of those before it."""
+    *before, last = text[-4096:].split("\n")
+    if not last or len(before) < 10:
+        return text, []
+    endings = [re.search(r"\.\d*$|$", line[-40:]) for line in (*before[-9:], last)]
+    *usual, final = (len(ending[0]) if ending else 0 for ending in endings)
+    if len(set(usual)) > 1 or final >= usual[0]:
+        return text, []
+    return text[: -len(last)], [f"skipped {counted(1, 'line')} cut off at the end: {excerpt(last)}"]

@@ -1,0 +1,114 @@
+"""Find the column that holds time, and mend its stamps."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybinid._checks import Floats
+from pybinid.logs import _names
+from pybinid.logs._table import Column, Table, counted
+
+_GLANCE = 2000  # Rows that are enough to tell what a column is.
+_COUNTER_WRAPS = (2.0**8, 2.0**16, 2.0**32)
+_STAMP_WRAPS = (3600.0, 43200.0, 86400.0)
+
+
+@dataclass
+class Clock:
+    """A column of times, or of sample numbers."""
+
+    column: Column
+    scale: float | None  # Seconds in its unit; None if it only counts or the unit is unknown.
+    counts: bool
+
+
+def rises(values: Floats, strictly: bool = True) -> bool:
+    """Whether the values go up as a clock does, but for a few faults."""
+    values = values[:_GLANCE]
+    steps = np.diff(values[~np.isnan(values)])
+    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return bool(up >= 0.9 * len(steps) > 0 if strictly else up > 0 and down <= up / 3)
+
+
+def _whole(values: Floats) -> bool:
+    return not np.any(values[:_GLANCE] % 1 > 0)
+
+
+def find_clock(table: Table, wanted: str | int | None, unit: float | None) -> Clock | None:
+    """Return the column named ``wanted``, or else the one that is evidently the clock."""
+    column = _names.find(table.columns, wanted, "--time") if wanted is not None else _search(table)
+    if column is None:
+        return None
+    if column.stamps:
+        return Clock(column, 1.0, counts=False)
+    scale = unit or _names.time_unit(column.unit) or _names.time_unit(column.name)
+    if scale or not _whole(column.values):
+        return Clock(column, scale or 1.0, counts=False)
+    counts = _names.is_count(column.name) or (wanted is None and not column.named)
+    return Clock(column, None, counts)
+
+
+def _search(table: Table) -> Column | None:
+    columns = table.columns
+    stamps = [column for column in columns if column.stamps]
+    if stamps:  # The time of day, where the date has a column of its own.
+        stamps.sort(key=lambda column: -len(np.unique(column.values[:_GLANCE])))
+    for column in columns:
+        certain = _names.key(column.name) in _names.TIME
+        if not column.stamps and (_names.is_time(column.name) or _names.time_unit(column.unit)):
+            either_way = rises(column.values, strictly=False) or rises(-column.values)
+            if (certain and either_way) or rises(column.values):
+                return column
+    if stamps:
+        return stamps[0]
+    for column in columns:
+        if _names.key(column.name) in _names.TIME:
+            return column  # Whatever is wrong with it must be reported.
+    first = columns[0]
+    for column in columns:
+        # A data frame saves its index as a first column with no name.
+        index = column is first and not first.named and columns[-1].named
+        if (index or _names.is_count(column.name)) and rises(column.values) and len(columns) > 1:
+            return column
+    if not first.named and len(first.values) >= 5 and rises(first.values):
+        if not _whole(first.values) and (len(columns) > 2 or table.period):
+            table.warnings.append(
+                f"took column {first.name} as the time, since it rises; if not, give --time none"
+            )
+            return first
+        table.warnings.append(
+            f"column {first.name} rises like a clock; if it is one, give --time {first.name} "
+            "and --time-unit, so that lost samples are noticed"
+        )
+    return None
+
+
+def mend(clock: Clock, table: Table) -> Floats:
+    """Return the times in the column's own unit, unwrapped and with lone faults made good."""
+    times = clock.column.values.copy()
+    known = np.flatnonzero(~np.isnan(times))
+    if len(known) < 2:
+        return np.arange(len(times), dtype=np.float64)
+    steps = np.diff(times[known])
+    usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else math.nan
+    for wrap in _STAMP_WRAPS if clock.column.stamps else _COUNTER_WRAPS:
+        wrapped = (steps < -wrap / 2) & (steps + wrap > 0) & (steps + wrap <= max(10 * usual, 1))
+        if wrapped.any() and (clock.column.stamps or times[known].max() < wrap):
+            steps[wrapped] += wrap
+            times[known[1:]] += wrap * np.cumsum(wrapped)
+    # A stamp is garbled if it is out of order while its neighbours are two steps apart.
+    garbled = (np.minimum(steps[:-1], steps[1:]) < -usual) & (
+        np.abs(steps[:-1] + steps[1:] - 2 * usual) < usual / 2
+    )
+    times[known[1:-1][garbled]] = math.nan
+    lost = np.isnan(times)
+    if lost.any():
+        rows, known = np.arange(len(times)), np.flatnonzero(~lost)
+        beyond = rows - np.clip(rows, known[0], known[-1])
+        times = np.interp(rows, known, times[known]) + beyond * np.nan_to_num(usual)
+        table.warnings.append(
+            f"took the time of {counted(int(lost.sum()), 'row')} from the rows around, as it is "
+            f"missing or garbled (first at {table.where(int(np.argmax(lost)))})"
+        )
+    return times
