@@ -76,8 +76,11 @@ const char *binid_status_text(binid_status status);
 #define BINID_BIT_STUCK 0x004u  /* The bit has not changed for 1,024 readings, or ever. */
 #define BINID_AT_BOUND 0x008u   /* A parameter lies on a bound. */
 #define BINID_STABILITY_LIMIT                                                                      \
-    0x010u /* A pole is beyond radius 0.998, or a prediction diverged.                             \
-            */
+    0x010u                         /* A pole is beyond radius 0.998, or a prediction diverged.     \
+                                    */
+#define BINID_POOR_FIT 0x020u      /* The bits do not behave as the model says they should. */
+#define BINID_SCALE_UNKNOWN 0x040u /* a is meaningful, but b, offset and sigma only as ratios. */
+#define BINID_SATURATED 0x080u     /* A fixed-point signal was clipped lately. */
 
 /* The noise's shape, at unit standard deviation: one of the three below, or your own table. */
 typedef struct binid_noise_f32 binid_noise_f32;
@@ -161,6 +164,61 @@ binid_status binid_gradient_save_f32(const binid_gradient_f32 *estimator, uint8_
  * `size` may be that of a larger buffer, such as a flash page, that starts with them. */
 binid_status binid_gradient_restore_f32(binid_gradient_f32 *estimator, const uint8_t *bytes,
                                         size_t size);
+
+/* ==== Gradient estimator in fixed point ===================================================== */
+
+/* For parts without a floating-point unit. Signals are counts within +-32767:
+ *     u = count / 2^input_bits        a = count / 2^theta_bits
+ *     y = count / 2^output_bits       b = count / 2^(theta_bits + output_bits - input_bits)
+ * A value beyond its range is clipped and raises BINID_SATURATED; nothing can overflow. Aim for 32
+ * or more output counts to a sigma. `pybinid export --dtype fixed` works all of this out. */
+typedef struct binid_gradient_fixed binid_gradient_fixed;
+
+typedef struct {
+    const uint16_t *cdf; /* Evenly spaced values that never fall; 32768 is certainty. */
+    uint16_t count;      /* 2 to BINID_MAX_TABLE. */
+    int16_t low, high;   /* The grid's ends, in 1/256 sigma. It must span 1 to 2^21 counts. */
+    uint8_t builtin;     /* 0 in a table of your own. */
+} binid_noise_fixed;
+extern const binid_noise_fixed binid_normal_fixed, binid_logistic_fixed, binid_laplace_fixed;
+
+typedef struct {
+    int32_t threshold, sigma; /* Levels are in 1/256 of an output count. */
+    const binid_noise_fixed *noise;
+    bool above;
+    int32_t hysteresis;
+    uint16_t false_rate; /* In 1/32768: at most 8192. */
+} binid_sensor_fixed;
+
+typedef struct {
+    uint32_t p, q, delay;
+    binid_sensor_fixed sensor;
+    int8_t input_bits, output_bits;
+    int8_t theta_bits;                     /* From 15 + log2(n), rounded up, to 40. */
+    int8_t gain_exponent;                  /* The gain is gain * 2^gain_exponent, */
+    uint16_t gain;                         /* with this from 16384 to 32767. */
+    uint32_t gain_offset;                  /* Up to 2^26. */
+    uint32_t last_k;                       /* gain / gain_floor, up to 2^26. 0: 2^26. */
+    const int32_t *lower, *upper, *theta0; /* Each below 2^30 in magnitude. */
+} binid_gradient_config_fixed;
+
+/* These mean the same as their _f32 twins. The workspace has BINID_FIXED_WORKSPACE elements, and a
+ * saved state at most BINID_FIXED_SAVED_SIZE bytes; a noise table adds 2 count + 6. */
+#define BINID_FIXED_WORKSPACE(p, q, delay) (6ul * (p) + 5ul * (q) + (delay) + 5ul)
+#define BINID_FIXED_SAVED_SIZE(p, q, delay) (82ul + 20ul * (p) + 20ul * (q) + 4ul * (delay))
+binid_status binid_gradient_init_fixed(binid_gradient_fixed *, const binid_gradient_config_fixed *,
+                                       int32_t *workspace, size_t workspace_length);
+binid_status binid_gradient_step_fixed(binid_gradient_fixed *, int32_t u, bool bit);
+binid_status binid_gradient_step_at_fixed(binid_gradient_fixed *, int32_t u, bool bit,
+                                          int32_t threshold);
+binid_status binid_gradient_skip_fixed(binid_gradient_fixed *, int32_t u);
+int32_t binid_gradient_prediction_fixed(const binid_gradient_fixed *);
+binid_status binid_gradient_theta_fixed(const binid_gradient_fixed *, int32_t *theta);
+uint64_t binid_gradient_steps_fixed(const binid_gradient_fixed *);
+unsigned binid_gradient_health_fixed(const binid_gradient_fixed *);
+void binid_gradient_reset_fixed(binid_gradient_fixed *);
+binid_status binid_gradient_save_fixed(const binid_gradient_fixed *, uint8_t *, size_t, size_t *);
+binid_status binid_gradient_restore_fixed(binid_gradient_fixed *, const uint8_t *, size_t);
 
 /* ==== Double precision ====================================================================== */
 

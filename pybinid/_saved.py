@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pybinid._config import PRECISIONS, Config
+from pybinid._fixed import CountTable
 from pybinid.sensor import NOISES, NoiseTable
 
 MAGIC = b"BNID"
@@ -64,12 +65,21 @@ class Reader:
         return {name: float(str(x)) for name, x in zip(names, self.array(len(names)), strict=True)}
 
     def sensor(self) -> Config:
-        config = self.reals("threshold", "sigma", "hysteresis", "false_rate") | self.flags("above")
+        fixed, names = self.dtype == "fixed", ("threshold", "sigma", "hysteresis", "false_rate")
+        config = (self.integers("<i4", *names) if fixed else self.reals(*names)) | self.flags(
+            "above"
+        )
         shape = int(self.array(1, "u1")[0])
         if shape < len(NOISES):
             return config | {"noise": NOISES[shape]}
-        count, ends = int(self.array(1, "<u2")[0]), self.reals("low", "high")
-        return config | {"noise": NoiseTable(ends["low"], ends["high"], self.array(count))}
+        count = int(self.array(1, "<u2")[0])
+        if fixed:
+            low, high = self.array(2, "<i2").tolist()
+            return config | {
+                "noise": CountTable(low, high, tuple(self.array(count, "<u2").tolist()))
+            }
+        low, high = self.reals("low", "high").values()
+        return config | {"noise": NoiseTable(low, high, self.array(count))}
 
     def box(self, config: Config) -> Config:
         n = config["p"] + config["q"]
@@ -78,5 +88,11 @@ class Reader:
     def estimator(self, kind: str) -> Config:
         """The configuration of an estimator of this kind."""
         config = self.integers("<u2", "p", "q", "delay") | {"sensor": self.sensor()}
-        config |= self.reals("gain", "gain_offset", "gain_floor")
+        if self.dtype == "fixed":
+            config |= self.integers(
+                "i1", "input_bits", "output_bits", "theta_bits", "gain_exponent"
+            )
+            config |= self.integers("<u4", "gain", "gain_offset", "last_k")
+        else:
+            config |= self.reals("gain", "gain_offset", "gain_floor")
         return config | self.box(config)

@@ -4,10 +4,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._config import PRECISIONS, box_config, sensor_config
+from pybinid import _checks, _fixed
+from pybinid._checks import Floats
+from pybinid._config import PRECISIONS, gradient_config, round_box
 from pybinid._estimator import Estimator
-from pybinid.sensor import Sensor, known_sigma
+from pybinid.sensor import Sensor
 
 
 class GradientEstimator(Estimator):
@@ -32,12 +33,15 @@ class GradientEstimator(Estimator):
         The start; by default the box's centre.
     delay : int
         Samples from the input to its first effect.
-    dtype : {"float64", "float32"}
-        "float32" gives the same bits as firmware does.
+    dtype : {"float64", "float32", "fixed"}
+        "float32" and "fixed" give the same bits as firmware does.
     gain_offset : float
         Softens the first steps, as if that many readings had already been taken.
     gain_floor : float
         Keeps the rate from falling further, so that the estimate follows a drifting plant.
+    input_range, output_range : (float, float), optional
+        What "fixed" must represent; beyond them it saturates, and says so in `health`. By default
+        the input may reach +-16, and the output's range follows from the box.
     """
 
     _KIND = "gradient"
@@ -55,21 +59,25 @@ class GradientEstimator(Estimator):
         dtype: str = "float64",
         gain_offset: float = 0.0,
         gain_floor: float = 0.0,
+        input_range: tuple[float, float] | None = None,
+        output_range: tuple[float, float] | None = None,
     ) -> None:
-        p, q, delay = _checks.orders(p, q, delay)
         dtype = _checks.dtype(dtype, PRECISIONS)
-        lower, upper = _checks.box(bounds, p + q)
-        start = _checks.inside((lower + upper) / 2 if theta0 is None else theta0, lower, upper)
-        config = {
-            "p": p,
-            "q": q,
-            "delay": delay,
-            "sensor": sensor_config(sensor),
-            "gain": _checks.number("gain", gain, 1e-18, 1e18),
-            "gain_offset": _checks.number("gain_offset", gain_offset, 0, 1e18),
-            "gain_floor": _checks.number("gain_floor", gain_floor, 0, 1e18),
-        }
-        if gain_floor:
-            _checks.number("gain_floor", gain_floor, 1e-18, 1e18)
-        known_sigma(sensor, "the gradient estimator (unlike the Newton estimator)")
-        self._start(dtype, config | box_config(lower, upper, start, dtype))
+        config = gradient_config(p, q, delay, sensor, gain, gain_offset, gain_floor, bounds, theta0)
+        for name, interval in (("input_range", input_range), ("output_range", output_range)):
+            if interval is not None:
+                _checks.interval(name, interval)
+        if dtype == "fixed":
+            self._start(dtype, _fixed.to_counts(config, input_range, output_range))
+        else:
+            self._start(dtype, round_box(config, dtype))
+
+    def _in_units(self, theta: Floats) -> Floats:
+        return theta * _fixed.theta_units(self._core.config) if self.dtype == "fixed" else theta
+
+    @property
+    def sensor(self) -> Sensor:
+        """The sensor, as configured; in fixed point, as rounded to counts."""
+        return (
+            _fixed.sensor_in_units(self._core.config) if self.dtype == "fixed" else super().sensor
+        )

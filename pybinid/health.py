@@ -12,6 +12,9 @@ class Health(enum.IntFlag):
     BIT_STUCK = 0x004
     AT_BOUND = 0x008
     STABILITY_LIMIT = 0x010
+    POOR_FIT = 0x020
+    SCALE_UNKNOWN = 0x040
+    SATURATED = 0x080
 
     def _raised(self) -> list["Health"]:
         return [flag for flag in _ADVICE if flag & self]
@@ -46,4 +49,13 @@ _ADVICE = {
         "at the stability limit: a pole is beyond radius 0.998; the plant may integrate, or be"
         " sampled too fast, or the orders or bounds may admit unstable models"
     ),
+    Health.POOR_FIT: (
+        "poor fit: the bits do not behave as the model says; check the orders, delay, offset and"
+        " sigma, or the plant may be nonlinear or changing"
+    ),
+    Health.SCALE_UNKNOWN: (
+        "the scale is unknown: the poles and zeros hold, but the gain is in arbitrary units; give"
+        " sigma, move the threshold, or use a known offset with a threshold away from it"
+    ),
+    Health.SATURATED: "a fixed-point signal was clipped: widen input_range or output_range",
 }

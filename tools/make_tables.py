@@ -17,6 +17,12 @@ GRIDS: dict[str, dict[Noise, tuple[float, int]]] = {
     "f64": {"normal": (8, 80), "logistic": (17.5, 176), "laplace": (22, 144)},
 }
 
+FIXED_GRIDS: dict[Noise, tuple[float, int]] = {
+    "normal": (4.5, 128),
+    "logistic": (6.5, 192),
+    "laplace": (7.5, 256),
+}
+
 
 def polynomials(noise: Noise, half_width: float, cells: int, terms: int) -> Floats:
     """Each cell's interpolant through Chebyshev-Lobatto points, so that neighbours meet."""
@@ -51,10 +57,31 @@ def float_tables(suffix: str) -> str:
     return "\n".join(lines)
 
 
+def fixed_tables() -> str:
+    """The text of the fixed-point tables, which are interpolated linearly."""
+    lines = []
+    for builtin, (noise, (half_width, cells)) in enumerate(FIXED_GRIDS.items(), 1):
+        values = np.rint(32768 * noise_cdf(noise, np.linspace(-half_width, half_width, cells + 1)))
+        end = round(256 * half_width)
+        lines += [
+            f"static const uint16_t {noise}_cdf[] = {{",
+            *(
+                "    " + " ".join(f"{x:5.0f}," for x in values[i : i + 12])
+                for i in range(0, cells + 1, 12)
+            ),
+            "};",
+            f"const binid_noise_fixed binid_{noise}_fixed = {{",
+            f"    {noise}_cdf, {cells + 1}, {-end}, {end}, {builtin}}};",
+            "",
+        ]
+    return "\n".join(lines)
+
+
 def main() -> None:
     head = "/* Written by tools/make_tables.py. Do not edit. */\n/* clang-format off */\n"
     for suffix in GRIDS:
         (FOLDER / f"tables_{suffix}.h").write_text(head + float_tables(suffix))
+    (FOLDER / "tables_fixed.h").write_text(head + fixed_tables())
 
 
 if __name__ == "__main__":

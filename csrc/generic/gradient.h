@@ -93,13 +93,8 @@ COLD binid_status NAME(gradient_init)(gradient *e, const NAME(gradient_config) *
 
 real NAME(gradient_prediction)(const gradient *e) {
     real y = 0;
-    /* A narrow processor can be interrupted between the halves of a number. */
-    for (unsigned attempt = 0u; attempt < 3u && e->theta != NULL; attempt++) {
-        const uint32_t stamp = monitor_stamp(&e->monitor);
-        y = PHI(e)[0];
-        if (stamp == monitor_stamp(&e->monitor)) {
-            break;
-        }
+    if (e->theta != NULL) {
+        READ_WHOLE(&e->monitor, y = PHI(e)[0]);
     }
     return y;
 }
@@ -110,7 +105,7 @@ binid_status NAME(gradient_theta)(const gradient *e, real *theta) {
         return BINID_NOT_READY;
     }
     copy(theta, e->theta, ORDER_N(e));
-    return stamp == monitor_stamp(&e->monitor) ? BINID_OK : BINID_BUSY;
+    return monitor_verdict(&e->monitor, stamp);
 }
 
 uint64_t NAME(gradient_steps)(const gradient *e) {

@@ -4,8 +4,6 @@
 
 #include "real.h"
 
-#define SHAPE_TABLE 3u
-
 /* `least_sigma` is 0 where an unknown noise level is allowed. */
 COLD HELPER bool sensor_valid(const NAME(sensor) * sensor, real least_sigma) {
     return bounded(sensor->threshold, MAX_SIGNAL) &&

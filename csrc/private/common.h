@@ -40,6 +40,8 @@
 #endif
 #define ORDER_N(e) (ORDER_P(e) + ORDER_Q(e))
 
+#define SHAPE_TABLE 3u /* In a saved state, after the three built-in noises. */
+
 #ifndef UNROLL
 #define UNROLL
 #endif

@@ -59,16 +59,24 @@ INLINE uint32_t monitor_stamp(const binid_monitor_ *m) {
     return stamp;
 }
 
+INLINE binid_status monitor_verdict(const binid_monitor_ *m, uint32_t stamp) {
+    return stamp == monitor_stamp(m) ? BINID_OK : BINID_BUSY;
+}
+
+/* Read a value that is wider than the processor. That is far too quick to meet three steps. */
+#define READ_WHOLE(m, read)                                                                        \
+    for (unsigned attempt = 0u; attempt < 3u; attempt++) {                                         \
+        const uint32_t stamp = monitor_stamp(m);                                                   \
+        read;                                                                                      \
+        if (stamp == monitor_stamp(m)) {                                                           \
+            break;                                                                                 \
+        }                                                                                          \
+    }
+
 HELPER uint64_t monitor_steps(const binid_monitor_ *m) {
     uint64_t steps = 0u;
-    /* A read is torn only across a carry, and this is far too short to meet several of them. */
-    for (unsigned attempt = 0u; attempt < 3u; attempt++) {
-        const uint32_t stamp = monitor_stamp(m);
-        steps = ((uint64_t)(m->count_high + m->missed_high) << 32) + m->count + m->missed;
-        if (stamp == monitor_stamp(m)) {
-            break;
-        }
-    }
+    READ_WHOLE(m,
+               steps = ((uint64_t)(m->count_high + m->missed_high) << 32) + m->count + m->missed);
     return steps;
 }
 

@@ -27,6 +27,15 @@
     const batch_kind batch_##name##_##suffix = {                                                   \
         name##_advance_##suffix, name##_prediction_##suffix, name##_theta_##suffix};
 
+/* Rounded half up. The core saturates it to its own range. */
+static int32_t count(double value, int bits) {
+    return (int32_t)fmin(fmax(floor(ldexp(value, bits) + 0.5), -0x1p30), 0x1p30);
+}
+#define INPUT_COUNT(u) count(u, e->input_bits)
+#define LEVEL_COUNT(level) count(level, e->output_bits + 8)
+#define OUTPUT_VALUE(y) ldexp(y, -e->output_bits)
+
+KIND(gradient, fixed, int32_t, INPUT_COUNT, LEVEL_COUNT, OUTPUT_VALUE)
 KIND(gradient, f32, float, (float), (float), (double))
 KIND(gradient, f64, double, (double), (double), (double))
 

@@ -7,7 +7,7 @@ typedef struct {
     void (*theta)(const void *estimator, double *theta, void *scratch, size_t n);
 } batch_kind;
 
-extern const batch_kind batch_gradient_f32, batch_gradient_f64;
+extern const batch_kind batch_gradient_f32, batch_gradient_f64, batch_gradient_fixed;
 
 /* These return the prediction, or NaN if the sample was refused. A negative bit is a missed one. */
 double batch_step(const batch_kind *kind, void *estimator, double u, int bit);

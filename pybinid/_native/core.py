@@ -10,6 +10,7 @@ import numpy as np
 from pybinid._binid import ffi, lib
 from pybinid._checks import Bits, Floats
 from pybinid._config import PRECISIONS, Config, workspace_length
+from pybinid._fixed import CountTable
 from pybinid.sensor import NoiseTable
 
 
@@ -42,10 +43,13 @@ class Core:
         self._owned.append(ffi.new(ctype, content))
         return self._owned[-1]
 
-    def _noise(self, noise: str | NoiseTable) -> Any:
+    def _noise(self, noise: str | NoiseTable | CountTable) -> Any:
         suffix, real = self.precision.suffix, self.precision.ctype
         if isinstance(noise, str):
             return getattr(lib, f"at_binid_{noise}_{suffix}")
+        if isinstance(noise, CountTable):
+            cdf = self._own("uint16_t[]", noise.cdf)
+            return self._own("binid_noise_fixed *", (cdf, len(cdf), noise.low, noise.high))
         table = self._own(f"binid_noise_{suffix} *")
         cells = self._own(f"{real}[]", 4 * (len(noise.cdf) - 1))
         tabulate = getattr(lib, f"binid_noise_tabulate_{suffix}")
@@ -66,7 +70,10 @@ class Core:
 
     def _c_config(self) -> Any:
         ctype = f"binid_{self.kind}_config_{self.precision.suffix} *"
-        return ffi.new(ctype, self._fields(self.config))
+        try:
+            return ffi.new(ctype, self._fields(self.config))
+        except OverflowError as error:  # Only a forged saved state gets this far.
+            raise ValueError(f"a setting is out of range: {error}") from None
 
     def _workspace(self, length: int) -> tuple[Any, int]:
         return self._own(f"{self.precision.ctype}[]", length), length
