@@ -4,7 +4,7 @@ import csv
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 VALUES = ("number", "stamp")  # The kinds of cell that carry data.
 
@@ -21,9 +21,11 @@ _NUMBER = re.compile(
 )
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WHOLE = re.compile(r"[1-9]\d{0,2}")
 _STAMP = re.compile(
     r"(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)(?:[T_ ]+|$)"
-    r"|\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{2,4},? +)?"
+    r"|(?:[^\W\d]{2,9},? )?"  # A weekday, then 01/02/2024, 1 Feb 2024 or February 1, 2024.
+    r"(?:\d\d?[-/. ]{1,2}(?:\d\d?|[^\W\d]{3,9})[-/. ]{1,2}|[^\W\d]{3,9}\.? \d\d?,? )\d{2,4},? +)?"
     r"(?:(?P<first>\d{1,4}):(?P<second>\d\d)(?::(?P<third>\d\d))?(?:[.,:](?P<fraction>\d+))?"
     r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?)?"
 )
@@ -101,15 +103,28 @@ class Numbers(dict[str, float]):
         return digits.replace(",", ".")
 
 
-def thousands_mark(cells: Iterable[str]) -> str | None:
-    """Return the mark that the cells do not use for decimals, if they show which they use."""
-    decimal = set()
-    for cell in cells:
-        match = _NUMBER.fullmatch(cell.translate(_TYPOGRAPHY))
-        if match and not _EITHER_WAY.fullmatch(match["digits"]):
-            marks = re.findall("[.,]", match["digits"])
-            if marks and marks.count(marks[-1]) == 1:
-                decimal.add(marks[-1])
+def thousands_mark(columns: Iterable[Sequence[str]], marks: str) -> str | None:
+    """Return the mark that the cells do not use for decimals, if they show which they use.
+
+    ``marks`` are those that could group thousands in this kind of file.
+    """
+    decimal: set[str] = set()
+    doubtful = None
+    for column in columns:
+        matches = (_NUMBER.fullmatch(cell.translate(_TYPOGRAPHY)) for cell in column)
+        cells = [match["digits"] for match in matches if match]
+        for digits in cells:
+            found = re.findall("[.,]", digits)
+            if not _EITHER_WAY.fullmatch(digits):
+                decimal.update(mark for mark in found[-1:] if found.count(mark) == 1)
+            # Nothing that writes 1.5 as 1.500 would write 20 without its decimals.
+            elif found[0] in marks and digits[-1] == "0" and any(map(_WHOLE.fullmatch, cells)):
+                doubtful = digits
+    if doubtful and not decimal:
+        raise ValueError(
+            f"{doubtful!r} could have a decimal mark or a thousands mark; "
+            "name the decimal mark with --decimal . or --decimal ,"
+        )
     return ({".", ","} - decimal).pop() if len(decimal) == 1 else None
 
 

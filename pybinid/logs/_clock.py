@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pybinid._checks import Floats
+from pybinid.logs import _names
 from pybinid.logs._changes import NEEDS_PERIOD, held, sampled_note, ticks
 from pybinid.logs._table import Column, Table, check_size, counted
 from pybinid.logs._time_column import Clock, find_clock, mend, rises
 
 _SAME = 0.02  # Two periods this close are one: a resonator may be off by a percent.
 _HUGE = 1e150  # Beyond this a value is a fault, and its square would overflow.
+_ESSENTIAL = _names.ROLES["input"][0] | _names.ROLES["bit"][0]
 _IGNORE_TIME = "give --time none to take the rows as evenly spaced"
 
 
@@ -77,10 +79,13 @@ def _drop_blanks(table: Table) -> None:
             sound = True
         else:
             values[np.abs(values) >= _HUGE] = math.nan
-            if np.isnan(values).all():
+            # An empty input or bit stays, so that no other column is mistaken for it.
+            if np.isnan(values).all() and _names.key(column.name) not in _ESSENTIAL:
+                if _names.is_familiar(column.name):
+                    table.warnings.append(f"left out {column.name!r}, which has no numbers")
                 continue
         kept.append(column)
-    if not kept:
+    if not kept or (not sound and _blank(kept).all()):
         raise ValueError("the log has no rows of numbers")
     table.columns = kept
     if not sound:
@@ -106,7 +111,10 @@ def _period(table: Table, clock: Clock, step: float, dt: float | None) -> float 
     period = step * (clock.scale or 1.0)
     if table.period and abs(period / table.period - 1) < 1e-3:
         return table.period  # It has not been through the rounding of the stamps.
-    return float(f"{period:.10g}")
+    # Seconds since 1970 leave few digits for the step, and the rest would be noise.
+    ends = np.nan_to_num(clock.column.values[[0, -1]])
+    noise = 10 * float(np.spacing(np.abs(ends).max())) / max(float(np.ptp(ends)), step)
+    return float(f"{period:.{int(np.clip(-math.log10(max(noise, 1e-10)), 4, 10))}g}")
 
 
 def _even(table: Table, period: float | None, dt: float | None) -> Timed:
@@ -159,11 +167,11 @@ def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Time
     if step is None:
         step = float(steps.mean())
         stray = float(np.ptp(times - step * np.arange(len(times)))) / step
-        nominal = dt or table.period
-        agrees = nominal and abs(step * (clock.scale or 1) / nominal - 1) <= _SAME
         summary = f"the steps of {name!r} are uneven, from {steps.min():g} to {steps.max():g}"
-        # Stamps that repeat come from a coarse clock; a long step among fine ones is a gap.
-        if not (stray < 0.9 or (agrees and (steps.min() == 0 or steps.max() < 2 * step))):
+        nominal = (dt or table.period or 0) / (clock.scale or 1)
+        if nominal and _spans(steps, nominal):
+            step = nominal
+        elif stray >= 0.9:
             summary += f" (at {table.where(int(np.argmax(steps)) + 1)})"
             if clock.counts:
                 return _blocked(table, f"{summary}; {_IGNORE_TIME}")
@@ -173,6 +181,14 @@ def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Time
             return _resample(table, clock, times, dt)
         table.warnings.append(f"{summary}; the rows are taken as evenly spaced, {step:g} apart")
     return _even(table, _period(table, clock, step, dt), dt)
+
+
+def _spans(steps: Floats, period: float) -> bool:
+    """Whether rows one period apart would fill the same time, with no sign of a gap."""
+    total, expected = float(steps.sum()), period * len(steps)
+    if steps.min() == 0:  # A clock that is coarser than the period may be a whole tick out.
+        return abs(total - expected) <= _SAME * total + float(np.median(steps[steps > 0]))
+    return abs(total - expected) <= _SAME * total and float(steps.max()) < 2 * period
 
 
 def _repeats(columns: list[Column]) -> NDArray[np.bool_]:
@@ -219,7 +235,9 @@ def _fill_gaps(table: Table, steps: Floats) -> float | None:
             values = np.full(rows[-1] + 1, math.nan)
             values[rows] = column.values
             column.values = values
-    return period
+        table.lines = None
+    # The whole span averages out jitter, unless a long gap makes the count of samples unsure.
+    return period if multiples.max() >= 10 else float(steps.sum() / multiples.sum())
 
 
 def _resample(table: Table, clock: Clock, times: Floats, dt: float) -> Timed:

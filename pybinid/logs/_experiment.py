@@ -42,6 +42,9 @@ def build(
     chosen: Mapping[str, Column], level: float | None, dt: float | None, earlier: Sequence[str]
 ) -> Experiment:
     """Make an experiment of the chosen columns."""
+    for column in chosen.values():
+        if np.isnan(column.values).all():
+            raise ValueError(f"the column {column.name!r} has no numbers")
     bits, notes = to_bits(chosen["bit"], level)
     u, unknown = _held(chosen["input"]), np.isnan(chosen["input"].values)
     thresholds = None
@@ -73,8 +76,6 @@ def build(
 def _held(column: Column) -> Floats:
     """Return a copy in which each missing value is the one before it."""
     values, known = column.values, ~np.isnan(column.values)
-    if not known.any():
-        raise ValueError(f"{column.name!r} has no values")
     if max(-np.fmin.reduce(values), np.fmax.reduce(values)) > MAX_SIGNAL:
         row = int(np.argmax(np.abs(values) > MAX_SIGNAL))
         raise ValueError(

@@ -64,7 +64,7 @@ def _late_header(
     """Look below the first data: a board that resets prints its header after stale lines."""
     for index in range(start, min(len(lines) - 1, start + 50)):
         names = split(lines[index], separator)
-        if _could_name(names, used) and _familiar(names) >= 2:
+        if _could_name(names, used) and _familiar([names[i] for i in used]) >= 2:
             return Header(names, [], index + 1)
     return None
 

@@ -14,9 +14,11 @@ from pybinid.logs._cells import VALUES, Numbers, Stamps, is_comment, kind
 from pybinid.logs._table import Column, Table, Tally, check_size, listed
 
 _PAIR = re.compile(
-    r"""(?<!\w)([^\W\d](?:[^:=,;|\t"']{0,40}[^:=,;|\s"'])?)["']? *[:=][ \t]*["']?"""
+    r"""(?<!\w)([^\W\d](?:[^:=,;|\t"']{0,40}[^:=,;|\s"'])?)"""
+    r"""(?!(?<=\d):\d\d:)["']? *[:=][ \t]*["']?"""  # Not the colon of 'Mar 2024 12:00:00'.
     r"""((?![^\W\d]\w{0,40}[:=])[^\s,;|"'}]*(?:,\d+(?![\w.:]))?)"""
 )
+_UNLABELLED = re.compile(r"\s*[-+]?[\d.]+[,;\s]")
 
 
 @dataclass
@@ -55,14 +57,19 @@ def read_labelled(text: str, labels: Labels, numbers: Numbers) -> Table:
     values, lines, empty = array("d"), array("i"), array("d", [math.nan] * width)
     skipped, damaged, strange = Tally(), Tally(), Tally()
     filled = set(places)  # The labels seen in this sample; the first line must start one.
+    usual = None  # Matches a line like the first sound one, many times faster than _PAIR.
     for number, line in enumerate(io.StringIO(text), 1):
+        if usual and (match := usual.fullmatch(line)):
+            values.extend(map(float, match.groups()))
+            lines.append(number)
+            continue
         pairs = [] if is_comment(line) else _PAIR.findall(line)
         known = [pair for pair in pairs if pair[0] in places]
         if not known and (not lines or labels.one_a_line or _is_message(line)):
             if line.strip():
                 skipped.add(number, line)
             continue
-        if len(known) < len(pairs):
+        if any(cell and label not in places for label, cell in pairs) or _UNLABELLED.match(line):
             strange.add(number, line)
         sound = labels.one_a_line or len(known) == width
         if not labels.one_a_line:
@@ -77,8 +84,12 @@ def read_labelled(text: str, labels: Labels, numbers: Numbers) -> Table:
                 values[places[label] - width] = converters[places[label]](cell)
             except ValueError:
                 sound = False
+        if not line.endswith("\n") and not labels.one_a_line and math.isnan(values[-1]):
+            values[-width:] = empty  # It was cut off, so its last number may have been too.
         if not sound:
             damaged.add(number, line)
+        elif not usual and not numbers.thousands and [pair[0] for pair in pairs] == list(places):
+            usual = None if _UNLABELLED.match(line) else _pattern(line)
     table = np.array(values).reshape(-1, width)
     columns = [
         Column(label, i + 1, table[:, i].copy(), stamps=labels.kinds[label] == "stamp")
@@ -87,11 +98,18 @@ def read_labelled(text: str, labels: Labels, numbers: Numbers) -> Table:
     notes = [
         *skipped.report("skipped {} of text, which took no sample's place"),
         *damaged.report("found {} with a value missing or damaged"),
-        *strange.report("ignored an unknown label on {}"),
+        *strange.report("ignored a value without a known label on {}"),
     ]
     if labels.one_a_line:
         notes.append(f"each value has its own line; a sample is taken to be {listed(places)}")
     return Table(columns, notes, lines=np.array(lines, np.int32))
+
+
+def _pattern(line: str) -> re.Pattern[str]:
+    """Return a pattern for this line with any plain numbers in place of its values."""
+    edges = [0, *(edge for pair in _PAIR.finditer(line) for edge in pair.span(2)), len(line)]
+    between = (line[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
+    return re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)".join(map(re.escape, between)))
 
 
 def _is_message(line: str) -> bool:

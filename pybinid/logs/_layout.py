@@ -74,6 +74,8 @@ def _weight(kinds: Sequence[str]) -> float:
 def _column_kind(cells: Sequence[str], numbers: Numbers) -> str:
     counts = Counter(kind(cell, numbers) for cell in cells)
     present = max(("number", "stamp", "text"), key=counts.__getitem__)
+    if present == "text" and 2 * counts["missing"] > len(cells):
+        return "missing"  # A rare note, or the keys of a preamble.
     if present == "number" and 2 * counts["missing"] > len(cells) and counts["text"]:
         return "text"  # Settings beside the first rows, as some oscilloscopes write them.
     return present if counts[present] else "missing"
@@ -96,7 +98,9 @@ def locate(lines: Sequence[str], shape: Shape) -> tuple[Header | None, int]:
 
     def has_values(line: str) -> bool:
         kinds = kinds_in(line)
-        return bool(kinds) and all(kinds[i] == shape.kinds[i] for i in used)
+        if not kinds or (used[0] and kinds[used[0] - 1] == "text" != shape.kinds[used[0] - 1]):
+            return False  # A setting with a value for each channel.
+        return all(kinds[i] == shape.kinds[i] for i in used)
 
     start = next((i for i, line in enumerate(lines) if is_data(line)), None)
     if start is None:
@@ -104,7 +108,22 @@ def locate(lines: Sequence[str], shape: Shape) -> tuple[Header | None, int]:
     while start and has_values(lines[start - 1]):
         start -= 1
     header = find_header(lines, start, shape.separator, used) or _short_header(lines, start, shape)
+    header = header or _implied_header(lines, start, shape)
     return header, header.end if header else start
+
+
+def _implied_header(lines: Sequence[str], start: int, shape: Shape) -> Header | None:
+    """Find names in a data frame's ',0,1', or beside the values, as in 'u 0.5 bit 1'."""
+    cells = split(lines[start], shape.separator)
+    if len(cells) > 2 and cells == ["", *map(str, range(len(cells) - 1))] and shape.used[0] == 0:
+        return Header(["index", *cells[1:]], [], start + 1)
+    names = [""] * len(shape.kinds)
+    for i in shape.used:
+        labels = {row[i - 1] for row in shape.rows}
+        if not i or shape.kinds[i - 1] != "text" or len(labels) > 1:
+            return None
+        names[i] = labels.pop()
+    return Header(names, [], start)
 
 
 def _short_header(lines: Sequence[str], start: int, shape: Shape) -> Header | None:

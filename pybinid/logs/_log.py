@@ -12,7 +12,7 @@ from pybinid.logs._roles import assign
 from pybinid.logs._source import decode, read_bytes
 from pybinid.logs._text import read_text
 
-TIME_UNITS = ("ps", "ns", "us", "ms", "s", "min", "h")
+TIME_UNITS = ("ps", "ns", "us", "ms", "s", "min", "h", "day")
 
 
 class Log:
@@ -99,7 +99,7 @@ def read_log(
     time : str or int, optional
         The column that holds the time. ``"none"`` takes the rows as evenly spaced, whatever the
         file says.
-    time_unit : {"ps", "ns", "us", "ms", "s", "min", "h"}, optional
+    time_unit : {"ps", "ns", "us", "ms", "s", "min", "h", "day"}, optional
         The unit of that column. By default it is the one the file gives, or else seconds.
     decimal : {".", ","}, optional
         The decimal mark, which matters only for numbers such as 1,234.

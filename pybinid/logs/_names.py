@@ -40,10 +40,12 @@ SECONDS = {
         1.0: "s sec secs second seconds",
         60.0: "min mins minute minutes",
         3600.0: "h hr hour hours",
+        86400.0: "day days",
     }.items()
     for word in words.split()
 }
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]| #\d+$")
+_NODE = re.compile(r"^[Vv]\((\w+)\)$")  # A circuit simulator writes V(in).
 _UNIT = re.compile(r"[(\[].*[)\]]|[mkμu]?(v|a|w|hz|volts?|amps?)|°?[cf]|%|-|a\.?u\.?|bool|logic")
 
 
@@ -54,6 +56,7 @@ def words(name: str) -> list[str]:
 
 def key(name: str) -> str:
     """Return a name without its scope, unit and letter case: 'tb.dut.U [V]' gives 'u'."""
+    name = _NODE.sub(r"\1", name)
     return " ".join(words(_BRACKETS.sub("", name).strip(". ").rpartition(".")[2]))
 
 
@@ -65,6 +68,8 @@ def time_unit(name: str) -> float | None:
 def is_time(name: str) -> bool:
     """Whether a name, on a column that rises, means time."""
     parts = words(name)
+    if len(parts) == 2 and parts[0] == "in":  # An axis labelled 'in s'.
+        return parts[1] in SECONDS
     return bool(parts) and (
         not TIME.isdisjoint(parts) or parts[0] in MAYBE_TIME or key(name) in SECONDS
     )

@@ -1,6 +1,7 @@
 """From a path or standard input to bytes, and from bytes to text."""
 
 import codecs
+import io
 import os
 import re
 import sys
@@ -71,7 +72,7 @@ def decode(data: bytes) -> str:
     # Files that were joined have a mark in the middle, and a memory card pads with zeros.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     if "\x1b" in text:
         text = _TERMINAL_CODE.sub("", text)
     if not text or text.isspace():

@@ -11,7 +11,7 @@ from pybinid._checks import Floats
 
 MAX_BYTES = 2_000_000_000
 MAX_COLUMNS = 10_000
-MAX_VALUES = 200_000_000  # Rows times columns: 1.6 GB of float64.
+MAX_VALUES = 100_000_000  # Rows times columns: 800 MB of float64.
 
 
 @dataclass(eq=False)

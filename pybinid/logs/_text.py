@@ -7,7 +7,7 @@ from pybinid.logs._delimited import read_rows
 from pybinid.logs._header import stated_period
 from pybinid.logs._labelled import find_labels, read_labelled
 from pybinid.logs._layout import find_shape, locate, sample_lines
-from pybinid.logs._table import Table, Tally, counted, excerpt
+from pybinid.logs._table import Table, Tally, excerpt
 
 _HEAD = 1 << 20  # Characters in which the data must begin.
 _HEAD_LINES = 4000
@@ -18,13 +18,15 @@ _ARRIVAL = re.compile(
 )
 # A printed tuple or list, or a whole line in quotes.
 _WRAPPED = re.compile(r'^[(\["]([^()\[\]"\n]*)[)\]"],?$', re.MULTILINE)
+# The bytes of a serial port, printed by Python without decoding.
+_BYTES = re.compile(r"^b'([^'\\\n]*)(?:\\r)?(?:\\n)?'$", re.MULTILINE)
 
 
 def read_text(text: str, decimal: str | None) -> Table:
     """Read a delimited or labelled table. ``decimal`` is the decimal mark, if the user gave it."""
     head = _head(text)
     sample = sample_lines(head)
-    for wrapping, inside in ((_ARRIVAL, ""), (_WRAPPED, r"\1")):
+    for wrapping, inside in ((_ARRIVAL, ""), (_WRAPPED, r"\1"), (_BYTES, r"\1")):
         if 2 * sum(bool(wrapping.match(line)) for line in sample) > len(sample):
             text = wrapping.sub(inside, text)
             head = _head(text)
@@ -39,7 +41,8 @@ def read_text(text: str, decimal: str | None) -> Table:
         table.period = stated_period(head[: first - 1], None)
     elif shape:
         if decimal is None:
-            numbers.thousands = thousands_mark(row[i] for row in shape.rows for i in shape.used)
+            columns = ([row[i] for row in shape.rows] for i in shape.used)
+            numbers.thousands = thousands_mark(columns, "," if shape.separator == "," else ".,")
         header, start = locate(head, shape)
         offset = sum(map(len, head[:start])) + start
         table = read_rows(text, offset, start + 1, shape, header, numbers)
@@ -79,4 +82,4 @@ def _without_cut_number(text: str) -> tuple[str, list[str]]:
     *usual, final = (len(ending[0]) if ending else 0 for ending in endings)
     if len(set(usual)) > 1 or final >= usual[0]:
         return text, []
-    return text[: -len(last)], [f"skipped {counted(1, 'line')} cut off at the end: {excerpt(last)}"]
+    return text[: -len(last)], [f"skipped 1 line cut off at the end: {excerpt(last)}"]

@@ -10,6 +10,7 @@ from pybinid.logs import _names
 from pybinid.logs._table import Column, Table, counted
 
 _GLANCE = 2000  # Rows that are enough to tell what a column is.
+_SERIAL_DATES = (36526, 73051)  # The years 2000 to 2100, as spreadsheets count days.
 _COUNTER_WRAPS = (2.0**8, 2.0**16, 2.0**32)
 _STAMP_WRAPS = (3600.0, 43200.0, 86400.0)
 
@@ -28,7 +29,9 @@ def rises(values: Floats, strictly: bool = True) -> bool:
     values = values[:_GLANCE]
     steps = np.diff(values[~np.isnan(values)])
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(up >= 0.9 * len(steps) > 0 if strictly else up > 0 and down <= up / 3)
+    if not strictly:
+        return bool(up > 0 and down <= up / 3)
+    return bool(up > 0 and len(steps) - up <= max(len(steps) / 10, len(steps) >= 5))
 
 
 def _whole(values: Floats) -> bool:
@@ -44,6 +47,10 @@ def find_clock(table: Table, wanted: str | int | None, unit: float | None) -> Cl
         return Clock(column, 1.0, counts=False)
     scale = unit or _names.time_unit(column.unit) or _names.time_unit(column.name)
     if scale or not _whole(column.values):
+        if not scale and _SERIAL_DATES[0] < column.values[0] < _SERIAL_DATES[1]:
+            table.warnings.append(
+                f"took {column.name!r} as seconds; for a spreadsheet's dates, give --time-unit day"
+            )
         return Clock(column, scale or 1.0, counts=False)
     counts = _names.is_count(column.name) or (wanted is None and not column.named)
     return Clock(column, None, counts)

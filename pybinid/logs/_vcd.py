@@ -139,9 +139,8 @@ def _parse(text: str) -> tuple[_Dump, list[str]]:
         if isinstance(error, VCDParseError):
             line = error.loc.line - (error.loc.column == 1)
         if dump.times and not body.endswith("\n") and line > body.count("\n"):
-            return dump, [
-                f"skipped 1 line cut off at the end: {excerpt(body.rpartition(chr(10))[2])}"
-            ]
+            last = body.rpartition("\n")[2]
+            return dump, [f"skipped 1 line cut off at the end: {excerpt(last)}"]
         cause = str(error).partition(": ")[2] if isinstance(error, VCDParseError) else str(error)
         raise ValueError(f"the VCD file is damaged at line {line + skipped}: {cause!r}") from None
     return dump, []

@@ -1,0 +1,186 @@
+"""Feed the log reader damaged files, and report whatever breaks its contract.
+
+The contract: a file gives a consistent `Log` and `Experiment`, or a ValueError of the reader's
+own, with no other exception, no Python warning and no long wait. Each case follows from the seed
+and its number alone. Exits with 1 if anything was found.
+"""
+
+import argparse
+import io
+import random
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+from pybinid.logs import read_log
+
+SLOW = 2.0  # Seconds of processor time, for a file of a few kilobytes.
+TOKENS = [
+    *(bytes([byte]) for byte in b"\0\t\n\r \"#$%',-.019:;=[]e|\x1a\x1b\xff"),
+    *b"nan inf -inf 1e308 -1e308 1e-320 1e999 1e30 4294967296 HIGH false #N/A 1,234 1.234".split(),
+    *b"time u bit threshold ms X 2024-02-30T25:61:00Z 12:00:00.5 $end #0 bxz r1e999".split(),
+    *(b"\xef\xbb\xbf", b"\xff\xfe", b"9" * 400, b"," * 50, b"Sample rate: 0 Hz\n", b"dt=1e-9\n"),
+]
+READING: dict[str, list[Any]] = {
+    "dt": [1e-12, 1e-3, 0.01, 0.025, 1.0, 1e9],
+    "time": ["none", 1, 2, "time"],
+    "time_unit": ["ns", "ms", "h"],
+    "decimal": [".", ","],
+}
+CHOOSING: dict[str, list[Any]] = {
+    "input": [1, 2, "u"],
+    "bit": [2, 3, "bit"],
+    "threshold_column": [1, "none"],
+    "bit_level": [0.5, -1e9],
+}
+
+
+def samples() -> list[bytes]:
+    """Return a small, sound file of each form."""
+    draw = random.Random(0)
+    rows = [(k, round(draw.uniform(-2, 2), 3), draw.randrange(2)) for k in range(30)]
+
+    def table(head: str, line: str) -> str:
+        cells = (
+            {"k": k, "t": k / 100, "u": u, "s": s, "v": 3.3 * s, "w": ("LOW", "HIGH")[s]}
+            for k, u, s in rows
+        )
+        return head + "".join(line.format(**row) + "\n" for row in cells)
+
+    def npy(array: Any) -> bytes:
+        stream = io.BytesIO()
+        np.save(stream, array)
+        return stream.getvalue()
+
+    declarations = (
+        "$timescale 10 ms $end\n$scope module top $end\n$var real 64 ! u $end\n"
+        '$var wire 1 " bit $end\n$var integer 8 # n [7:0] $end\n'
+        "$upscope $end\n$enddefinitions $end\n"
+    )
+    texts = [
+        table("u,bit\n", "{u},{s}"),
+        table("", "{t} {u} {v}"),
+        table("Model,X\nSample Interval,0.01\n\nTIME,u,threshold,bit\ns,V,V,\n", "{t},{u},{t},{w}"),
+        table("X,u,bit,Increment\nSequence,Volt,Volt,1e-2\n", "{k},{u},{v},"),
+        table("millis;u;bit\n", "{k}0;{u};{s}").replace(".", ","),
+        table("Time,u,bit,note\n", '2024-03-01T12:00:{k:02}Z,"{u}",{w},"a, b"'),
+        table("ets Jan 8 2013,rst cause:2\n", "12:00:01.123 -> u:{u},bit:{s}"),
+        table("", ">u:{u}\n>bit:{s}"),
+        "Time [s],u,bit\n" + "".join(f"{k * k / 99},{k % 2},{k // 3 % 2}\n" for k in range(30)),
+        table(declarations, '#{k}\nr{u} !\n{s}"\nb{k:b} #'),
+    ]
+    fields = [("time", "M8[ms]"), ("u", "f4"), ("bit", "?")]
+    return [
+        *(text.encode() for text in texts),
+        texts[0].encode("utf-16"),
+        npy(np.array(rows)),
+        npy(np.array(rows, fields)),
+    ]
+
+
+def mutate(data: bytes, draw: random.Random, others: Sequence[bytes]) -> bytes:
+    """Return the data with one piece of damage."""
+    start = draw.randrange(min(len(data), draw.choice([100, len(data)])) + 1)
+    end = start + draw.choice([0, 1, 1, 2, 5, 40, len(data)])
+    lines = data.split(b"\n")
+    line, other = draw.randrange(len(lines)), draw.randrange(len(lines))
+    match draw.randrange(7):
+        case 0:
+            return data[:start] + data[end:]
+        case 1:
+            return data[:start] + draw.randbytes(draw.randint(1, 3)) + data[start + 1 :]
+        case 2:
+            return data[:start] + draw.choice(others)[start:end] + data[end:]
+        case 3:
+            lines[line : line + 1] = [lines[other]] * draw.choice([0, 1, 2, 20])
+        case 4:
+            cells = lines[line].split(b",")
+            cells[draw.randrange(len(cells))] = draw.choice(TOKENS)
+            lines[line] = b",".join(cells)
+        case 5:
+            return data.replace(data[start : start + 1] or b",", draw.choice(TOKENS))[:100_000]
+        case _:
+            return data[:start] + draw.choice(TOKENS) + data[min(end, start + 5) :]
+    return b"\n".join(lines)[:100_000]
+
+
+def check(path: Path, reading: dict[str, Any], choosing: dict[str, Any]) -> None:
+    """Read a file, and assert what every result must satisfy."""
+    log = read_log(path, **reading)
+    assert log.rows > 0
+    assert log.dt is None or 0 < log.dt < np.inf
+    for values in log.signals.values():
+        assert values.shape == (log.rows,)
+        assert not np.isinf(values).any()
+    experiment = log.experiment(**choosing)
+    assert np.isin(experiment.bits[~np.isnan(experiment.bits)], [0, 1]).all()
+    for signal in (experiment.u, experiment.thresholds):
+        if signal is not None:
+            assert signal.shape == experiment.bits.shape
+            assert np.isfinite(signal).all()
+
+
+def finding(path: Path, reading: dict[str, Any], choosing: dict[str, Any]) -> str | None:
+    """Return what is wrong with the reader's answer to a file, if anything."""
+    started = time.process_time()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            check(path, reading, choosing)
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        last = [frame for frame in frames if "pybinid" in frame.filename or frame is frames[1]][-1]
+        # NumPy raises ValueError too, but in words that would not help the user.
+        deliberate = str(last.line).startswith("raise") and last.line != "raise ValueError(cell)"
+        if not (type(error) is ValueError and deliberate):
+            return f"{type(error).__name__} at {Path(last.filename).name}:{last.lineno}"
+    return "too slow" if time.process_time() - started > SLOW else None
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the cases, and print the first of each kind of finding."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, help="more sound files to start from")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--cases", type=int, default=10**9, help="stop after this many")
+    parser.add_argument("--seconds", type=float, default=30, help="or after this long")
+    parser.add_argument("--keep", type=Path, help="a folder for the files that break the reader")
+    options = parser.parse_args(arguments)
+    sound = samples() + [path.read_bytes()[:4000] for path in options.files]
+    deadline, found, case = time.monotonic() + options.seconds, set(), 0
+    # A lower limit on size keeps a short dt from spending the run on one enormous, valid log.
+    small = mock.patch("pybinid.logs._table.MAX_VALUES", 1_000_000)
+    with small, tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "case")
+        while case < options.cases and time.monotonic() < deadline:
+            draw = random.Random(f"{options.seed}/{case}")
+            data = draw.choice(sound)
+            for _ in range(draw.choice([1, 1, 2, 4, 8])):
+                data = mutate(data, draw, sound)
+            reading, choosing = (
+                {name: draw.choice(values) for name, values in flags.items() if draw.random() < 0.2}
+                for flags in (READING, CHOOSING)
+            )
+            path.write_bytes(data)
+            problem = finding(path, reading, choosing)
+            if problem and problem not in found:
+                found.add(problem)
+                print(f"case {case}: {problem}, with {reading | choosing}")
+                if options.keep:
+                    options.keep.mkdir(parents=True, exist_ok=True)
+                    (options.keep / f"{options.seed}-{case}").write_bytes(data)
+            case += 1
+    print(f"{case} cases, {len(found)} findings")
+    return int(bool(found))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
