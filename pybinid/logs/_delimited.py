@@ -13,7 +13,7 @@ from pybinid.logs._header import Header
 from pybinid.logs._layout import Shape
 from pybinid.logs._table import Column, Table, Tally, check_size, counted, distinct, listed
 
-_BLOCK = 1 << 17  # Characters for one call of NumPy: its lines stay in the cache.
+_BLOCK = 1 << 16  # Characters for one call of NumPy, few enough to stay in the cache.
 _FEW = 16  # Lines that are not worth another attempt by NumPy.
 _Converters = dict[int | str, Callable[[str], float]]
 _PLAIN = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
@@ -57,6 +57,7 @@ class _Reader:
             or (shape.separator == "," and any("," in row[i] for row in shape.rows))
         }
         self.every: _Converters = dict(enumerate(self.converters))
+        self.not_marks = bytes(set(range(256)) - set(f"{shape.separator or ''}\n".encode()))
         self.length = float(np.median([len(",".join(row)) for row in shape.rows]))
         self.parts: list[Floats] = []
         self.lines: list[NDArray[np.int32]] = []
@@ -75,15 +76,38 @@ class _Reader:
 
     def read_block(self, block: str, first: int) -> int:
         """Read some lines, and return how many they were."""
-        lines = plain = block.split("\n")
-        converters = self.unusual
+        plain, converters = block, self.unusual
         if self.numbers.thousands == ".":
             if converters or "." in block:
                 converters = self.every  # NumPy would misread 1.234.
             elif self.shape.separator != ",":
-                plain = block.replace(",", ".").split("\n")
-        self._read(lines, plain, first, converters, '"' if '"' in block else None)
+                plain = block.replace(",", ".")
+        if not converters and (count := self._read_as_one_line(plain, first)):
+            return count
+        lines = block.split("\n")
+        plain_lines = lines if plain is block else plain.split("\n")
+        self._read(lines, plain_lines, first, converters, '"' if '"' in block else None)
         return len(lines)
+
+    def _read_as_one_line(self, block: str, first: int) -> int:
+        """Read a flawless block without making a string of each line, or else return 0."""
+        separator = self.shape.separator
+        if separator is None or not block.strip():
+            return 0
+        marks = f"{block}\n".encode().translate(None, self.not_marks)
+        count = len(marks) // self.width
+        if marks != f"{separator * (self.width - 1)}\n".encode() * count:
+            return 0
+        try:
+            values = np.loadtxt(
+                [block.replace("\n", separator)], delimiter=separator, comments=None
+            )
+        except ValueError:
+            return 0
+        self._keep(
+            values.reshape(count, self.width), np.arange(first, first + count, dtype=np.int32)
+        )
+        return count
 
     def _read(
         self,
