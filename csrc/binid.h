@@ -81,6 +81,10 @@ const char *binid_status_text(binid_status status);
 #define BINID_POOR_FIT 0x020u      /* The bits do not behave as the model says they should. */
 #define BINID_SCALE_UNKNOWN 0x040u /* a is meaningful, but b, offset and sigma only as ratios. */
 #define BINID_SATURATED 0x080u     /* A fixed-point signal was clipped lately. */
+#define BINID_UNREACHABLE 0x100u   /* Controller: the reference needs an input past the limits. */
+#define BINID_UNOBSERVED 0x200u    /* Controller: the bit cannot confirm the reference. */
+#define BINID_SENSOR_FAULT 0x400u  /* Controller: the bit is stuck against the model. */
+#define BINID_PROBING 0x800u       /* Controller: it disturbs the plant in order to learn. */
 
 /* The noise's shape, at unit standard deviation: one of the three below, or your own table. */
 typedef struct binid_noise_f32 binid_noise_f32;
@@ -165,6 +169,125 @@ binid_status binid_gradient_save_f32(const binid_gradient_f32 *estimator, uint8_
 binid_status binid_gradient_restore_f32(binid_gradient_f32 *estimator, const uint8_t *bytes,
                                         size_t size);
 
+/* ==== Newton estimator ====================================================================== */
+
+/* Recursive maximum likelihood: the one to use for an unknown plant. It needs no gain and no box,
+ * keeps its model stable, and can learn the offset and sigma. Memory is O(n^2). */
+typedef struct binid_newton_f32 binid_newton_f32;
+
+typedef struct {
+    uint32_t p, q, delay;    /* q >= 1. */
+    binid_sensor_f32 sensor; /* sigma = 0: unknown, and learned if the data can tell it. */
+    uint32_t block;    /* 0 or 1: each step is O(n^2). From n to 65535: the worst step is O(n). */
+    bool learn_offset; /* The output is offset + y. Learn that, or take it as given: */
+    float offset;      /* if it is learned, this is the guess that goes with theta0_weight. */
+    float forgetting;  /* 0.5 to 1; 0 means 1. It remembers about 1 / (1 - this) readings. */
+    float input_low, input_high;   /* Roughly the input's range, to set units. Both 0: -1 to 1. */
+    float output_low, output_high; /* Likewise; also limits next_threshold. Both 0: not known. */
+    const float *lower, *upper;    /* n each. NULL: open. */
+    const float *theta0;           /* n, stable. NULL: zero, or the nearest point in the bounds. */
+    float theta0_weight;           /* About how many readings theta0 is worth: 0 to 1e7. */
+} binid_newton_config_f32;
+
+#define BINID_NEWTON_WORKSPACE(p, q, delay)                                                        \
+    (((p) + (q) + 2ul) * ((p) + (q) + 29ul) / 2ul + 4ul * (p) + (delay) - 5ul)
+#define BINID_NEWTON_SAVED_SIZE(p, q, delay, real)                                                 \
+    (62ul + sizeof(real) * (28ul + BINID_NEWTON_WORKSPACE(p, q, delay)))
+
+/* These mean the same as the gradient estimator's. Health takes O(n^2). */
+binid_status binid_newton_init_f32(binid_newton_f32 *, const binid_newton_config_f32 *,
+                                   float *workspace, size_t workspace_length);
+binid_status binid_newton_step_f32(binid_newton_f32 *, float u, bool bit);
+binid_status binid_newton_step_at_f32(binid_newton_f32 *, float u, bool bit, float threshold);
+binid_status binid_newton_skip_f32(binid_newton_f32 *, float u);
+float binid_newton_prediction_f32(const binid_newton_f32 *);
+binid_status binid_newton_theta_f32(const binid_newton_f32 *, float *theta);
+uint64_t binid_newton_steps_f32(const binid_newton_f32 *);
+unsigned binid_newton_health_f32(const binid_newton_f32 *);
+void binid_newton_reset_f32(binid_newton_f32 *);
+binid_status binid_newton_save_f32(const binid_newton_f32 *, uint8_t *, size_t, size_t *);
+binid_status binid_newton_restore_f32(binid_newton_f32 *, const uint8_t *, size_t);
+
+/* The offset and the noise level, as given or as learned. */
+float binid_newton_offset_f32(const binid_newton_f32 *estimator);
+float binid_newton_sigma_f32(const binid_newton_f32 *estimator);
+
+/* theta's n standard errors, in O(n^2), and its n * n covariances, in O(n^3). They hold while the
+ * health is clear. If one of these takes longer than a tick, mask the tick around it. */
+binid_status binid_newton_stderr_f32(const binid_newton_f32 *estimator, float *errors);
+binid_status binid_newton_covariance_f32(const binid_newton_f32 *estimator, float *covariance);
+
+/* For a comparator fed by a DAC: the most informative threshold for the next sample, whose input
+ * will be u. O(n). Pass it, as the DAC rounded it, to binid_newton_step_at_f32. */
+binid_status binid_newton_next_threshold_f32(const binid_newton_f32 *estimator, float u,
+                                             float *threshold);
+
+/* While it is paused, a step predicts and learns nothing. */
+void binid_newton_pause_f32(binid_newton_f32 *estimator, bool paused);
+bool binid_newton_paused_f32(const binid_newton_f32 *estimator);
+
+/* ==== Controller ============================================================================ */
+
+/* Holds the output at a reference, which need not be the threshold, with the model that an
+ * estimator learns meanwhile. A step takes O(n) on top of the estimator's. From a cold start it
+ * first cycles the output around the threshold, and raises BINID_PROBING until it has gone quiet.
+ */
+typedef struct binid_controller_f32 binid_controller_f32;
+
+typedef struct {
+    float low, high;  /* The input never leaves these. */
+    float rate_limit; /* Nor does it change by more than this in a sample. 0: no limit. */
+    float safe_input; /* Before the first step, and on a sensor fault. Clipped to the limits. */
+    float speed;      /* 0.01 (calm: the plant's own pace) to 100. 0 means 1. */
+    float probe;      /* Lasting probing, 0 to 100 sigma, for an estimator that forgets. */
+    uint32_t
+        patience; /* Readings that may contradict the model before a fault, up to 1e7. 0: 500. */
+    bool steer;   /* A DAC sets the threshold. Needs the Newton estimator. */
+} binid_controller_config_f32;
+
+#define BINID_CONTROLLER_WORKSPACE(p) ((p) + 1ul)
+#define BINID_CONTROLLER_SAVED_SIZE(estimator_size, p, real)                                       \
+    ((estimator_size) + 38ul + sizeof(real) * (20ul + (p)))
+
+/* The estimator must be initialised, and may hold a model already. From now on the controller steps
+ * it; you may still read it. BINID_NO_SCALE: give sigma, steer, or give an offset that differs from
+ * the threshold. To start afresh, reset the estimator and initialise again. */
+binid_status binid_controller_init_newton_f32(binid_controller_f32 *controller,
+                                              const binid_controller_config_f32 *config,
+                                              binid_newton_f32 *estimator, float *workspace,
+                                              size_t workspace_length);
+binid_status binid_controller_init_gradient_f32(binid_controller_f32 *controller,
+                                                const binid_controller_config_f32 *config,
+                                                binid_gradient_f32 *estimator, float *workspace,
+                                                size_t workspace_length);
+
+/* One tick. `bit` answers the previous input, and is ignored the first time. `*u` gets the input to
+ * apply next; after a refusal that is the previous one. step_at is told the threshold that the
+ * comparator really had, and skip is for a missed reading. */
+binid_status binid_controller_step_f32(binid_controller_f32 *, float reference, bool bit, float *u);
+binid_status binid_controller_step_at_f32(binid_controller_f32 *, float reference, bool bit,
+                                          float threshold, float *u);
+binid_status binid_controller_skip_f32(binid_controller_f32 *, float reference, float *u);
+
+/* The latest input, and the threshold to set along with it. */
+float binid_controller_input_f32(const binid_controller_f32 *controller);
+float binid_controller_threshold_f32(const binid_controller_f32 *controller);
+
+/* The estimated load: what is added to the model's output. */
+float binid_controller_load_f32(const binid_controller_f32 *controller);
+
+/* Manual mode: steps give `u`, within the limits, and go on learning. Pass the latest input to take
+ * over without a bump. Going back to automatic has no bump either, and clears a sensor fault. */
+binid_status binid_controller_manual_f32(binid_controller_f32 *controller, float u);
+void binid_controller_automatic_f32(binid_controller_f32 *controller);
+
+/* The controller's own flags, in O(1). */
+unsigned binid_controller_health_f32(const binid_controller_f32 *controller);
+
+/* These cover the estimator too. */
+binid_status binid_controller_save_f32(const binid_controller_f32 *, uint8_t *, size_t, size_t *);
+binid_status binid_controller_restore_f32(binid_controller_f32 *, const uint8_t *, size_t);
+
 /* ==== Gradient estimator in fixed point ===================================================== */
 
 /* For parts without a floating-point unit. Signals are counts within +-32767:
@@ -226,6 +349,8 @@ binid_status binid_gradient_restore_fixed(binid_gradient_fixed *, const uint8_t 
 #if BINID_HAS_F64
 typedef struct binid_noise_f64 binid_noise_f64;
 typedef struct binid_gradient_f64 binid_gradient_f64;
+typedef struct binid_newton_f64 binid_newton_f64;
+typedef struct binid_controller_f64 binid_controller_f64;
 
 typedef struct {
     double threshold, sigma;
@@ -241,6 +366,22 @@ typedef struct {
     const double *lower, *upper, *theta0;
     double gain_offset, gain_floor;
 } binid_gradient_config_f64;
+
+typedef struct {
+    uint32_t p, q, delay;
+    binid_sensor_f64 sensor;
+    uint32_t block;
+    bool learn_offset;
+    double offset, forgetting, input_low, input_high, output_low, output_high;
+    const double *lower, *upper, *theta0;
+    double theta0_weight;
+} binid_newton_config_f64;
+
+typedef struct {
+    double low, high, rate_limit, safe_input, speed, probe;
+    uint32_t patience;
+    bool steer;
+} binid_controller_config_f64;
 
 extern const binid_noise_f64 binid_normal_f64, binid_logistic_f64, binid_laplace_f64;
 binid_status binid_noise_tabulate_f64(binid_noise_f64 *, const double *, size_t, double, double,
@@ -258,6 +399,44 @@ unsigned binid_gradient_health_f64(const binid_gradient_f64 *);
 void binid_gradient_reset_f64(binid_gradient_f64 *);
 binid_status binid_gradient_save_f64(const binid_gradient_f64 *, uint8_t *, size_t, size_t *);
 binid_status binid_gradient_restore_f64(binid_gradient_f64 *, const uint8_t *, size_t);
+
+binid_status binid_newton_init_f64(binid_newton_f64 *, const binid_newton_config_f64 *, double *,
+                                   size_t);
+binid_status binid_newton_step_f64(binid_newton_f64 *, double, bool);
+binid_status binid_newton_step_at_f64(binid_newton_f64 *, double, bool, double);
+binid_status binid_newton_skip_f64(binid_newton_f64 *, double);
+double binid_newton_prediction_f64(const binid_newton_f64 *);
+binid_status binid_newton_theta_f64(const binid_newton_f64 *, double *);
+uint64_t binid_newton_steps_f64(const binid_newton_f64 *);
+unsigned binid_newton_health_f64(const binid_newton_f64 *);
+void binid_newton_reset_f64(binid_newton_f64 *);
+binid_status binid_newton_save_f64(const binid_newton_f64 *, uint8_t *, size_t, size_t *);
+binid_status binid_newton_restore_f64(binid_newton_f64 *, const uint8_t *, size_t);
+double binid_newton_offset_f64(const binid_newton_f64 *);
+double binid_newton_sigma_f64(const binid_newton_f64 *);
+binid_status binid_newton_stderr_f64(const binid_newton_f64 *, double *);
+binid_status binid_newton_covariance_f64(const binid_newton_f64 *, double *);
+binid_status binid_newton_next_threshold_f64(const binid_newton_f64 *, double, double *);
+void binid_newton_pause_f64(binid_newton_f64 *, bool);
+bool binid_newton_paused_f64(const binid_newton_f64 *);
+
+binid_status binid_controller_init_newton_f64(binid_controller_f64 *,
+                                              const binid_controller_config_f64 *,
+                                              binid_newton_f64 *, double *, size_t);
+binid_status binid_controller_init_gradient_f64(binid_controller_f64 *,
+                                                const binid_controller_config_f64 *,
+                                                binid_gradient_f64 *, double *, size_t);
+binid_status binid_controller_step_f64(binid_controller_f64 *, double, bool, double *);
+binid_status binid_controller_step_at_f64(binid_controller_f64 *, double, bool, double, double *);
+binid_status binid_controller_skip_f64(binid_controller_f64 *, double, double *);
+double binid_controller_input_f64(const binid_controller_f64 *);
+double binid_controller_threshold_f64(const binid_controller_f64 *);
+double binid_controller_load_f64(const binid_controller_f64 *);
+binid_status binid_controller_manual_f64(binid_controller_f64 *, double);
+void binid_controller_automatic_f64(binid_controller_f64 *);
+unsigned binid_controller_health_f64(const binid_controller_f64 *);
+binid_status binid_controller_save_f64(const binid_controller_f64 *, uint8_t *, size_t, size_t *);
+binid_status binid_controller_restore_f64(binid_controller_f64 *, const uint8_t *, size_t);
 #endif
 
 #ifdef __cplusplus

@@ -74,6 +74,15 @@ COUNT_FIELD(binid_codec_u32_, uint32_t, uint32_t)
 COUNT_FIELD(binid_codec_u16_, uint16_t, size_t)
 COUNT_FIELD(binid_codec_u8_, uint8_t, unsigned)
 
+bool binid_codec_flag_(binid_codec_ *codec, bool *field) {
+    uint8_t byte = *field;
+    const bool stored = binid_codec_u8_(codec, &byte, 1u) != 0u;
+    if (codec->loading) {
+        *field = stored;
+    }
+    return stored;
+}
+
 void binid_codec_orders_(binid_codec_ *codec, const binid_orders_ *orders) {
     binid_codec_same_(codec, orders->p, 2u);
     binid_codec_same_(codec, orders->q, 2u);

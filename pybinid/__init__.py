@@ -1,17 +1,21 @@
 """Learn a linear plant, and control it, when the only sensor is one bit."""
 
 from pybinid._estimator import Trace
+from pybinid.controller import Controller
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health
 from pybinid.model import Model
+from pybinid.newton import NewtonEstimator
 from pybinid.sensor import NoiseTable, Sensor
 from pybinid.signals import prbs, simulate
 
 __version__ = "0.1.0"
 __all__ = [
+    "Controller",
     "GradientEstimator",
     "Health",
     "Model",
+    "NewtonEstimator",
     "NoiseTable",
     "Sensor",
     "Trace",

@@ -45,6 +45,13 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
     return result
 
 
+def flag(name: str, value: object) -> bool:
+    """Return ``value`` as a bool."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        raise ValueError(f"{name} is {value!r}; it must be True or False")
+    return bool(value)
+
+
 def choice(name: str, value: object, options: Collection[str]) -> str:
     """Return ``value`` if it is one of ``options``."""
     if not isinstance(value, str) or value not in options:
@@ -75,8 +82,8 @@ def interval(name: str, value: Any) -> tuple[float, float]:
     except (TypeError, ValueError):
         raise ValueError(f"{name} is {value!r}; it must be a pair (low, high)") from None
     low, high = number(f"{name}[0]", low), number(f"{name}[1]", high)
-    if not low < high:
-        raise ValueError(f"{name} is ({low:g}, {high:g}); low must be less than high")
+    if not high - low >= 1e-9:
+        raise ValueError(f"{name} is ({low:g}, {high:g}); high must exceed low, by 1e-9 at least")
     return low, high
 
 

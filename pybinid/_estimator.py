@@ -201,9 +201,14 @@ class Estimator:
         reader = _saved.Reader(data)
         if reader.kind != cls._KIND:
             raise ValueError(f"the saved state is of kind {reader.kind!r}, not {cls._KIND!r}")
+        estimator = cls._configured(reader)
+        estimator.restore(data)
+        return estimator
+
+    @classmethod
+    def _configured(cls: type[Self], reader: _saved.Reader) -> Self:
         estimator = cls.__new__(cls)
         estimator._start(reader.dtype, reader.estimator(cls._KIND))
-        estimator.restore(data)
         return estimator
 
     def restore(self, data: bytes) -> None:

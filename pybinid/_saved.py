@@ -45,6 +45,8 @@ class Reader:
         if kind not in KINDS or code not in dtypes:
             raise ValueError("the saved state is of an unknown kind; upgrade pybinid to read it")
         self.kind, self.dtype = KINDS[kind], dtypes[code]
+        if self.dtype == "fixed" and self.kind != "gradient":
+            raise ValueError(f"the saved state is impossible: there is no fixed-point {self.kind}")
         self.at = HEADER.size
 
     def array(self, count: int, dtype: str | None = None) -> Any:
@@ -88,7 +90,11 @@ class Reader:
     def estimator(self, kind: str) -> Config:
         """The configuration of an estimator of this kind."""
         config = self.integers("<u2", "p", "q", "delay") | {"sensor": self.sensor()}
-        if self.dtype == "fixed":
+        if kind == "newton":
+            config |= self.integers("<u2", "block") | self.flags("learn_offset")
+            config |= self.reals("offset", "forgetting", "input_low", "input_high")
+            config |= self.reals("output_low", "output_high", "theta0_weight")
+        elif self.dtype == "fixed":
             config |= self.integers(
                 "i1", "input_bits", "output_bits", "theta_bits", "gain_exponent"
             )
@@ -96,3 +102,12 @@ class Reader:
         else:
             config |= self.reals("gain", "gain_offset", "gain_floor")
         return config | self.box(config)
+
+    def controller(self) -> tuple[Config, str]:
+        """The configuration of a controller, and the kind of the estimator that follows it."""
+        config = self.reals("low", "high", "rate_limit", "safe_input", "speed", "probe")
+        config |= self.integers("<u4", "patience") | self.flags("steer")
+        kind = KINDS.get(int(self.array(1, "u1")[0]))
+        if kind not in ("gradient", "newton"):
+            raise ValueError("the saved state is impossible: its estimator is of no known kind")
+        return config, kind

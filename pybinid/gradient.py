@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks, _fixed
 from pybinid._checks import Floats
-from pybinid._config import PRECISIONS, gradient_config, round_box
+from pybinid._config import PRECISIONS, gradient_config, plant_config, round_box
 from pybinid._estimator import Estimator
 from pybinid.sensor import Sensor
 
@@ -63,7 +63,8 @@ class GradientEstimator(Estimator):
         output_range: tuple[float, float] | None = None,
     ) -> None:
         dtype = _checks.dtype(dtype, PRECISIONS)
-        config = gradient_config(p, q, delay, sensor, gain, gain_offset, gain_floor, bounds, theta0)
+        config = plant_config(p, q, delay, sensor)
+        config = gradient_config(config, gain, gain_offset, gain_floor, bounds, theta0)
         for name, interval in (("input_range", input_range), ("output_range", output_range)):
             if interval is not None:
                 _checks.interval(name, interval)

@@ -15,6 +15,10 @@ class Health(enum.IntFlag):
     POOR_FIT = 0x020
     SCALE_UNKNOWN = 0x040
     SATURATED = 0x080
+    UNREACHABLE = 0x100
+    UNOBSERVED = 0x200
+    SENSOR_FAULT = 0x400
+    PROBING = 0x800
 
     def _raised(self) -> list["Health"]:
         return [flag for flag in _ADVICE if flag & self]
@@ -58,4 +62,14 @@ _ADVICE = {
         " sigma, move the threshold, or use a known offset with a threshold away from it"
     ),
     Health.SATURATED: "a fixed-point signal was clipped: widen input_range or output_range",
+    Health.UNREACHABLE: "the reference cannot be reached: it needs an input beyond the limits",
+    Health.UNOBSERVED: (
+        "the reference cannot be seen: it is over 3 sigma from the threshold, or readings are"
+        " missing, so the loop runs on the model alone; move the threshold nearer, or steer it"
+    ),
+    Health.SENSOR_FAULT: (
+        "sensor fault: the bit is stuck against the model, so the input is at its safe value; check"
+        " the sensor and the actuator, then go back to automatic"
+    ),
+    Health.PROBING: "probing: the controller is disturbing the plant in order to learn it",
 }

@@ -1,6 +1,7 @@
 /* The gradient estimator's set-up, read-out and saved state. */
 #include "gradient_step.h"
 #include "fields.h"
+#include "plant.h"
 #include "stability.h"
 
 COLD static bool gradient_box_valid(const NAME(gradient_config) * config) {
@@ -129,7 +130,7 @@ unsigned NAME(gradient_health)(const gradient *e) {
     return health;
 }
 
-static void gradient_walk(binid_codec_ *codec, void *object) {
+void NAME(gradient_walk_)(binid_codec_ *codec, void *object) {
     gradient *const e = (gradient *)object;
     const size_t n = ORDER_N(e);
     /* The last bit, where hysteresis makes it matter; otherwise 2. */
@@ -166,12 +167,50 @@ static void gradient_walk(binid_codec_ *codec, void *object) {
 
 binid_status NAME(gradient_save)(const gradient *e, uint8_t *bytes, size_t capacity, size_t *size) {
     return e->theta == NULL ? BINID_NOT_READY
-                            : binid_codec_save_(gradient_walk, e, &e->monitor, KIND_GRADIENT,
+                            : binid_codec_save_(NAME(gradient_walk_), e, &e->monitor, KIND_GRADIENT,
                                                 PRECISION, bytes, capacity, size);
 }
 
 binid_status NAME(gradient_restore)(gradient *e, const uint8_t *bytes, size_t size) {
-    return e->theta == NULL
-               ? BINID_NOT_READY
-               : binid_codec_restore_(gradient_walk, e, KIND_GRADIENT, PRECISION, bytes, size);
+    return e->theta == NULL ? BINID_NOT_READY
+                            : binid_codec_restore_(NAME(gradient_walk_), e, KIND_GRADIENT,
+                                                   PRECISION, bytes, size);
+}
+
+static void gradient_view(const void *estimator, plant_view *view) {
+    const gradient *const e = (const gradient *)estimator;
+    view->a = e->theta;
+    view->gain = steady_gain(e->theta, ORDER_P(e), ORDER_N(e));
+    view->offset = 0;
+    view->sigma = e->sensor.sigma;
+    view->prediction = PHI(e)[0];
+}
+
+static void gradient_feed(void *estimator, real u, int bit, real threshold) {
+    if (bit < 0) {
+        NAME(gradient_skip)((gradient *)estimator, u);
+    } else {
+        NAME(gradient_step_at)((gradient *)estimator, u, bit != 0, threshold);
+    }
+}
+
+binid_status NAME(controller_init_gradient)(NAME(controller) * controller,
+                                            const NAME(controller_config) * config, gradient *e,
+                                            real *workspace, size_t workspace_length) {
+    static const NAME(learner_) learner = {gradient_feed, gradient_view, NULL, KIND_GRADIENT};
+    learner_facts facts;
+    if (e->theta == NULL) {
+        return BINID_NOT_READY;
+    }
+    if (config->steer) { /* Only the Newton estimator offers a threshold. */
+        return BINID_BAD_SETTING;
+    }
+    facts.learner = &learner;
+    facts.estimator = e;
+    facts.orders = &e->orders;
+    facts.monitor = &e->monitor;
+    facts.sensor = &e->sensor;
+    facts.experience =
+        e->gain_offset + (monitor_health(&e->monitor, 0u) == 0u ? (real)e->monitor.count : 0);
+    return NAME(controller_init_)(controller, config, &facts, workspace, workspace_length);
 }

@@ -57,4 +57,13 @@ INLINE real cell_value(const real *c, size_t terms, real t) {
     return c[0] + t * (c[1] + t * (c[2] + t * c[3]));
 }
 
+/* The derivative of cell_value in t. */
+INLINE real cell_slope(const real *c, size_t terms, real t) {
+    real higher = 3 * c[3];
+    if (terms == 8u) {
+        higher += t * (4 * c[4] + t * (5 * c[5] + t * (6 * c[6] + t * (7 * c[7]))));
+    }
+    return c[1] + t * (2 * c[2] + t * higher);
+}
+
 #endif

@@ -47,4 +47,17 @@ INLINE real dot(const real *x, const real *y, size_t n) {
     return sum;
 }
 
+/* x += scale * y. */
+INLINE void add_multiple(real *x, const real *y, size_t n, real scale) {
+    size_t i = 0u;
+#ifdef LANES
+    for (; i + LANES <= n; i += LANES) {
+        AT(x + i) += scale * READ(y + i);
+    }
+#endif
+    for (; i < n; i++) {
+        x[i] += scale * y[i];
+    }
+}
+
 #endif

@@ -43,6 +43,7 @@ void binid_codec_require_(binid_codec_ *codec, bool condition);
 uint32_t binid_codec_u32_(binid_codec_ *codec, uint32_t *field, uint32_t most);
 uint16_t binid_codec_u16_(binid_codec_ *codec, uint16_t *field, size_t most);
 uint8_t binid_codec_u8_(binid_codec_ *codec, uint8_t *field, unsigned most);
+bool binid_codec_flag_(binid_codec_ *codec, bool *field);
 
 void binid_codec_orders_(binid_codec_ *codec, const binid_orders_ *orders);
 void binid_codec_progress_(binid_codec_ *codec, binid_monitor_ *monitor, binid_orders_ *orders);

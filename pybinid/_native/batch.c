@@ -36,6 +36,8 @@ static int32_t count(double value, int bits) {
 #define OUTPUT_VALUE(y) ldexp(y, -e->output_bits)
 
 KIND(gradient, fixed, int32_t, INPUT_COUNT, LEVEL_COUNT, OUTPUT_VALUE)
+KIND(newton, f32, float, (float), (float), (double))
+KIND(newton, f64, double, (double), (double), (double))
 KIND(gradient, f32, float, (float), (float), (double))
 KIND(gradient, f64, double, (double), (double), (double))
 

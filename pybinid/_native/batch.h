@@ -8,6 +8,7 @@ typedef struct {
 } batch_kind;
 
 extern const batch_kind batch_gradient_f32, batch_gradient_f64, batch_gradient_fixed;
+extern const batch_kind batch_newton_f32, batch_newton_f64;
 
 /* These return the prediction, or NaN if the sample was refused. A negative bit is a missed one. */
 double batch_step(const batch_kind *kind, void *estimator, double u, int bit);

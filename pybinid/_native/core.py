@@ -17,7 +17,12 @@ from pybinid.sensor import NoiseTable
 def check(status: int) -> None:
     """Raise the core's refusal, if it is one."""
     if status != lib.BINID_OK:
-        raise ValueError(ffi.string(lib.binid_status_text(status)).decode())
+        error = NoScaleError if status == lib.BINID_NO_SCALE else ValueError
+        raise error(ffi.string(lib.binid_status_text(status)).decode())
+
+
+class NoScaleError(ValueError):
+    """BINID_NO_SCALE."""
 
 
 def _pointer(ctype: str, array: Any) -> Any:
@@ -83,10 +88,10 @@ class Core:
         with self.lock:
             return self._function(name)(*arguments)
 
-    def read(self, name: str, length: int) -> Floats:
+    def read(self, name: str, length: int, *arguments: float) -> Floats:
         """Call a function that fills an array."""
         values = np.empty(length, self.precision.numpy)
-        check(self.call(name, _pointer(self.precision.ctype, values)))
+        check(self.call(name, *arguments, _pointer(self.precision.ctype, values)))
         return values.astype(np.float64)
 
     def save(self) -> bytes:
@@ -127,3 +132,26 @@ class EstimatorCore(Core):
         samples = _pointer("double", u), _pointer("int8_t", bits), _pointer("double", thresholds)
         recording = first, every, _pointer("double", trace), self._scratch, self.n
         lib.batch_run(*self._batch, *samples, len(u), *recording)
+
+
+class ControllerCore(Core):
+    """A C controller. It steps its estimator, so the two share a lock."""
+
+    def __init__(self, config: Config, estimator: EstimatorCore) -> None:
+        super().__init__("controller", estimator.dtype, config)
+        self.lock, self.estimator = estimator.lock, estimator
+        workspace = self._workspace(estimator.config["p"] + 1)
+        check(self.call(f"init_{estimator.kind}", self._c_config(), estimator._object, *workspace))
+        self._input = self._own(f"{self.precision.ctype} *")
+        self._step, self._step_at, self._skip = map(self._function, ("step", "step_at", "skip"))
+
+    def step(self, reference: float, bit: int, threshold: float | None) -> float:
+        """A negative bit is a missed one."""
+        with self.lock:
+            if bit < 0:
+                check(self._skip(reference, self._input))
+            elif threshold is None:
+                check(self._step(reference, bit, self._input))
+            else:
+                check(self._step_at(reference, bit, threshold, self._input))
+            return float(self._input[0])

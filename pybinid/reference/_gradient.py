@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks, _fixed
 from pybinid._checks import MAX_SIGNAL, Floats
-from pybinid._config import PRECISIONS, gradient_config
+from pybinid._config import PRECISIONS, gradient_config, plant_config
 from pybinid.reference._base import Reference, distribution, dot, push
 from pybinid.reference._integer import IntegerUpdate
 from pybinid.sensor import Sensor
@@ -43,7 +43,8 @@ class GradientEstimator(Reference):
             if bounds is not None or self.dtype == "fixed":
                 raise ValueError("projection goes with neither bounds nor fixed point")
             bounds = (-np.inf, np.inf)
-        config = gradient_config(p, q, delay, sensor, gain, gain_offset, gain_floor, bounds, theta0)
+        config = plant_config(p, q, delay, sensor)
+        config = gradient_config(config, gain, gain_offset, gain_floor, bounds, theta0)
         self._projection = projection or (lambda x: np.clip(x, config["lower"], config["upper"]))
         self._counts = None
         if self.dtype == "fixed":

@@ -1,0 +1,3 @@
+#define REAL_BITS 32
+#include "generic/newton.h"
+#include "generic/newton_saved.h"

@@ -1,0 +1,85 @@
+/* The Newton estimator's units, constants and workspace. docs/mathematics.md derives the method.
+ *
+ * Signals are normalised: u' = (u - input_centre) / input_scale, and likewise a threshold C'. The
+ * parameters are then in units of the noise, x = ([r,] [c,] a, b'), with the margin
+ *     z = r C' - c - y',    r = output_scale / sigma,    b' = b r input_scale / output_scale.
+ * r is there only if sigma is unknown, and c only if the offset is learned.
+ * Their covariance is kept as P = U D U', with U unit upper triangular.
+ */
+#ifndef BINID_NEWTON_MEMORY_H
+#define BINID_NEWTON_MEMORY_H
+
+#include "real.h"
+
+typedef NAME(newton) newton;
+
+#define PRIOR_A R(0.05) /* Variances at the start, which forgetting never exceeds: of a, */
+#define PRIOR_B R(2.0)  /* and of b', r and c. */
+#define STABLE_RADIUS R(0.9999)
+#define LEAST_FALSE_RATE R(1e-4) /* No single bit is believed beyond this. */
+#define LEAST_R R(1e-3)
+#define LEAST_SHARPNESS R(1e-6)
+#define MOST_NORMALISED R(1e6) /* An input or threshold this far out of its range is clipped. */
+#define MOST_VARIANCE R(1e12)
+#define LEAST_VARIANCE R(1e-30)
+
+#define EXTRAS(e) ((size_t)(e)->extras)
+#define SIZE(e) (ORDER_N(e) + EXTRAS(e))
+#define LAGS(e) (ORDER_P(e) > ORDER_Q(e) ? ORDER_P(e) : ORDER_Q(e))
+
+/* Vectors of n + 2 elements, of which SIZE are in use. */
+#define VECTOR(e, i) ((e)->x + (i) * (ORDER_N(e) + 2u))
+#define SCORE_SUM(e) VECTOR(e, 1u) /* G and Z of the block that is being gathered, */
+#define SKETCH_SUM(e) VECTOR(e, 2u)
+#define SCORE(e) VECTOR(e, 3u) /* and of the one that is being worked in. */
+#define SKETCH(e) VECTOR(e, 4u)
+#define GAIN(e) VECTOR(e, 5u) /* Bierman's partial sums of P Z. */
+#define STEP(e) VECTOR(e, 6u) /* P G. */
+#define CANDIDATE(e) VECTOR(e, 7u)
+#define VARIANCE(e) VECTOR(e, 8u)  /* D. */
+#define REGRESSOR(e) VECTOR(e, 9u) /* Past y', then u'. Like psi, it has a spare element. */
+#define PSI(e) VECTOR(e, 10u)      /* The extras' regressors, p filtered y', LAGS filtered u'. */
+#define FILTER(e) (VECTOR(e, 11u) + ORDER_P(e) + 1u) /* a, with its poles drawn in. */
+#define TESTED(e) (FILTER(e) + ORDER_P(e))           /* The stability test's polynomial. */
+#define INPUTS(e) (TESTED(e) + ORDER_P(e))           /* The delay line. */
+#define COLUMNS(e) (INPUTS(e) + DELAY(e))            /* U, a column after another. */
+#define COLUMN(e, j) (COLUMNS(e) + (j) * ((j) - 1u) / 2u)
+#define LOWEST(e) COLUMN(e, ORDER_N(e) + 2u) /* The bounds and theta0, in the user's units. */
+#define HIGHEST(e) (LOWEST(e) + ORDER_N(e))
+#define FIRST(e) (HIGHEST(e) + ORDER_N(e))
+#define SPARE(e) (FIRST(e) + ORDER_N(e)) /* p reals, for health alone. */
+
+INLINE real newton_r(const newton *e, const real *x) {
+    return e->learn_sigma ? x[0] : e->known_r;
+}
+
+INLINE real newton_c(const newton *e) {
+    return e->learn_offset ? e->x[EXTRAS(e) - 1u] : 0;
+}
+
+/* What turns b into b'. */
+INLINE real b_factor(const newton *e, const real *x) {
+    return newton_r(e, x) * e->scale_ratio;
+}
+
+/* From noise units to the output's. */
+INLINE real newton_output(const newton *e, real y) {
+    return e->output_centre + (y + newton_c(e)) * (e->output_scale / newton_r(e, e->x));
+}
+
+INLINE real normalised(real value, real centre, real inverse_scale) {
+    const real x = (value - centre) * inverse_scale;
+    return LIKELY(magnitude(x) < magnitude(MOST_NORMALISED)) ? x
+           : x > 0                                           ? MOST_NORMALISED
+                                                             : -MOST_NORMALISED;
+}
+
+INLINE real normalised_input(const newton *e, real u) {
+    return normalised(u, e->input_centre, e->input_gain);
+}
+
+INLINE real variance_cap(const newton *e, size_t j) {
+    return j - EXTRAS(e) < ORDER_P(e) ? PRIOR_A : e->cap;
+}
+
+#endif

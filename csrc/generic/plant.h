@@ -1,0 +1,52 @@
+/* What the controller sees of an estimator. It goes through function pointers, so that a program
+ * links only the estimator that it uses. */
+#ifndef BINID_PLANT_H
+#define BINID_PLANT_H
+
+#include "../private/codec.h"
+#include "real.h"
+
+/* The model, in the user's units: the steady output is offset + gain * u. */
+typedef struct {
+    const real *a;
+    real gain, offset, sigma;
+    real prediction; /* For the latest sample. */
+} plant_view;
+
+typedef struct NAME(learner_) {
+    void (*feed)(void *estimator, real u, int bit, real threshold); /* A negative bit is missed. */
+    void (*view)(const void *estimator, plant_view *view);
+    /* level + share * (the best threshold for the input u), within the DAC's range. */
+    real (*steer)(const void *estimator, real u, real share, real level);
+    unsigned kind;
+} NAME(learner_);
+
+typedef struct {
+    const NAME(learner_) * learner;
+    void *estimator;
+    const binid_orders_ *orders;
+    const binid_monitor_ *monitor;
+    const NAME(sensor) * sensor;
+    real experience; /* The readings that its model is worth. */
+} learner_facts;
+
+binid_status NAME(controller_init_)(NAME(controller) * controller,
+                                    const NAME(controller_config) * config,
+                                    const learner_facts *facts, real *workspace,
+                                    size_t workspace_length);
+void NAME(gradient_walk_)(binid_codec_ *codec, void *object);
+void NAME(newton_walk_)(binid_codec_ *codec, void *object);
+
+/* B(1) / A(1). A(1) is positive for a stable model, but for rounding. */
+HELPER real steady_gain(const real *theta, size_t p, size_t n) {
+    real poles = 1, zeros = 0;
+    for (size_t i = 0u; i < p; i++) {
+        poles -= theta[i];
+    }
+    for (size_t i = p; i < n; i++) {
+        zeros += theta[i];
+    }
+    return zeros / larger(poles, R(1e-9));
+}
+
+#endif

@@ -1,0 +1,164 @@
+"""Closed-loop control through a one-bit sensor."""
+
+from typing import Any
+
+from pybinid import _checks, _saved
+from pybinid._config import Config, controller_config, round_inwards
+from pybinid._native.core import ControllerCore, NoScaleError, check
+from pybinid.gradient import GradientEstimator
+from pybinid.health import Health
+from pybinid.newton import NewtonEstimator
+
+ESTIMATORS: dict[str, type[GradientEstimator] | type[NewtonEstimator]] = {
+    "gradient": GradientEstimator,
+    "newton": NewtonEstimator,
+}
+
+
+class Controller:
+    """Holds the output at a reference, with the model that an estimator learns meanwhile.
+
+    From a cold start it first cycles the output around the threshold. `health` has PROBING until
+    it has gone quiet, after some 2,000 + 500 (p + q) samples.
+
+    Parameters
+    ----------
+    estimator : NewtonEstimator or GradientEstimator
+        In floating point; new, restored, or from a model. From now on the controller steps it.
+    limits : (float, float)
+        The input never leaves these.
+    rate_limit : float, optional
+        Nor does it change by more than this in a sample.
+    safe_input : float, optional
+        The input before the first step and on a sensor fault. By default the one nearest to 0.
+    speed : float
+        From 0.01, which is calm and leaves the plant its own pace, to 100. After a step of the
+        reference, the input first moves up to ``1 + 4 speed`` times as far as it finally must.
+    probe : float
+        Lasting probing, in sigmas of the output, for an estimator that forgets.
+    patience : int
+        Readings that may contradict the model before the sensor counts as stuck. A cold start
+        waits 8 times as long for the bit to change.
+    steer : bool
+        A DAC sets the comparator's level: set it to `threshold` along with each input.
+    """
+
+    def __init__(
+        self,
+        estimator: NewtonEstimator | GradientEstimator,
+        limits: tuple[float, float],
+        *,
+        rate_limit: float | None = None,
+        safe_input: float | None = None,
+        speed: float = 1.0,
+        probe: float = 0.0,
+        patience: int = 500,
+        steer: bool = False,
+    ) -> None:
+        config = controller_config(limits, rate_limit, safe_input, speed, probe, patience, steer)
+        if not isinstance(estimator, NewtonEstimator | GradientEstimator):
+            raise ValueError(f"estimator is {estimator!r}; pass a Newton or gradient estimator")
+        if estimator.dtype == "fixed":
+            raise ValueError('the estimator\'s dtype is "fixed"; control needs floating point')
+        if steer and not isinstance(estimator, NewtonEstimator):
+            raise ValueError("steer is True; only a NewtonEstimator can steer the threshold")
+        low, high = round_inwards(config["low"], config["high"], estimator.dtype)
+        _, rate = round_inwards(0.0, config["rate_limit"], estimator.dtype)
+        rounded = {"low": float(low), "high": float(high), "rate_limit": float(rate)}
+        self._start(estimator, config | rounded)
+
+    def _start(self, estimator: NewtonEstimator | GradientEstimator, config: Config) -> None:
+        self._estimator = estimator
+        try:
+            self._core = ControllerCore(config, estimator._core)
+        except NoScaleError:
+            raise ValueError(
+                "the output's scale cannot be known, so a set point has no meaning: sigma is"
+                " unknown, the threshold is fixed, and the offset is unknown or equal to it."
+                " Give sigma, steer the threshold, or give an offset away from the threshold"
+            ) from None
+
+    @property
+    def estimator(self) -> NewtonEstimator | GradientEstimator:
+        """The estimator, to read the model from."""
+        return self._estimator
+
+    @property
+    def input(self) -> float:
+        """The latest input."""
+        return float(self._core.call("input"))
+
+    @property
+    def threshold(self) -> float:
+        """The threshold that goes with the latest input."""
+        return float(self._core.call("threshold"))
+
+    @property
+    def load(self) -> float:
+        """The estimated load: what is added to the model's output."""
+        return float(self._core.call("load"))
+
+    @property
+    def health(self) -> Health:
+        """The loop's own flags. The estimator has its own."""
+        return Health(self._core.call("health"))
+
+    def step(self, reference: float, bit: int | None, threshold: float | None = None) -> float:
+        """Return the next input.
+
+        Parameters
+        ----------
+        reference : float
+            The output that is wanted.
+        bit : {0, 1, None}
+            The answer to the previous input: None at first, and for a missed reading.
+        threshold : float, optional
+            The level that the comparator really had, if it was not `threshold`.
+        """
+        level = None if threshold is None else _checks.number("threshold", threshold)
+        return self._core.step(
+            _checks.number("reference", reference), _checks.bit("bit", bit), level
+        )
+
+    def manual(self, u: float | None = None) -> None:
+        """Make `step` give ``u``, within the limits, or hold the latest input. Learning goes on."""
+        with self._core.lock:
+            check(self._core.call("manual", self.input if u is None else _checks.number("u", u)))
+
+    def automatic(self) -> None:
+        """Take over from manual mode without a bump, and clear a sensor fault."""
+        self._core.call("automatic")
+
+    def to_bytes(self) -> bytes:
+        """The configuration and state, the estimator's included, as the C core saves them."""
+        return self._core.save()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Controller":
+        """A new controller and estimator that continue where the saved ones stopped."""
+        reader = _saved.Reader(data)
+        if reader.kind != "controller":
+            raise ValueError(f"the saved state is of kind {reader.kind!r}, not 'controller'")
+        config, kind = reader.controller()
+        controller = cls.__new__(cls)
+        controller._start(ESTIMATORS[kind]._configured(reader), config)
+        controller.restore(data)
+        return controller
+
+    def restore(self, data: bytes) -> None:
+        """Continue from a state that was saved with the same settings."""
+        self._core.restore(_saved.checked(data))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_bytes, (self.to_bytes(),)
+
+    def __repr__(self) -> str:
+        return f"<Controller over {self._estimator!r}, input {self.input:g}, {self.health}>"
+
+
+def load_state(data: bytes) -> Controller | NewtonEstimator | GradientEstimator:
+    """Whatever was saved in ``data``."""
+    kind = _saved.Reader(data).kind
+    return (
+        Controller.from_bytes(data) if kind == "controller" else ESTIMATORS[kind].from_bytes(data)
+    )
