@@ -247,7 +247,7 @@ typedef struct {
 
 #define BINID_CONTROLLER_WORKSPACE(p) ((p) + 1ul)
 #define BINID_CONTROLLER_SAVED_SIZE(estimator_size, p, real)                                       \
-    ((estimator_size) + 38ul + sizeof(real) * (20ul + (p)))
+    ((estimator_size) + 60ul + sizeof(real) * (22ul + (p)))
 
 /* The estimator must be initialised, and may hold a model already. From now on the controller steps
  * it; you may still read it. BINID_NO_SCALE: give sigma, steer, or give an offset that differs from

@@ -1,3 +1,3 @@
 #define REAL_BITS 32
-#include "generic/newton.h"
+#include "generic/newton_control.h"
 #include "generic/newton_saved.h"

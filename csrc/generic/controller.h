@@ -52,18 +52,20 @@ COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_co
 
     c->maturity = 2000u + 500u * (uint32_t)ORDER_N(c);
     c->age = (uint32_t)smaller(facts->experience, (real)c->maturity);
-    c->changes = c->age >= c->maturity / 4u ? changes_needed(c) : 0u;
-    c->age = searching(c) ? 0u : c->age;
-    c->random = c->stuck = c->waited = c->missed = 0u;
+    c->searching = c->age < c->maturity / 4u;
+    c->age = c->searching ? 0u : c->age;
+    c->dwell = 10u;
+    c->random = c->turns = c->flips = c->run = c->stuck = c->waited = c->missed = 0u;
     c->timeout = FIRST_TIMEOUT;
     c->flags = 0u;
     c->started = c->manual = c->handing_over = c->reversed = c->suspect = false;
-    c->below = true;
+    c->below = c->rising = true;
     c->u = c->manual_input = c->config.safe_input;
     c->threshold = c->sensor->threshold;
     c->amplitude = R(0.25);
     c->gap = R(0.25) * widest_gap(c);
-    c->bump = c->probe = c->side = 0;
+    c->pace = 1;
+    c->centre = c->bump = c->probe = c->side = 0;
     c->load = c->load_variance = c->drift = c->drift_power = c->trusted_load = c->contradiction = 0;
     assume_steady(c);
     return BINID_OK;
@@ -106,13 +108,17 @@ void NAME(controller_automatic)(controller *c) {
     if (faulty(c)) {
         clear_fault(c);
     }
-    c->handing_over = c->handing_over || c->manual;
+    if (c->manual) {
+        c->handing_over = true;
+        c->stuck = c->waited = c->run = 0u;
+    }
     c->manual = false;
 }
 
 static void controller_walk(binid_codec_ *codec, void *object) {
     controller *const c = (controller *)object;
     const NAME(controller_config) *const config = &c->config;
+    uint32_t run;
 
     same_reals(codec, &config->low, 1u);
     same_reals(codec, &config->high, 1u);
@@ -131,15 +137,20 @@ static void controller_walk(binid_codec_ *codec, void *object) {
 
     binid_codec_u32_(codec, &c->random, UINT32_MAX);
     binid_codec_u32_(codec, &c->age, c->maturity);
-    binid_codec_u32_(codec, &c->changes, changes_needed(c));
+    binid_codec_u32_(codec, &c->turns, 3u * turns_needed(c));
+    binid_codec_u32_(codec, &c->flips, 2u);
+    binid_codec_u32_(codec, &c->dwell, MOST_PATIENCE);
+    run = binid_codec_u32_(codec, &c->run, MOST_PATIENCE);
     binid_codec_u32_(codec, &c->stuck, 8u * config->patience);
     binid_codec_require_(codec, binid_codec_u32_(codec, &c->timeout, LONGEST_TIMEOUT) > 0u);
-    binid_codec_u32_(codec, &c->waited, LONGEST_TIMEOUT);
+    binid_codec_require_(codec, binid_codec_u32_(codec, &c->waited, LONGEST_TIMEOUT) >= run);
     binid_codec_u32_(codec, &c->missed, BLIND_MISSES);
     binid_codec_require_(codec, (binid_codec_u16_(codec, &c->flags, 0xF00u) & 0xFFu) == 0u);
+    binid_codec_flag_(codec, &c->searching);
     binid_codec_flag_(codec, &c->started);
     binid_codec_flag_(codec, &c->manual);
     binid_codec_flag_(codec, &c->handing_over);
+    binid_codec_flag_(codec, &c->rising);
     binid_codec_flag_(codec, &c->reversed);
     binid_codec_flag_(codec, &c->below);
     binid_codec_flag_(codec, &c->suspect);
@@ -148,7 +159,9 @@ static void controller_walk(binid_codec_ *codec, void *object) {
     walk_reals(codec, &c->threshold, 1u, MAX_SIGNAL);
     walk_reals(codec, &c->manual_input, 1u, MAX_SIGNAL);
     walk_reals(codec, &c->bump, 1u, 2 * MAX_SIGNAL);
-    walk_real(codec, &c->amplitude, R(0.25), 2);
+    walk_reals(codec, &c->centre, 1u, 1);
+    walk_real(codec, &c->amplitude, LEAST_AMPLITUDE, 2);
+    walk_real(codec, &c->pace, 1, (real)LONGEST_TIMEOUT);
     walk_reals(codec, &c->probe, 1u, 1);
     walk_real(codec, &c->gap, LEAST_GAP, widest_gap(c));
     walk_reals(codec, &c->load, 1u, MAX_SIGNAL);

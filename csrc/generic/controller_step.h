@@ -32,15 +32,15 @@ INLINE void take_reading(controller *c, int bit, real threshold, plant_view *vie
     c->side = bit < 0 ? 0 : below ? R(0.5) : -R(0.5);
     c->missed = bit >= 0 ? 0u : c->missed + (c->missed < BLIND_MISSES);
     if (bit < 0) {
-        if (searching(c) && !faulty(c)) { /* The relay must not push for ever in the dark. */
-            watch_search(c, c->below);
+        if (c->searching && !faulty(c)) { /* The relay must not push for ever in the dark. */
+            watch_search(c, view, false, below);
         }
         return;
     }
     if (faulty(c)) {
         watch_recovery(c, below);
-    } else if (searching(c)) {
-        watch_search(c, below);
+    } else if (c->searching) {
+        watch_search(c, view, true, below);
     } else {
         if (ripe(c)) {
             track_load(c, (margin - c->load) / view->sigma, view->sigma, below);
@@ -131,13 +131,13 @@ INLINE real decide(controller *c, const plant_view *view, real reference, real *
     real u;
     c->flags &= BINID_SENSOR_FAULT;
     steady_input(c, view, reference, &reachable);
-    if (!reachable && !searching(c)) {
+    if (!reachable && !c->searching) {
         c->flags |= BINID_UNREACHABLE;
     }
     if (c->manual || faulty(c)) {
         return c->manual ? c->manual_input : c->config.safe_input;
     }
-    if (searching(c)) {
+    if (c->searching) {
         c->flags |= BINID_PROBING;
         u = search_input(c);
     } else {
@@ -147,7 +147,7 @@ INLINE real decide(controller *c, const plant_view *view, real reference, real *
     if (!within(u, c->config.low, c->config.high)) {
         /* A loop that meets its limits is calmed, so that they cannot sustain an oscillation. */
         u = bounded(u, R(1e30)) ? clamp(u, c->config.low, c->config.high) : c->config.safe_input;
-        *growth = searching(c) ? 1 : R(0.99);
+        *growth = c->searching ? 1 : R(0.99);
     }
     if (c->handing_over) {
         c->handing_over = false;
@@ -180,7 +180,10 @@ static binid_status tick(controller *c, real reference, int bit, real threshold,
     sight = c->sensor->threshold; /* The threshold that is nearest to the reference. */
     if (c->config.steer) {
         sight = c->learner->steer(c->estimator, c->u, 0, reference);
-        c->threshold = searching(c) ? sight : c->learner->steer(c->estimator, c->u, 1, c->load);
+        /* The search cycles around the reference, with a threshold that moves to show the scale. */
+        c->threshold = c->searching ? c->learner->steer(c->estimator, c->u, 0,
+                                                        reference + R(1.5) * view.sigma * draw(c))
+                                    : c->learner->steer(c->estimator, c->u, 1, c->load);
     }
     if (absolute(reference - sight) > BLIND_SIGMAS * view.sigma || c->missed == BLIND_MISSES) {
         c->flags |= BINID_UNOBSERVED;

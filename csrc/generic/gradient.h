@@ -197,7 +197,8 @@ static void gradient_feed(void *estimator, real u, int bit, real threshold) {
 binid_status NAME(controller_init_gradient)(NAME(controller) * controller,
                                             const NAME(controller_config) * config, gradient *e,
                                             real *workspace, size_t workspace_length) {
-    static const NAME(learner_) learner = {gradient_feed, gradient_view, NULL, KIND_GRADIENT};
+    static const NAME(learner_)
+        learner = {gradient_feed, gradient_view, NULL, NULL, NULL, KIND_GRADIENT};
     learner_facts facts;
     if (e->theta == NULL) {
         return BINID_NOT_READY;

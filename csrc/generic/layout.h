@@ -75,13 +75,15 @@ struct BINID_NAME_(controller) {
     binid_orders_ orders;
     uint32_t random;
     uint32_t age, maturity; /* Readings since the search ended, and how many make the model ripe. */
-    uint32_t changes, stuck, timeout, waited; /* The search: see generic/controller_search.h. */
-    uint32_t missed;                          /* Readings in a row. */
+    uint32_t turns, flips, run, dwell, stuck, timeout,
+        waited;      /* The search: see generic/controller_search.h. */
+    uint32_t missed; /* Readings in a row. */
     uint16_t flags;
-    bool started, manual, handing_over, reversed, below, suspect;
+    bool searching, started, manual, handing_over, rising, reversed, below, suspect;
 
     BINID_REAL_ u, threshold; /* Of the sample that the next bit answers. */
-    BINID_REAL_ manual_input, bump, amplitude, probe, gap;
+    BINID_REAL_ manual_input, bump, probe, gap;
+    BINID_REAL_ centre, amplitude, pace; /* The relay, in half ranges; samples for it to cross. */
     BINID_REAL_ load, load_variance, drift, drift_power;
     BINID_REAL_ trusted_load, contradiction;
     BINID_REAL_ side;

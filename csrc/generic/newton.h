@@ -116,6 +116,19 @@ COLD static void read_sensor(newton *e) {
     e->density_scale = e->true_share * e->per_sigma;
 }
 
+/* Take the plant to be steady under the input u; and at the output y, if the offset is free. */
+COLD static void assume_steady(newton *e, real u, real y) {
+    const real input = normalised_input(e, u);
+    const real steady = clamp(newton_gain(e) * input, -R(1e8), R(1e8));
+    if (e->learn_offset) {
+        const real level = newton_r(e, e->x) * normalised(y, e->output_centre, e->output_gain);
+        e->x[EXTRAS(e) - 1u] = clamp(level - steady, -MAX_SIGNAL, MAX_SIGNAL);
+    }
+    fill(REGRESSOR(e), ORDER_P(e), steady);
+    fill(REGRESSOR(e) + ORDER_P(e), ORDER_Q(e), input);
+    fill(INPUTS(e), DELAY(e), input);
+}
+
 COLD void NAME(newton_reset)(newton *e) {
     real doubt;
     if (e->x == NULL) {
@@ -130,14 +143,7 @@ COLD void NAME(newton_reset)(newton *e) {
         e->x[EXTRAS(e) + i] = clamp(FIRST(e)[i] * factor, -MAX_SIGNAL, MAX_SIGNAL);
     }
     if (e->learn_offset && e->theta0_weight > 0) {
-        /* Start at rest, with no input, at the offset that was given. */
-        const real u = normalised_input(e, 0), y = clamp(newton_gain(e) * u, -R(1e8), R(1e8));
-        e->x[EXTRAS(e) - 1u] =
-            clamp(newton_r(e, e->x) * normalised(e->offset, e->output_centre, e->output_gain) - y,
-                  -MAX_SIGNAL, MAX_SIGNAL);
-        fill(REGRESSOR(e), ORDER_P(e), y);
-        fill(REGRESSOR(e) + ORDER_P(e), ORDER_Q(e), u);
-        fill(INPUTS(e), DELAY(e), u);
+        assume_steady(e, 0, e->offset);
     }
     monitor_clear(&e->monitor);
     e->orders.head = 0u;

@@ -150,9 +150,16 @@ static bool scale_known(const newton *e) {
     return !e->learn_sigma || e->x[0] * e->x[0] > 16 * variance;
 }
 
+/* Neighbouring residuals are alike by five standard errors, and by enough to matter; or the bits
+ * are much noisier than the sensor's sigma allows. */
+static bool misfit(const newton *e) {
+    const real readings = smaller(e->age, 3 * WINDOW + (real)(e->monitor.count % WINDOW));
+    return (e->echo * e->echo > 25 * e->echo_power && absolute(e->echo) > R(0.01) * readings) ||
+           (e->sharpness < R(0.7) && e->age >= 64 * (real)SIZE(e));
+}
+
 unsigned NAME(newton_health)(const newton *e) {
     const real n = (real)SIZE(e);
-    real readings;
     unsigned health;
     if (e->x == NULL) {
         return BINID_CONVERGING;
@@ -177,55 +184,6 @@ unsigned NAME(newton_health)(const newton *e) {
         !roots_within(e->x + EXTRAS(e), ORDER_P(e), WARNING_RADIUS, SPARE(e))) {
         health |= BINID_STABILITY_LIMIT;
     }
-    /* Neighbouring residuals are alike by five standard errors, and by enough to matter. */
-    readings = smaller(e->age, 3 * WINDOW + (real)(e->monitor.count % WINDOW));
-    if ((e->echo * e->echo > 25 * e->echo_power && absolute(e->echo) > R(0.01) * readings) ||
-        (e->sharpness < R(0.7) && e->age >= 64 * n)) {
-        health |= BINID_POOR_FIT;
-    }
+    health |= misfit(e) ? BINID_POOR_FIT : 0u;
     return health | (scale_known(e) ? 0u : BINID_SCALE_UNKNOWN);
-}
-
-static void newton_view(const void *estimator, plant_view *view) {
-    const newton *const e = (const newton *)estimator;
-    const real gain = newton_gain(e);
-    view->a = e->x + EXTRAS(e);
-    view->gain = gain / b_factor(e, e->x);
-    view->offset = newton_output(e, gain * normalised_input(e, 0));
-    view->sigma = sigma_now(e);
-    view->prediction = prediction_now(e);
-}
-
-static void newton_feed(void *estimator, real u, int bit, real threshold) {
-    if (bit < 0) {
-        NAME(newton_skip)((newton *)estimator, u);
-    } else {
-        NAME(newton_step_at)((newton *)estimator, u, bit != 0, threshold);
-    }
-}
-
-static real newton_steer(const void *estimator, real u, real share, real level) {
-    const newton *const e = (const newton *)estimator;
-    return in_output_range(e, level + share * best_threshold(e, u));
-}
-
-binid_status NAME(controller_init_newton)(NAME(controller) * controller,
-                                          const NAME(controller_config) * config, newton *e,
-                                          real *workspace, size_t workspace_length) {
-    static const NAME(learner_) learner = {newton_feed, newton_view, newton_steer, KIND_NEWTON};
-    learner_facts facts;
-    if (e->x == NULL) {
-        return BINID_NOT_READY;
-    }
-    if (e->learn_sigma && !config->steer &&
-        (e->learn_offset || absolute(e->sensor.threshold - e->offset) < R(1e-9))) {
-        return BINID_NO_SCALE;
-    }
-    facts.learner = &learner;
-    facts.estimator = e;
-    facts.orders = &e->orders;
-    facts.monitor = &e->monitor;
-    facts.sensor = &e->sensor;
-    facts.experience = e->age;
-    return NAME(controller_init_)(controller, config, &facts, workspace, workspace_length);
 }

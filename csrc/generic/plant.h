@@ -18,6 +18,10 @@ typedef struct NAME(learner_) {
     void (*view)(const void *estimator, plant_view *view);
     /* level + share * (the best threshold for the input u), within the DAC's range. */
     real (*steer)(const void *estimator, real u, real share, real level);
+    /* Start again from a first-order plant that is steady at (u, y). May be NULL, like `settle`. */
+    void (*hint)(void *estimator, real pole, real gain, real u, real y);
+    /* If the model fits, stop forgetting, as the data to come are poorer, and return true. */
+    bool (*settle)(void *estimator);
     unsigned kind;
 } NAME(learner_);
 
