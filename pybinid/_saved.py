@@ -13,6 +13,7 @@ from pybinid.sensor import NOISES, NoiseTable
 MAGIC = b"BNID"
 VERSION = 1
 KINDS = {1: "gradient", 2: "newton", 3: "controller"}
+MAX_SIZE = 1 << 29  # More than the largest orders need.
 HEADER = struct.Struct("<4sHBBI")
 
 

@@ -1,0 +1,9 @@
+"""Where the C sources are: inside an installed package, or beside it in a checkout."""
+
+from pathlib import Path
+
+
+def source_folder(name: str) -> Path:
+    """The folder ``csrc`` or ``firmware_sim``."""
+    package = Path(__file__).resolve().parent
+    return package / name if (package / name).is_dir() else package.parent / name

@@ -1,0 +1,144 @@
+"""The flags that configure an online estimator or a controller, for replay, hil and export."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pybinid import _saved
+from pybinid._config import PRECISIONS
+from pybinid.cli._model_options import add_order_options, add_sensor_options, numbers, sensor_from
+from pybinid.controller import Controller, load_state
+from pybinid.gradient import GradientEstimator
+from pybinid.newton import NewtonEstimator
+
+if TYPE_CHECKING:
+    from pybinid.logs import Experiment
+
+Online = GradientEstimator | NewtonEstimator
+
+# Flags that only one method takes, and so the other must refuse.
+ONLY = {
+    "gradient": ("gain", "gain_offset", "gain_floor"),
+    "newton": ("block", "forgetting", "offset"),
+}
+SHARED = ("method", "dtype", "p", "q", "delay", "threshold", "sigma", "lower", "upper", "theta0")
+CONTROL = ("rate_limit", "safe_input", "speed", "probe", "patience", "steer")
+
+
+def add_estimator_options(parser: argparse.ArgumentParser, dtype: str) -> None:
+    """Add the flags that `estimator_from` reads. ``dtype`` is the command's default precision."""
+    add_order_options(parser)
+    add_sensor_options(parser)
+    parser.set_defaults(default_dtype=dtype)
+    add = parser.add_argument_group("estimator").add_argument
+    add("--method", choices=tuple(ONLY), help="default: gradient with --gain, otherwise newton")
+    add("--dtype", choices=tuple(PRECISIONS), help=f"the arithmetic (default: {dtype})")
+    add("--lower", type=numbers, metavar="LIST", help="bounds on a, then b; write --lower=-1,0")
+    add("--upper", type=numbers, metavar="LIST")
+    add("--theta0", type=numbers, metavar="LIST", help="the start")
+    add("--input-range", type=numbers, metavar="LOW,HIGH")
+    add("--output-range", type=numbers, metavar="LOW,HIGH")
+    add("--gain", type=float, help="gradient: the step is gain / k")
+    add("--gain-offset", type=float, help="gradient: added to k")
+    add("--gain-floor", type=float, help="gradient: the least step, to follow a drift")
+    add("--block", type=int, help="newton: samples per update; p + q makes each step O(p + q)")
+    add("--forgetting", type=float, help="newton: below 1 it follows a drift")
+    add("--offset", type=float, help="newton: the output at rest, if it is known")
+    add("--state", type=Path, metavar="FILE", help="continue from a saved state, with its settings")
+
+
+def add_controller_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that `device_from` reads as well."""
+    add = parser.add_argument_group("controller").add_argument
+    add("--limits", type=numbers, metavar="LOW,HIGH", help="close the loop; write --limits=-3,3")
+    add("--rate-limit", type=float, help="the input's largest change in a sample")
+    add("--safe-input", type=float, help="the input on a sensor fault")
+    add("--speed", type=float, help="0.01 (calm) to 100 (default: 1)")
+    add("--probe", type=float, help="lasting probing, in sigmas")
+    add("--patience", type=int, help="readings against the model before a fault (default: 500)")
+    add("--steer", action="store_true", default=None, help="a DAC sets the threshold")
+
+
+def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    values = {name: getattr(options, name, None) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _flags(*names: str) -> str:
+    return ", ".join("--" + name.replace("_", "-") for name in names)
+
+
+def _refuse(options: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
+    if given := _given(options, *names):
+        raise ValueError(f"{_flags(*given)}: {reason}")
+
+
+def _require(options: argparse.Namespace, names: tuple[str, ...], user: str) -> None:
+    if missing := [name for name in names if getattr(options, name) is None]:
+        raise ValueError(f"{user} needs {_flags(*missing)}")
+
+
+def _span(values: Any) -> tuple[float, float] | None:
+    """The range of a column of the log, unless it is absent or constant."""
+    if values is None or not len(values) or np.ptp(values) < 1e-9:
+        return None
+    return float(values.min()), float(values.max())
+
+
+def _saved_state(options: argparse.Namespace) -> Online | Controller:
+    settings = (*SHARED, *ONLY["gradient"], *ONLY["newton"], "input_range", "output_range")
+    _refuse(options, settings, "--state already holds the estimator's settings")
+    with options.state.open("rb") as file:
+        data = file.read(_saved.MAX_SIZE + 1)
+    try:
+        return load_state(data)
+    except ValueError as error:
+        raise ValueError(f"{options.state}: {error}") from None
+
+
+def _new_estimator(options: argparse.Namespace, experiment: "Experiment | None") -> Online:
+    method = options.method or ("newton" if options.gain is None else "gradient")
+    other = "newton" if method == "gradient" else "gradient"
+    _refuse(options, ONLY[other], f"for --method {other} only")
+    _require(options, ("p", "q"), "an online estimator")
+    settings = _given(options, "theta0", "delay", "input_range", "output_range", *ONLY[method])
+    settings["dtype"] = options.dtype or options.default_dtype
+    sensor = sensor_from(options, experiment)
+    if experiment is not None and (span := _span(experiment.u)):
+        settings.setdefault("input_range", span)
+    if method == "gradient":
+        _require(options, ("gain", "lower", "upper", "sigma"), "--method gradient")
+        if experiment is None or experiment.thresholds is None:
+            _require(options, ("threshold",), "--method gradient")
+        bounds = options.lower, options.upper
+        return GradientEstimator(options.p, options.q, sensor, bounds=bounds, **settings)
+    if experiment is not None and (span := _span(experiment.thresholds)):
+        settings.setdefault("output_range", span)
+    if limits := getattr(options, "limits", None):
+        settings.setdefault("input_range", limits)
+    if options.lower or options.upper:
+        settings["bounds"] = options.lower or -np.inf, options.upper or np.inf
+    learn_offset = options.offset is None
+    return NewtonEstimator(options.p, options.q, sensor, learn_offset=learn_offset, **settings)
+
+
+def estimator_from(options: argparse.Namespace, experiment: "Experiment | None" = None) -> Online:
+    """The estimator that the flags describe. A log supplies the ranges that they leave out."""
+    estimator = _saved_state(options) if options.state else _new_estimator(options, experiment)
+    return estimator.estimator if isinstance(estimator, Controller) else estimator
+
+
+def device_from(
+    options: argparse.Namespace, experiment: "Experiment | None" = None
+) -> Online | Controller:
+    """The same, or with --limits or a controller's --state, a controller."""
+    device = _saved_state(options) if options.state else _new_estimator(options, experiment)
+    if isinstance(device, Controller):
+        _refuse(options, ("limits", *CONTROL), "--state already holds the controller's settings")
+    elif options.limits is None:
+        _refuse(options, CONTROL, "for a controller only; add --limits")
+    else:
+        device = Controller(device, options.limits, **_given(options, *CONTROL))
+    return device
