@@ -2,6 +2,7 @@
 
 from pybinid._estimator import Trace
 from pybinid.controller import Controller
+from pybinid.fitting import FitResult, fit
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health
 from pybinid.model import Model
@@ -12,6 +13,7 @@ from pybinid.signals import prbs, simulate
 __version__ = "0.1.0"
 __all__ = [
     "Controller",
+    "FitResult",
     "GradientEstimator",
     "Health",
     "Model",
@@ -19,6 +21,7 @@ __all__ = [
     "NoiseTable",
     "Sensor",
     "Trace",
+    "fit",
     "prbs",
     "simulate",
 ]

@@ -1,0 +1,73 @@
+"""Tests of a fit against a model that ignores the input."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybinid._native.likelihood import Orders
+from pybinid.fitting._descent import descend
+from pybinid.fitting._problem import Point, Problem
+from pybinid.fitting._solve import Solution
+
+HELD_OUT = 0.25
+
+
+@dataclass(frozen=True)
+class Validation:
+    """How a fit to the first three quarters of the record predicts the bits of the last.
+
+    Attributes
+    ----------
+    bits : int
+        The number of bits held out.
+    accuracy : float
+        The share of them that the model predicts.
+    baseline : float
+        The share that a model of a constant output predicts.
+    explained : float
+        One minus the ratio of the two models' log losses: 1 is perfect, and 0 no better than a
+        constant.
+    """
+
+    bits: int
+    accuracy: float
+    baseline: float
+    explained: float
+
+
+def _constant(problem: Problem) -> Point:
+    """The best model of a constant output."""
+    start = Point(Orders(0, 0, 0), np.array([0.0, problem.known_r or 0.0]))
+    return descend(problem, start, tolerance=0.1)
+
+
+def input_matters(solution: Solution) -> bool:
+    """Whether the model beats a constant by more than a search would on bits of pure chance."""
+    p, q, _ = solution.point.orders
+    gain = 2 * (_constant(solution.problem).loss - solution.point.loss)
+    # The likelihood ratio's chi-square, and an allowance for the poles and orders tried.
+    freedom = 2 * p + q
+    chance = freedom + 4 * math.sqrt(2 * freedom) + 6 * p + (8 if solution.ranking else 0)
+    return gain / solution.spread.widening > chance
+
+
+def validate(solution: Solution) -> Validation | None:
+    """None if either part has too few bits."""
+    problem, point = solution.problem, solution.point
+    cut = round((1 - HELD_OUT) * len(problem.u))
+    held = problem.seen[cut:]
+    if held.sum() < 10 or problem.seen[:cut].sum() < 2 * len(point.x):
+        return None
+    early = problem.part(0, cut)
+
+    def losses(fitted: Point) -> tuple[float, float]:
+        problem.at(fitted.orders, fitted.x)
+        rows = problem.likelihood.losses[cut:][held]
+        return float(np.mean(rows < math.log(2))), float(rows.sum())
+
+    refit = descend(early, point, tolerance=0.1)
+    if not math.isfinite(problem.likelihood.loss(refit.orders, refit.x)):
+        refit = descend(early, point, tolerance=0.1, free=early.free(point.orders, poles=False))
+    (accuracy, loss), (baseline, baseline_loss) = losses(refit), losses(_constant(early))
+    return Validation(int(held.sum()), accuracy, baseline, 1 - loss / max(baseline_loss, 1e-9))

@@ -1,0 +1,116 @@
+"""What a user must be told about a fit. The words suit both Python and the command line."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pybinid._checks import Floats
+from pybinid.fitting._orders import Request
+from pybinid.fitting._solve import SIGNIFICANT, Solution, simpler_rival
+from pybinid.fitting._units import Record
+from pybinid.model import Model
+
+SLOW_RADIUS = 0.998
+DISAGREEMENT = 12.0  # In the log-likelihood: about five standard errors.
+
+NO_RESPONSE = (
+    "the input does not explain the bits any better than chance, so the model has no information "
+    "in it; check the columns and the delay, drive the plant harder, or log for longer"
+)
+
+
+def no_information(record: Record, request: Request) -> str | None:
+    """Why the record is not worth a search, if it is not."""
+    p, q, delay = request.nearest(0, 1, 0)
+    bits = record.bits[delay + q - 1 :]
+    bits, unknowns = bits[bits >= 0], 2 * p + q + 1 + record.swept
+    if len(bits) <= unknowns:
+        return (
+            f"too few samples: {len(bits)} usable bits hold no information on {unknowns} unknowns; "
+            "log for longer, or lower the orders and the delay"
+        )
+    if bits.min() == bits.max():
+        return (
+            f"every bit is {bits[0]}, so the record holds no information; "
+            "move the threshold into the output's range, or drive the plant harder"
+        )
+    if not np.ptp(record.u):
+        return (
+            "the input is constant and does not excite the plant, so the record holds no "
+            "information; vary the input, for example with a PRBS"
+        )
+    return None
+
+
+def unknown_scale(solution: Solution) -> str:
+    if solution.noiseless:
+        return (
+            "the scale is unknown: the model separates the bits almost perfectly, so they do not "
+            "show the size of the noise. Poles and zeros hold, but b, the gain and the offset are "
+            "in arbitrary units. Move the threshold during the experiment, or give a known offset "
+            "with a threshold away from it"
+        )
+    cause = "the threshold moves too little to show it"
+    if not solution.units.record.swept:
+        cause = "one fixed threshold cannot show it"
+    return (
+        f"the scale is unknown: {cause}. Poles and zeros hold, but b, the gain and the offset are "
+        "in units of the noise's sigma. Give sigma, move the threshold during the experiment, or "
+        "give a known offset with a threshold away from it"
+    )
+
+
+def flipped(polarity: str) -> str:
+    return (
+        f"the bits follow the threshold the wrong way round for the polarity given, "
+        f"so polarity {polarity!r} was used"
+    )
+
+
+def _disagreement(solution: Solution) -> str | None:
+    relaxed, sensor = solution.relaxed, solution.units.record.sensor
+    if relaxed is None or relaxed.point.orders != solution.point.orders:
+        return None
+    if solution.point.loss - relaxed.point.loss < DISAGREEMENT * relaxed.spread.widening:
+        return None
+    given = ["sigma"] * bool(solution.problem.known_r) + ["offset"] * (not solution.units.centred)
+    hint = "check them and the polarity, or leave them to be learned"
+    if sensor.sigma is not None and relaxed.r_score > SIGNIFICANT:
+        hint = f"left free, sigma comes to {relaxed.units.sigma(relaxed.point.r):.3g}"
+    return f"the bits disagree with the given {' and '.join(given)}; {hint}"
+
+
+def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
+    """The warnings about a fit that did find a response."""
+    p, rows = len(model.a), len(solution.problem.u)
+    if message := _disagreement(solution):
+        yield message
+    proof = max(solution.r_score, (solution.relaxed or solution).r_score)
+    if model.dc_gain < 0 and not (solution.units.record.swept and proof > SIGNIFICANT):
+        other = "above" if solution.units.record.sensor.polarity == "below" else "below"
+        yield (
+            f"the gain is negative; if the output should rise with the input, the bit is 1 {other} "
+            f"the threshold: set the polarity to {other!r}"
+        )
+    radius = float(abs(model.poles[0])) if p else 0.0
+    if radius > min(SLOW_RADIUS, 1 - 5 / rows):
+        yield (
+            f"a pole at radius {radius:.6g} is close to unstable, or slow for a record of {rows} "
+            "samples, so the gain and the offset are poorly known; the plant may integrate or "
+            "drift. Log for longer, with a longer sample period"
+        )
+    if not solution.ranking and (rival := simpler_rival(solution)):
+        yield (
+            f"the orders may be too high: p = {rival.p}, q = {rival.q} explain the bits about as "
+            "well; lower them, or leave them to be chosen"
+        )
+    elif (stderr[:p] > 1).any() or np.linalg.norm(stderr[p:]) > np.linalg.norm(model.b):
+        yield (
+            "the record does not pin the coefficients down: their errors are as large as they "
+            "are. Lower the orders, use a richer input, or log for longer"
+        )
+    if solution.spread.widening > 1:
+        yield (
+            "the errors are correlated in time, as from drift, nonlinearity or too low an order; "
+            f"the standard errors are widened {np.sqrt(solution.spread.widening):.1f} times for it"
+        )
