@@ -9,7 +9,7 @@ import numpy as np
 from pybinid._native.likelihood import Orders
 from pybinid.fitting._descent import descend
 from pybinid.fitting._problem import Point, Problem
-from pybinid.fitting._search import best, scout, search
+from pybinid.fitting._search import best, persistence, scout, search
 from pybinid.fitting._starts import crude_targets, imitation, mutation, with_poles
 from pybinid.fitting._uncertainty import spread
 
@@ -70,6 +70,7 @@ class _Contest:
         self.problem = problem
         self.points: dict[Orders, Point] = {}
         self._dispersions: dict[Orders, float] = {}
+        self._charges: dict[Orders, float] = {}
         self._readings = int(problem.seen.sum())
         self._crude = crude_targets(problem)
         self._random = np.random.default_rng(0)
@@ -78,10 +79,14 @@ class _Contest:
         if point.orders not in self.points or point.loss < self.points[point.orders].loss:
             self.points[point.orders] = point
             self._dispersions[point.orders] = max(spread(self.problem, point).dispersion, 1.0)
+            self._charges[point.orders] = persistence(point, len(self.problem.u))
 
     def _scores(self, dispersion: float) -> dict[Orders, float]:
         price = math.log(max(self._readings / dispersion, 20))
-        return {o: 2 * x.loss / dispersion + price * _size(o) for o, x in self.points.items()}
+        return {
+            orders: 2 * (point.loss / dispersion + self._charges[orders]) + price * _size(orders)
+            for orders, point in self.points.items()
+        }
 
     def ranking(self) -> list[tuple[Point, float]]:
         """The fits and their scores, best first.
@@ -113,10 +118,14 @@ class _Contest:
             a = mutation(leader, orders.p, len(problem.u), self._random)
             yield with_poles(problem, orders, a, target)
 
+    def admits(self, orders: Orders) -> bool:
+        """Whether the record is long enough for these orders."""
+        return not self.points or 10 * _size(orders) <= self._readings
+
     def enter(self, entrants: Iterable[Orders]) -> None:
-        """Fit those of the orders that are new, and that the record is long enough for."""
+        """Fit those of the orders that are new."""
         for orders in entrants:
-            if orders in self.points or (self.points and 10 * _size(orders) > self._readings):
+            if orders in self.points or not self.admits(orders):
                 continue
             starts = [descend(self.problem, start, 3) for start in self._starts(orders)]
             starts.sort(key=lambda point: point.loss)
@@ -140,7 +149,12 @@ class _Contest:
         while (leader := self.leader) is not before:
             before = leader
             for step in [sign * np.array(step) for sign in (-1, 1) for step in STEPS]:
-                self.enter([request.nearest(*np.add(leader.orders, step).tolist())])
+                orders = request.nearest(*np.add(leader.orders, step).tolist())
+                if orders.p and orders in self.points and _size(orders) < _size(leader.orders):
+                    # Its first fit had a worse leader to learn from.
+                    start = imitation(self.problem, orders, self.problem.target(leader))
+                    self.add(scout(self.problem, start, self.points[orders].loss))
+                self.enter([orders])
                 if self.leader is not leader:
                     break
 
@@ -157,12 +171,17 @@ def choose(problem: Problem, request: Request) -> list[tuple[Point, float]]:
     contest.enter([Orders(p, q, delay)])
     contest.climb(request, [max(delay - 1, 0), 0])
     searched = set()
-    while (orders := contest.leader.orders) not in searched:
+    while True:
         contest.wander(request)
-        orders = contest.leader.orders
+        p, q, delay = orders = contest.leader.orders
+        if orders in searched:
+            return contest.ranking()
         searched.add(orders)
         contest.add(search(contest.problem, orders, [contest.leader]))
+        # A weak, sharp resonance is found only by a full search.
+        larger = request.nearest(p + 2, q + 2, delay)
+        if larger.p > p and contest.admits(larger):
+            contest.add(search(contest.problem, larger, effort=0.5))
         if request.delay is None:
-            for point in _scan(contest.problem, orders.p, orders.q, first):
+            for point in _scan(contest.problem, p, q, first):
                 contest.add(point)
-    return contest.ranking()

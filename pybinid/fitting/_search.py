@@ -18,6 +18,16 @@ def best(points: Iterable[Point]) -> Point:
     return min(points, key=lambda point: point.loss)
 
 
+def persistence(point: Point, rows: int) -> float:
+    """A charge, in units of the loss, for each pole that rings through much of the record.
+
+    Such a pole and its initial state can mimic drift or hum while a zero hides it from the input.
+    A real one explains so much that it pays the charge easily.
+    """
+    lifetimes = 1 / np.maximum(rows * (1 - abs(point.poles)), 1)
+    return 1.5 * float(np.log1p(50 * lifetimes).sum())
+
+
 def scout(problem: Problem, start: Point, rival: float = np.inf) -> Point:
     """Descend a little, and all the way only while the loss ``rival`` is within reach."""
     before, point = start, descend(problem, start, SCOUTING_STEPS, 0.02)
@@ -29,7 +39,7 @@ def scout(problem: Problem, start: Point, rival: float = np.inf) -> Point:
     return point
 
 
-def search(problem: Problem, orders: Orders, known: Iterable[Point] = ()) -> Point:
+def search(problem: Problem, orders: Orders, known: Iterable[Point] = (), effort: float = 1.0) -> Point:
     """The highest maximum found. ``known`` holds starts to try besides the usual ones."""
     p, q, delay = orders
     crude = crude_targets(problem)
@@ -52,7 +62,7 @@ def search(problem: Problem, orders: Orders, known: Iterable[Point] = ()) -> Poi
     visit(imitation(problem, orders, target))
 
     rows, random = len(problem.u), np.random.default_rng(0)
-    patience = int(np.clip(WORK / (rows * (2 * p + q + 8) ** 2), 4, 12 * p))
+    patience = int(effort * np.clip(WORK / (rows * (2 * p + q + 8) ** 2), 4, 12 * p))
     leader, idle = best(found), 0
     while idle < patience and len(found) < 5 * patience:
         visit(with_poles(problem, orders, mutation(leader, p, rows, random), target))
@@ -60,4 +70,4 @@ def search(problem: Problem, orders: Orders, known: Iterable[Point] = ()) -> Poi
         leader = best(found)
         if leader is found[-1] and leader.loss < larger.loss:
             target = problem.target(leader)
-    return descend(problem, leader)
+    return descend(problem, min(found, key=lambda x: x.loss + persistence(x, rows)))

@@ -67,8 +67,11 @@ def _maximise(problem: Problem, request: Request) -> tuple[Problem, Point, list[
         start, stop = window(problem, max(SEARCH_ROWS, 400 * (orders.p + orders.q)))
     problem = problem.after(orders.delay + orders.q - 1)
     part = problem.part(start, stop)
-    known = [with_poles(part, orders, x.a, part.target(x)) for x, _ in ranking[:1]]
-    return problem, extend(problem, search(part, orders, known), start, stop), ranking
+    if ranking:  # The winner's state entered at a later row, so hold its poles at first.
+        point = descend(part, descend(part, ranking[0][0], free=part.free(orders, poles=False)))
+    else:
+        point = search(part, orders)
+    return problem, extend(problem, point, start, stop), ranking
 
 
 def _constrain(relaxed: Solution, request: Request, learn_offset: bool) -> Solution:
