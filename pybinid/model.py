@@ -1,12 +1,14 @@
 """The linear plant."""
 
 import math
+import os
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pybinid import _checks
+from pybinid import _checks, _model_file
 from pybinid._checks import Floats
 
 
@@ -100,3 +102,38 @@ class Model:
         if len(u) > self.delay:
             output[self.delay :] += lfilter(self.b, np.r_[1.0, -self.a], u[: len(u) - self.delay])
         return output
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model as JSON, exactly."""
+        _model_file.write(path, _model_file.fields(self))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Model":
+        """Read a file from `save`, or the JSON output of ``pybinid fit``."""
+        try:
+            return cls(**_model_file.read(path))
+        except ValueError as error:
+            raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+    def _polynomials(self) -> tuple[Floats, Floats]:
+        """Numerator and denominator in falling powers of z, so the shorter is padded behind."""
+        sides = np.r_[np.zeros(self.delay), self.b], np.r_[1.0, -self.a]
+        numerator, denominator = (np.pad(x, (0, max(map(len, sides)) - len(x))) for x in sides)
+        return numerator[np.argmax(numerator != 0) if self.b.any() else -1 :], denominator
+
+    def to_scipy(self) -> Any:
+        """The plant as a discrete ``scipy.signal.TransferFunction``, without the offset."""
+        from scipy.signal import TransferFunction
+
+        numerator, denominator = self._polynomials()
+        system = TransferFunction([1.0], denominator, dt=self.dt or True)
+        system.num = numerator  # The constructor would drop leading coefficients below 1e-14.
+        return system
+
+    def to_control(self) -> Any:
+        """The plant as a python-control ``TransferFunction``, without the offset."""
+        try:
+            import control
+        except ImportError:
+            raise ImportError("to_control needs python-control: pip install control") from None
+        return control.tf(*self._polynomials(), self.dt or True)

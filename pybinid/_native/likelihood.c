@@ -130,8 +130,8 @@ static void read_latched(const likelihood_record *record, double r) {
 }
 
 /* Bits that a model explains perfectly would send its scale to infinity. The prior
- * n / 8 log(1 + power^2), with power = mean(excess^2) / PRIOR_RMS^2, stops that. At a large scale it
- * is Jeffreys' prior for n coefficients, and at an ordinary one it vanishes. */
+ * n / 8 log(1 + power^2), with power = mean(excess^2) / PRIOR_RMS^2, stops that. At a large scale
+ * it is Jeffreys' prior for n coefficients, and at an ordinary one it vanishes. */
 static double add_prior(likelihood_record *record, double n, double r) {
     double total = 0, squares = 0, readings = 0, unit, power, ridge;
 

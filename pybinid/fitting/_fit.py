@@ -165,7 +165,8 @@ def _result(solution: Solution, notes: list[str]) -> FitResult:
         warnings=tuple(notes),
         validation=validate(solution),
         candidates=tuple(
-            Candidate(*x.orders, score - solution.ranking[0][1]) for x, score in solution.ranking[:5]
+            Candidate(*x.orders, score - solution.ranking[0][1])
+            for x, score in solution.ranking[:5]
         ),
         output=output,
         probability=np.where(units.record.bits == 1, chance, 1 - chance),

@@ -39,7 +39,9 @@ def scout(problem: Problem, start: Point, rival: float = np.inf) -> Point:
     return point
 
 
-def search(problem: Problem, orders: Orders, known: Iterable[Point] = (), effort: float = 1.0) -> Point:
+def search(
+    problem: Problem, orders: Orders, known: Iterable[Point] = (), effort: float = 1.0
+) -> Point:
     """The highest maximum found. ``known`` holds starts to try besides the usual ones."""
     p, q, delay = orders
     crude = crude_targets(problem)

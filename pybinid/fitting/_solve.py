@@ -52,11 +52,16 @@ class Solution:
         if self.relaxed is not None:
             return self.relaxed.noiseless
         excess = (problem.target(point).output - point.r * problem.level)[problem.seen]
-        information = problem.likelihood.weight[problem.seen] @ excess**2  # On the log of the scale.
-        return bool(np.mean(excess**2) > 25 and information < 4 + 1.5 * (len(point.x) - 1))
+        # The prior alone leaves about 1.7 a coefficient of information on the log of the scale.
+        information = problem.likelihood.weight[problem.seen] @ excess**2
+        little = information < 2.5 * (point.orders.p + point.orders.q + 1)
+        perfect = problem.likelihood.losses.max() < math.log(2)
+        return bool(perfect or (little and np.median(abs(excess)) > 3))
 
 
-def _maximise(problem: Problem, request: Request) -> tuple[Problem, Point, list[tuple[Point, float]]]:
+def _maximise(
+    problem: Problem, request: Request
+) -> tuple[Problem, Point, list[tuple[Point, float]]]:
     ranking = []
     if None in request:
         start, stop = window(problem, CHOICE_ROWS)

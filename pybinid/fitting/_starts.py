@@ -86,7 +86,9 @@ def random_poles(count: int, rows: int, random: np.random.Generator) -> NDArray[
     poles: list[complex] = []
     while len(poles) < count:
         # Half the draws are even in frequency, for the fast poles that a log scale seldom visits.
-        speed = log_uniform(min(10 / rows, 0.1), 3) if random.random() < 0.5 else 3 * random.random()
+        speed = (
+            log_uniform(min(10 / rows, 0.1), 3) if random.random() < 0.5 else 3 * random.random()
+        )
         if count - len(poles) >= 2 and random.random() < 0.7:
             pole = np.exp(speed * (1j - log_uniform(0.01, 1)))
             poles += [pole, pole.conjugate()]

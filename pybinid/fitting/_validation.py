@@ -64,7 +64,8 @@ def validate(solution: Solution) -> Validation | None:
     def losses(fitted: Point) -> tuple[float, float]:
         problem.at(fitted.orders, fitted.x)
         rows = problem.likelihood.losses[cut:][held]
-        return float(np.mean(rows < math.log(2))), float(rows.sum())
+        ties = np.isclose(rows, math.log(2))  # A coin gets half of these right.
+        return float(np.mean(np.where(ties, 0.5, rows < math.log(2)))), float(rows.sum())
 
     refit = descend(early, point, tolerance=0.1)
     if not math.isfinite(problem.likelihood.loss(refit.orders, refit.x)):

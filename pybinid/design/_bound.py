@@ -1,0 +1,164 @@
+"""The Cramér-Rao bound, and what follows from it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pybinid import _checks
+from pybinid._checks import Floats
+from pybinid.design._trial import Trial
+from pybinid.model import Model
+from pybinid.sensor import Sensor
+
+SINGULAR = 1e-13  # Relative to the largest eigenvalue, this is rounding error.
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """The least error of any unbiased estimator, which `fit` reaches on a long enough record.
+
+    Attributes
+    ----------
+    samples : int
+        The length of the input. Variances fall in proportion to it.
+    covariance : ndarray
+        Of ``theta``. Its diagonal is infinite if the bits cannot determine the model.
+    output_error : float
+        The RMS error that this leaves in the output, over the output's standard deviation.
+    excited : bool
+        Whether the input goes on exciting every parameter after the start has died away.
+    """
+
+    samples: int
+    covariance: Floats
+    output_error: float
+    excited: bool
+
+    @property
+    def stderr(self) -> Floats:
+        """The standard errors of ``theta``."""
+        return np.sqrt(self.covariance.diagonal())
+
+    def samples_for(
+        self, output_error: float | None = None, *, stderr: ArrayLike | None = None
+    ) -> int | None:
+        """The samples of such an input that meet the targets, or None if no number does.
+
+        ``stderr`` is one value for all coefficients, or one for each.
+        """
+        ratios = []
+        if output_error is not None:
+            ratios.append(self.output_error / _checks.number("output_error", output_error, 1e-12))
+        if stderr is not None:
+            n = len(self.stderr)
+            wanted = _checks.floats(
+                "stderr", np.repeat(stderr, n if np.size(stderr) == 1 else 1), n
+            )
+            _checks.number("the least stderr", wanted.min(), 1e-30)
+            ratios.append(float(np.max(self.stderr / wanted)))
+        if not ratios:
+            raise ValueError("there is no target; give output_error, stderr or both")
+        needed = self.samples * max(ratios) * max(ratios)
+        return math.ceil(needed) if math.isfinite(needed) else None
+
+
+def _inverse(gram: Floats) -> Floats | None:
+    if not gram.diagonal().min() > 1e-200:
+        return None
+    scale = np.outer(gram.diagonal() ** -0.5, gram.diagonal() ** -0.5)
+    values, vectors = np.linalg.eigh(gram * scale)
+    return None if values[0] < SINGULAR * values[-1] else vectors / values @ vectors.T * scale
+
+
+class _Information:
+    """A trial's Fisher information, at any threshold."""
+
+    def __init__(self, trial: Trial, learn_offset: bool, learn_sigma: bool) -> None:
+        self._trial, self._learn_sigma = trial, learn_sigma
+        self._slopes = np.c_[trial.psi, np.ones(len(trial.u))] if learn_offset else trial.psi
+        self._gram = self._slopes.T @ self._slopes
+        late = self._slopes[len(trial.u) // 2 :]
+        self._excited = _inverse(late.T @ late) is not None
+
+    def bound(self, levels: Floats | float) -> Bound:
+        trial, slopes = self._trial, self._slopes
+        rows, n = trial.psi.shape
+        margin = trial.margin(levels)
+        density, variance = trial.bit_moments(margin)
+        weight = density**2 / np.where(variance > 1e-15, variance, np.inf)
+        if self._learn_sigma:
+            slopes = np.c_[slopes, margin]
+        covariance = _inverse(slopes.T * weight @ slopes) if self._excited else None
+        if covariance is None:
+            return Bound(rows, np.diag(np.full(n, np.inf)), math.inf, self._excited)
+        size = len(self._gram)
+        squares = abs(np.sum(covariance[:size, :size] * self._gram)) / rows
+        error = math.sqrt(squares / trial.y.var()) if trial.y.var() else math.inf
+        return Bound(rows, covariance[:n, :n], error, True)
+
+
+def cramer_rao(
+    model: Model,
+    sensor: Sensor,
+    u: ArrayLike,
+    *,
+    thresholds: ArrayLike | None = None,
+    learn_offset: bool = False,
+    learn_sigma: bool = False,
+) -> Bound:
+    """The best accuracy that the bits of an experiment allow.
+
+    Parameters
+    ----------
+    model, sensor : Model, Sensor
+        Guesses, ``sensor.sigma`` included. The model must be stable.
+    u : array_like
+        The input.
+    thresholds : array_like, optional
+        One level a sample, in place of the sensor's threshold.
+    learn_offset, learn_sigma : bool
+        Whether the offset and the noise level must be estimated too. With one fixed threshold,
+        both together leave the scale unknown and the bound infinite.
+    """
+    trial = Trial(model, sensor, u)
+    information = _Information(trial, learn_offset, learn_sigma)
+    if thresholds is None:
+        return information.bound(sensor.threshold)
+    return information.bound(_checks.floats("thresholds", thresholds, len(trial.u)))
+
+
+def best_threshold(
+    model: Model,
+    sensor: Sensor,
+    u: ArrayLike,
+    *,
+    learn_offset: bool = False,
+    learn_sigma: bool = False,
+) -> float | None:
+    """The fixed threshold with the least `Bound.output_error`; None if it is infinite at all.
+
+    The arguments are those of `cramer_rao`. Of two levels that are as good, it gives either.
+    """
+    from scipy.optimize import minimize_scalar
+
+    trial = Trial(model, sensor, u)
+    information = _Information(trial, learn_offset, learn_sigma)
+
+    def cost(level: float) -> float:
+        return min(information.bound(level).output_error, 1e30)
+
+    # The quantiles find the levels where the output dwells, however small the noise is.
+    output, reach = trial.y + model.offset, 2 * trial.sigma
+    even = np.linspace(output.min() - reach, output.max() + reach, 21)
+    grid = np.unique(np.r_[even, np.quantile(output, np.linspace(0.02, 0.98, 21))])
+    costs = [cost(level) for level in grid]
+    i = int(np.argmin(costs))
+    if costs[i] >= 1e30:
+        return None
+    low, high = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
+    found = minimize_scalar(
+        lambda t: cost(low + t * (high - low)), bounds=(0, 1), options={"xatol": 0.01}
+    )
+    return float(low + found.x * (high - low) if found.fun < costs[i] else grid[i])

@@ -1,0 +1,77 @@
+"""The signals of a planned experiment, which every figure of the plan averages over."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pybinid import _checks
+from pybinid._checks import Floats
+from pybinid.model import Model
+from pybinid.sensor import Sensor, known_sigma, noise_cdf, noise_pdf
+from pybinid.signals import Comparator
+
+MAX_ENTRIES = 50_000_000  # Of a matrix of regressors: 400 MB.
+
+
+def require_stable(model: Model) -> float:
+    """Return the radius of the slowest pole, which must lie inside the unit circle."""
+    if not isinstance(model, Model):
+        raise ValueError(f"model is {model!r}; it must be a Model")
+    radius = float(abs(model.poles).max(initial=0))
+    if radius >= 1:
+        raise ValueError(f"the model has a pole at radius {radius:.6g}; a plan needs a stable one")
+    return radius
+
+
+class Trial:
+    """A stable plant driven from rest."""
+
+    def __init__(self, model: Model, sensor: Sensor, u: ArrayLike) -> None:
+        require_stable(model)
+        if not isinstance(sensor, Sensor):
+            raise ValueError(f"sensor is {sensor!r}; it must be a Sensor")
+        self.model, self.sensor, self.u = model, sensor, _checks.floats("u", u)
+        self.sigma = known_sigma(sensor, "a plan")
+        n = len(model.theta)
+        _checks.integer("the length of u", len(self.u), n + model.delay, MAX_ENTRIES // n)
+        self.y = replace(model, offset=0.0).respond(self.u)
+
+    def _lags(self, y: Floats, u: Floats) -> Floats:
+        model, matrix = self.model, np.zeros((len(self.model.theta), len(u)))
+        lags = [(y, i + 1) for i in range(len(model.a))]
+        lags += [(u, model.delay + j) for j in range(len(model.b))]
+        for row, (signal, lag) in zip(matrix, lags, strict=True):
+            row[lag:] = signal[: len(signal) - lag]
+        return matrix.T
+
+    @cached_property
+    def phi(self) -> Floats:
+        """The regressors, a row a sample."""
+        return self._lags(self.y, self.u)
+
+    @cached_property
+    def psi(self) -> Floats:
+        """The output's derivatives in theta: the regressors filtered by 1 / A(z)."""
+        from scipy.signal import lfilter
+
+        y, u = lfilter([1.0], np.r_[1.0, -self.model.a], [self.y, self.u])
+        return self._lags(y, u)
+
+    def margin(self, levels: Floats | float) -> Floats:
+        """How far the switching level lies above the output, in units of sigma."""
+        output = self.y + self.model.offset
+        margin = levels - output
+        if self.sensor.hysteresis:  # The level depends on the last decision, so simulate those.
+            plain = replace(self.sensor, polarity="below", false_rate=0.0)
+            below = Comparator(plain).read(output, np.broadcast_to(levels, len(output)))
+            margin[1:] += self.sensor.hysteresis * (below[:-1] - 0.5)
+        return margin / self.sigma
+
+    def bit_moments(self, margin: Floats) -> tuple[Floats, Floats]:
+        """The noise's density at each margin, and the variance of the bit once it is debiased."""
+        noise, rate = self.sensor.noise, self.sensor.false_rate
+        chance = rate + (1 - 2 * rate) * noise_cdf(noise, margin)
+        variance = chance * (1 - chance) / (1 - 2 * rate) ** 2
+        return noise_pdf(noise, margin) / self.sigma, variance
