@@ -31,14 +31,14 @@ def descend(
     """Take Levenberg-Marquardt steps until one promises less than ``tolerance`` in the loss."""
     orders = start.orders
     moving = np.flatnonzero(problem.free(orders) if free is None else free)
-    point, damping = problem.at(orders, start.x), 1e-9
+    point, damping = problem.at(orders, start.x), 1e-13
     for _ in range(steps if len(moving) and np.isfinite(point.loss) else 0):
         scores, gram = problem.likelihood.sums(orders, point.x)
         if not np.isfinite(gram).all():
             break
         values, basis = spectrum(gram[moving][:, moving])
         slopes = scores[0, moving] @ basis
-        promise = 0.5 * np.sum(slopes**2 / (values + 1e-13))
+        promise = 0.5 * np.sum(slopes**2 / (values + LEAST_DAMPING))
         length = 1.0
         while True:
             x = point.x.copy()

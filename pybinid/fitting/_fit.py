@@ -16,7 +16,7 @@ from pybinid.fitting._orders import Request
 from pybinid.fitting._result import Candidate, FitResult
 from pybinid.fitting._solve import SIGNIFICANT, Solution, solve
 from pybinid.fitting._units import Record
-from pybinid.fitting._validation import input_matters, validate
+from pybinid.fitting._validation import evidence, validate
 from pybinid.model import Model
 from pybinid.sensor import MIN_SIGMA, Sensor
 
@@ -99,8 +99,10 @@ def fit(
             other = replace(sensor, polarity="above" if sensor.polarity == "below" else "below")
             solution = solve(replace(record, sensor=other), request, learn_offset)
             notes.append(_warnings.flipped(other.polarity))
-        if not input_matters(solution):
+        if (lead := evidence(solution)) < 1:
             return _blank(record, Request(*solution.point.orders), _warnings.NO_RESPONSE)
+        if lead < solution.spread.widening:
+            notes.append(_warnings.WEAK_RESPONSE)
         return _result(solution, notes)
 
 
@@ -146,7 +148,7 @@ def _result(solution: Solution, notes: list[str]) -> FitResult:
     scale_known = from_r or (sensor.sigma is not None and not solution.noiseless)
     if not scale_known:
         notes.append(_warnings.unknown_scale(solution))
-    if from_r and sensor.sigma is None:
+    if from_r and sensor.sigma is None and not solution.noiseless:
         sensor = replace(sensor, sigma=min(max(sigma, MIN_SIGMA), _checks.MAX_SIGNAL))
 
     model = units.model(point, sigma)

@@ -58,7 +58,7 @@ def _rows(result: FitResult) -> Iterator[tuple[str, str]]:
     if result.scale_known:
         yield "gain", _estimate(model.dc_gain, gain_stderr(result))
         yield "offset", _estimate(model.offset, result.offset_stderr)
-        yield "sigma", f"{sensor.sigma:.3g}"
+        yield "sigma", f"{sensor.sigma:.3g}" if sensor.sigma else "too small to measure"
     else:
         yield "gain", "unknown, like the offset: the bits do not show the scale"
     if validation is None:

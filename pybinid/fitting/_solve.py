@@ -42,21 +42,24 @@ class Solution:
     def r_score(self) -> float:
         """r in standard errors: how surely the threshold shows the scale and the polarity."""
         p, q, _ = self.point.orders
-        variance = np.sum(self.spread.root[p + q + 1] ** 2) * self.spread.widening
-        return self.point.r / math.sqrt(variance) if variance else 0.0
+        variance = np.sum(self.spread.root[p + q + 1] ** 2)
+        if variance and self.noiseless:  # Then r is known only in proportion to b, which is enough.
+            common = self.point.r**2 / max(self.spread.scale_information, 1e-300)
+            variance = max(variance - common, 1e-9 * variance)
+        return self.point.r / math.sqrt(variance * self.spread.widening) if variance else 0.0
 
     @cached_property
     def noiseless(self) -> bool:
         """Whether the bits are too clean to show the size of the noise."""
-        problem, point = self.problem, self.point
+        problem, (p, q, _) = self.problem, self.point.orders
         if self.relaxed is not None:
             return self.relaxed.noiseless
-        excess = (problem.target(point).output - point.r * problem.level)[problem.seen]
-        # The prior alone leaves about 1.7 a coefficient of information on the log of the scale.
-        information = problem.likelihood.weight[problem.seen] @ excess**2
-        little = information < 2.5 * (point.orders.p + point.orders.q + 1)
-        perfect = problem.likelihood.losses.max() < math.log(2)
-        return bool(perfect or (little and np.median(abs(excess)) > 3))
+        # The prior alone leaves about 1.7 a coefficient of information on the scale.
+        little = self.spread.scale_information < 2.5 * (p + q + 1)
+        problem.at(self.point.orders, self.point.x)
+        losses = problem.likelihood.losses[problem.seen]
+        sure = 0.003 - math.log1p(-problem.false_rate)  # Nearly three sigmas from the threshold.
+        return bool(losses.max() < math.log(2) or (little and np.median(losses) < sure))
 
 
 def _maximise(
@@ -107,7 +110,8 @@ def _constrain(relaxed: Solution, request: Request, learn_offset: bool) -> Solut
     ]
 
     # A steered threshold or a poor input leaves the relaxed fit adrift, and no guide to this one.
-    adrift = relaxed.spread.singular or (old.record.swept and abs(relaxed.r_score) < 10)
+    adrift = not learn_offset and relaxed.spread.least < 1e-5
+    adrift |= old.record.swept and abs(relaxed.r_score) < 10
     if adrift or not solutions or solutions[0].point.loss > point.loss + 5:
         again = request if adrift else Request(*point.orders)
         problem, found, ranking = _maximise(problem, again)
@@ -120,7 +124,10 @@ def _constrain(relaxed: Solution, request: Request, learn_offset: bool) -> Solut
 def _stabilise(solution: Solution) -> Solution:
     """Bring poles that the search left on or just outside the unit circle back inside."""
     problem, point = solution.problem, solution.point
-    a = pull_inside(point.a, 1 - 0.01 / len(problem.u))
+    a, margin = point.a, 1e-9
+    while abs(np.roots(np.r_[1.0, -a])).max(initial=0) > 1 - 1e-10:
+        # Clustered poles move in rounding, and need a wider margin.
+        a, margin = pull_inside(point.a, 1 - margin), 10 * margin
     if np.array_equal(a, point.a):
         return solution
     start = with_poles(problem, point.orders, a, problem.target(point))

@@ -24,7 +24,8 @@ class Spread(NamedTuple):
     root: Floats
     dispersion: float
     widening: float  # The dispersion if it is more than chance explains, and otherwise 1.
-    singular: bool  # Some combination of the parameters has almost no effect on the bits.
+    least: float  # The least eigenvalue of the scaled information, with the state left out.
+    scale_information: float  # On the logarithm of a factor that multiplies all of x but a.
 
 
 def spread(problem: Problem, point: Point) -> Spread:
@@ -40,4 +41,7 @@ def spread(problem: Problem, point: Point) -> Spread:
     count = max(int(free[: p + q + 2].sum()), 1)
     dispersion = float(np.sum(((scores - scores.mean(axis=0)) @ root) ** 2)) / count
     correlated = dispersion > 1.1 + 4 * math.sqrt(2 / (GROUPS * count))
-    return Spread(root, dispersion, dispersion if correlated else 1.0, bool(values[0] < 1e-5))
+    scale = float(point.x[p:] @ gram[p:, p:] @ point.x[p:])
+    free[p + q + 2 :] = False
+    least = float(spectrum(gram[free][:, free])[0][0])
+    return Spread(root, dispersion, dispersion if correlated else 1.0, least, scale)

@@ -42,14 +42,14 @@ def _constant(problem: Problem) -> Point:
     return descend(problem, start, tolerance=0.1)
 
 
-def input_matters(solution: Solution) -> bool:
-    """Whether the model beats a constant by more than a search would on bits of pure chance."""
+def evidence(solution: Solution) -> float:
+    """The model's lead over a constant, as a multiple of what a search finds in pure chance."""
     p, q, _ = solution.point.orders
     gain = 2 * (_constant(solution.problem).loss - solution.point.loss)
     # The likelihood ratio's chi-square, and an allowance for the poles and orders tried.
     freedom = 2 * p + q
     chance = freedom + 4 * math.sqrt(2 * freedom) + 6 * p + (8 if solution.ranking else 0)
-    return gain / solution.spread.widening > chance
+    return gain / chance
 
 
 def validate(solution: Solution) -> Validation | None:

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pybinid._checks import Floats
 from pybinid.fitting._orders import Request
-from pybinid.fitting._solve import SIGNIFICANT, Solution, simpler_rival
+from pybinid.fitting._solve import SEARCH_ROWS, SIGNIFICANT, Solution, simpler_rival
+from pybinid.fitting._uncertainty import SINGULAR
 from pybinid.fitting._units import Record
+from pybinid.fitting._window import window
 from pybinid.model import Model
 
 SLOW_RADIUS = 0.998
@@ -16,6 +19,10 @@ DISAGREEMENT = 12.0  # In the log-likelihood: about five standard errors.
 NO_RESPONSE = (
     "the input does not explain the bits any better than chance, so the model has no information "
     "in it; check the columns and the delay, drive the plant harder, or log for longer"
+)
+WEAK_RESPONSE = (
+    "the bits change so slowly that the model could match them by chance; "
+    "log for longer, or move the input more often"
 )
 
 
@@ -80,6 +87,17 @@ def _disagreement(solution: Solution) -> str | None:
     return f"the bits disagree with the given {' and '.join(given)}; {hint}"
 
 
+def _excited(solution: Solution) -> bool:
+    """Whether the input is persistently exciting of order p + q."""
+    problem, n = solution.problem, solution.point.orders.p + solution.point.orders.q
+    u = problem.part(*window(problem, SEARCH_ROWS)).u
+    lags = sliding_window_view(u, min(n, len(u)))[:: 1 + len(u) * n // 4_000_000]
+    if problem.free_c:
+        lags = lags - lags.mean(axis=0)
+    values = np.linalg.eigvalsh(lags.T @ lags)
+    return bool(values[0] > 1e-11 * values[-1])
+
+
 def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
     """The warnings about a fit that did find a response."""
     p, rows = len(model.a), len(solution.problem.u)
@@ -95,11 +113,16 @@ def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
     radius = float(abs(model.poles[0])) if p else 0.0
     if radius > min(SLOW_RADIUS, 1 - 5 / rows):
         yield (
-            f"a pole at radius {radius:.6g} is close to unstable, or slow for a record of {rows} "
+            f"a pole at radius 1 - {1 - radius:.2g} is close to unstable, or slow for a record of {rows} "
             "samples, so the gain and the offset are poorly known; the plant may integrate or "
             "drift. Log for longer, with a longer sample period"
         )
-    if not solution.ranking and (rival := simpler_rival(solution)):
+    if not _excited(solution):
+        yield (
+            "the input does not excite every coefficient, so other models fit as well; "
+            "use a richer input, such as a PRBS, or lower the orders"
+        )
+    elif not solution.ranking and (rival := simpler_rival(solution)):
         yield (
             f"the orders may be too high: p = {rival.p}, q = {rival.q} explain the bits about as "
             "well; lower them, or leave them to be chosen"
@@ -108,6 +131,11 @@ def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
         yield (
             "the record does not pin the coefficients down: their errors are as large as they "
             "are. Lower the orders, use a richer input, or log for longer"
+        )
+    elif solution.spread.least < 10 * SINGULAR:
+        yield (
+            "the poles are too close together for double precision, so neither they nor their "
+            "errors can be trusted; use a longer sample period or lower orders"
         )
     if solution.spread.widening > 1:
         yield (
