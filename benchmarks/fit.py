@@ -66,8 +66,8 @@ def grasshopper(data: Any) -> Rows:
 def probit() -> Rows:
     from statsmodels.api import Probit
 
-    for q in (4, 32):
-        u = np.random.default_rng(q).standard_normal(100_000)
+    for q in (1, 4, 32):
+        u = np.random.default_rng(100 + q).standard_normal(100_000)
         bits = simulate(Model([], 0.7 ** np.arange(q)), Sensor(0.3, 1.0), u)
         lags = np.lib.stride_tricks.sliding_window_view(u, q)[:, ::-1]
         columns = np.c_[-lags, np.ones(len(lags))]

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pybinid._binid import ffi, lib
 from pybinid._checks import Bits, Floats
@@ -40,6 +41,8 @@ class Likelihood:
     ) -> None:
         self.rows = rows = len(u)
         self.output, self.losses, self.slope, self.weight = np.zeros((4, rows))
+        self._key: object = None  # The parameters that the row results belong to.
+        self._loss = np.inf
         self._padded, self._pad = u, 0
         self._scratch = ffi.new("double[]", 0)
         self._record = record = ffi.new("likelihood_record *")
@@ -73,10 +76,18 @@ class Likelihood:
 
     def loss(self, orders: Orders, x: Floats) -> float:
         """Minus the log of the posterior at x; infinite for an unstable model."""
-        self._prepare(orders)
-        pointer, radius = ffi.from_buffer("double[]", x), 1 + GROWTH / self.rows
-        loss = lib.likelihood_loss(self._record, *orders[:2], pointer, radius, self._scratch)
-        return float(loss) if loss == loss else np.inf
+        if (key := (orders, x.tobytes())) != self._key:
+            self._prepare(orders)
+            pointer, radius = ffi.from_buffer("double[]", x), 1 + GROWTH / self.rows
+            loss = lib.likelihood_loss(self._record, *orders[:2], pointer, radius, self._scratch)
+            self._key, self._loss = key, loss if loss == loss else np.inf
+        return self._loss
+
+    def aim(self, target: Floats, weight: ArrayLike) -> None:
+        """Make `sums` give the normal equations of a least-squares fit to ``target``."""
+        self._key = None
+        self.output[:], self.weight[:] = target, weight
+        np.multiply(target, self.weight, out=self.slope)
 
     def sums(self, orders: Orders, x: Floats, groups: int = 1) -> tuple[Floats, Floats]:
         """The gradient in each of ``groups`` runs of rows, and the Gauss-Newton Hessian."""

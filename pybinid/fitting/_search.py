@@ -68,7 +68,9 @@ def search(
     leader, idle = best(found), 0
     while idle < patience and len(found) < 5 * patience:
         visit(with_poles(problem, orders, mutation(leader, p, rows, random), target))
-        idle = 0 if found[-1].loss < leader.loss - SAME else idle + 1
+        gain = leader.loss - found[-1].loss
+        # Up to p = 2 a mutation owes little to the leader, so meeting it again is strong evidence.
+        idle = 0 if gain > SAME else idle + (4 if p <= 2 and gain > -SAME else 1)
         leader = best(found)
         if leader is found[-1] and leader.loss < larger.loss:
             target = problem.target(leader)

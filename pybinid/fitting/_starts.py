@@ -29,8 +29,7 @@ def _regress(problem: Problem, orders: Orders, a: Floats, target: Target, poles:
     """
     p, q, _ = orders
     likelihood, x = problem.likelihood, np.concatenate([a, np.zeros(p + q + 2)])
-    likelihood.output[:], likelihood.weight[:] = target.output, problem.seen
-    np.multiply(target.output, problem.seen, out=likelihood.slope)
+    likelihood.aim(target.output, problem.seen)
     scores, gram = likelihood.sums(orders, x)
     free = problem.free(orders, poles)
     free[p + q + 1] = False

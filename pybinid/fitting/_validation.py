@@ -1,7 +1,7 @@
 """Tests of a fit against a model that ignores the input."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from pybinid.fitting._problem import Point, Problem
 from pybinid.fitting._solve import Solution
 
 HELD_OUT = 0.25
+#: A descent takes the step that promises less than this, and what then remains is negligible here.
+ROUGH = 2.0
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,12 @@ class Validation:
 def _constant(problem: Problem) -> Point:
     """The best model of a constant output."""
     start = Point(Orders(0, 0, 0), np.array([0.0, problem.known_r or 0.0]))
-    return descend(problem, start, tolerance=0.1)
+    if (every := len(problem.u) // 4096) > 1 and not problem.half_band:
+        # Without dynamics a sample of the rows gives a start that saves most of the passes.
+        rows = np.arange(0, len(problem.u), every | 1)
+        sample = replace(problem, u=problem.u[rows], level=problem.level[rows], readings=problem.below[rows])
+        start = descend(sample.after(0), start)
+    return descend(problem, start, tolerance=ROUGH)
 
 
 def evidence(solution: Solution) -> float:

@@ -1,6 +1,7 @@
 """A long record is searched on a part of it, and the best model is then refined on the whole."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pybinid.fitting._descent import descend
 from pybinid.fitting._problem import Point, Problem
@@ -10,15 +11,21 @@ BLOCK = 1024
 BIT_CHANGES, INPUT_CHANGES = 500, 100
 
 
+def _totals(events: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """The number of events before each edge between blocks."""
+    blocks = events[: len(events) // BLOCK * BLOCK].reshape(-1, BLOCK)
+    return np.cumsum(np.r_[0, np.count_nonzero(blocks, axis=1)])
+
+
 def window(problem: Problem, least: int) -> tuple[int, int]:
     """The rows to search on: at least ``least``, and enough for the plant to show itself."""
     rows, length = len(problem.u), -(-least // BLOCK)
     if rows <= 2 * length * BLOCK:
         return 0, rows
-    edges = np.arange(0, rows + 1, BLOCK)
-    seen = np.flatnonzero(problem.seen)
-    bit_changes = np.searchsorted(seen[1:][np.diff(problem.below[seen]) != 0], edges)
-    input_changes = np.searchsorted(np.flatnonzero(np.diff(problem.u)), edges)
+    readings = problem.below[problem.seen]
+    turned = np.zeros(rows, bool)
+    turned[problem.seen] = readings != np.roll(readings, 1)
+    bit_changes, input_changes = _totals(turned), _totals(np.r_[False, problem.u[1:] != problem.u[:-1]])
     while 2 * length * BLOCK < rows:
         enough = (bit_changes[length:] - bit_changes[:-length] >= BIT_CHANGES) & (
             input_changes[length:] - input_changes[:-length] >= INPUT_CHANGES
