@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-import pybinid
 from benchmarks._common import best_times, table, verdict, yardstick
-from pybinid import GradientEstimator, Model, Sensor, design, fit, prbs, simulate
+from pybinid import GradientEstimator, Model, NewtonEstimator, Sensor, design, fit, prbs, simulate
 
 Rows = Iterator[list[object]]
 
@@ -109,12 +108,14 @@ def _scale(path: Path, rows: int) -> list[float]:
     peaks = []
 
     def command() -> None:
-        done = subprocess.run([sys.executable, "-c", COMMAND, path], capture_output=True, check=True)
+        done = subprocess.run(
+            [sys.executable, "-c", COMMAND, path], capture_output=True, check=True
+        )
         peaks.append(float(done.stdout.split()[-1]) / 1024)
 
     def baseline() -> None:
         columns = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
-        pybinid.NewtonEstimator(2, 2, SENSOR).run(*columns)
+        NewtonEstimator(2, 2, SENSOR).run(*columns)
 
     return [*best_times(command, baseline, rounds=3), max(peaks)]
 

@@ -1,5 +1,6 @@
 """Learn a linear plant, and control it, when the only sensor is one bit."""
 
+from pybinid import design
 from pybinid._estimator import Trace
 from pybinid.controller import Controller
 from pybinid.fitting import FitResult, fit
@@ -21,6 +22,7 @@ __all__ = [
     "NoiseTable",
     "Sensor",
     "Trace",
+    "design",
     "fit",
     "prbs",
     "simulate",

@@ -47,7 +47,8 @@ class Model:
         dt: float | None = None,
     ) -> None:
         for name, values in (("a", a), ("b", b)):
-            array = _checks.floats(name, [values] if np.isscalar(values) else values).copy()
+            vector: Any = [values] if np.isscalar(values) else values
+            array = _checks.floats(name, vector).copy()
             array.flags.writeable = False
             object.__setattr__(self, name, array)
         if not len(self.b):

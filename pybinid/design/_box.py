@@ -31,7 +31,7 @@ def _unsettled(centre: Floats, half: Floats, omega: Floats, reach: float) -> Flo
     if gap.min() <= 0:
         return None
     speed = abs(powers @ (lags * centre)) + lags @ half + reach / 2 * (lags**2 @ abs(centre))
-    return omega[gap <= reach * speed]
+    return np.compress(gap <= reach * speed, omega)
 
 
 def within(lower: Floats, upper: Floats, radius: float = 1.0) -> bool:

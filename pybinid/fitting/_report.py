@@ -32,10 +32,10 @@ def _modes(model: Model) -> Iterator[str]:
     for pole in model.poles[model.poles.imag >= 0]:
         s = np.log(pole if pole else 1e-300)
         if pole.imag:
-            cycles = abs(s) / (2 * math.pi)
+            cycles, damping = abs(s) / (2 * math.pi), -s.real / abs(s)
             speed = f"{cycles / model.dt:.4g} Hz" if model.dt else f"{cycles:.4g} cycles/sample"
-            kind = "resonance at" if -s.real / abs(s) < math.sqrt(0.5) else "natural frequency"
-            yield f"{pole.real:.5g} +- {pole.imag:.5g}j: {kind} {speed}, damping {-s.real / abs(s):.3g}"
+            kind = "resonance at" if damping < math.sqrt(0.5) else "natural frequency"
+            yield f"{pole.real:.5g} +- {pole.imag:.5g}j: {kind} {speed}, damping {damping:.3g}"
         else:
             sign = ", alternating in sign" if pole.real < 0 else ""
             yield f"{pole.real:.5g}: time constant {_time(-1 / s.real, model.dt)}{sign}"

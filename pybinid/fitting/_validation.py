@@ -44,7 +44,9 @@ def _constant(problem: Problem) -> Point:
     if (every := len(problem.u) // 4096) > 1 and not problem.half_band:
         # Without dynamics a sample of the rows gives a start that saves most of the passes.
         rows = np.arange(0, len(problem.u), every | 1)
-        sample = replace(problem, u=problem.u[rows], level=problem.level[rows], readings=problem.below[rows])
+        sample = replace(
+            problem, u=problem.u[rows], level=problem.level[rows], readings=problem.below[rows]
+        )
         start = descend(sample.after(0), start)
     return descend(problem, start, tolerance=ROUGH)
 

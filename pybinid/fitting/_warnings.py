@@ -113,9 +113,9 @@ def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
     radius = float(abs(model.poles[0])) if p else 0.0
     if radius > min(SLOW_RADIUS, 1 - 5 / rows):
         yield (
-            f"a pole at radius 1 - {1 - radius:.2g} is close to unstable, or slow for a record of {rows} "
-            "samples, so the gain and the offset are poorly known; the plant may integrate or "
-            "drift. Log for longer, with a longer sample period"
+            f"a pole at radius 1 - {1 - radius:.2g} is close to unstable, or slow for a record of "
+            f"{rows} samples, so the gain and the offset may be poorly known; the plant may "
+            "integrate or drift. Log for longer, with a longer sample period"
         )
     if not _excited(solution):
         yield (

@@ -25,7 +25,10 @@ def window(problem: Problem, least: int) -> tuple[int, int]:
     readings = problem.below[problem.seen]
     turned = np.zeros(rows, bool)
     turned[problem.seen] = readings != np.roll(readings, 1)
-    bit_changes, input_changes = _totals(turned), _totals(np.r_[False, problem.u[1:] != problem.u[:-1]])
+    bit_changes, input_changes = (
+        _totals(turned),
+        _totals(np.r_[False, problem.u[1:] != problem.u[:-1]]),
+    )
     while 2 * length * BLOCK < rows:
         enough = (bit_changes[length:] - bit_changes[:-length] >= BIT_CHANGES) & (
             input_changes[length:] - input_changes[:-length] >= INPUT_CHANGES

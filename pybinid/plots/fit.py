@@ -75,7 +75,8 @@ def _draw_step(axes: "Axes", result: FitResult, unit: str) -> None:
         (lag.respond(step), range(model.delay, model.delay + len(model.b))),
     )
     slopes = [np.where(rows >= i, x[rows - i], 0) for x, lags in sources for i in lags]
-    _band(axes, rows * (model.dt or 1.0), response[rows], np.column_stack(slopes), result)
+    time = rows.astype(np.float64) * (model.dt or 1.0)
+    _band(axes, time, response[rows], np.column_stack(slopes), result)
     axes.set(xlabel="time (s)" if model.dt else "sample", ylabel=f"output{unit}")
     axes.set_title("Step response, 95 % band", loc="left")
 

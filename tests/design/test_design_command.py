@@ -38,7 +38,9 @@ def test_a_model_file_and_a_logged_input_give_the_same_plan_as_flags(run, tmp_pa
     monkeypatch.chdir(tmp_path)
     Model([0.8], [0.6]).save("model.json")
     np.savetxt("log.csv", np.c_[prbs(2000), np.zeros(2000)], "%g", ",", header="u,x", comments="")
-    assert run("--model model.json --sigma 0.5 --log log.csv --json").out == run(f"{LAG} --json").out
+    assert (
+        run("--model model.json --sigma 0.5 --log log.csv --json").out == run(f"{LAG} --json").out
+    )
 
 
 @pytest.mark.parametrize(

@@ -131,7 +131,9 @@ def test_a_long_record_is_searched_where_the_input_moves():
 
 
 def test_correlated_noise_widens_the_errors():
-    noise = 0.4 * lfilter([0.19**0.5], [1, -0.9], np.random.default_rng(101).standard_normal(len(U)))
+    noise = 0.4 * lfilter(
+        [0.19**0.5], [1, -0.9], np.random.default_rng(101).standard_normal(len(U))
+    )
     white = refit(LAG, U, simulate(LAG, SENSOR, U), SENSOR)
     slow = refit(LAG, U, LAG.respond(U) + noise <= 0.5, SENSOR)
     assert slow.offset_stderr > 1.3 * white.offset_stderr

@@ -1,4 +1,4 @@
-"""Real plants, which are neither linear nor at rest, scored on the half that the fit did not see."""
+"""Real plants, which are neither linear nor at rest, scored on the half that was not fitted."""
 
 import pytest
 
