@@ -58,7 +58,8 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise ValueError("the file must hold one JSON object, as Model.save writes")
     if (version := content.get(VERSION_KEY, VERSION)) != VERSION:
         raise ValueError(
-            f"{VERSION_KEY} is {version!r}, and this pybinid reads version {VERSION}; upgrade it"
+            f"{VERSION_KEY} is {version!r}; this pybinid reads version {VERSION}, as a number, "
+            "and a later one needs an upgrade"
         )
     # No defaults: a misspelt "delay" would silently become 0.
     for key in REQUIRED:

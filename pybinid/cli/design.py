@@ -3,7 +3,6 @@
 import argparse
 import dataclasses
 import json
-import math
 import sys
 import textwrap
 from collections.abc import Iterator
@@ -96,8 +95,8 @@ def _accuracy(
         "samples": len(u),
         "excited": bound.excited,
         "threshold": sensor.threshold,
-        "stderr": [x if math.isfinite(x) else None for x in bound.stderr],
-        "output_error": bound.output_error if math.isfinite(bound.output_error) else None,
+        "stderr": bound.stderr.tolist(),
+        "output_error": bound.output_error,
         "samples_needed": bound.samples_for(accuracy, stderr=options.stderr),
         "best_threshold": level,
         "samples_needed_at_best": best.samples_for(accuracy, stderr=options.stderr),
@@ -131,12 +130,12 @@ def _warnings(options: argparse.Namespace, plan: dict[str, Any]) -> Iterator[str
             "the input does not excite every coefficient, or a zero of the model cancels a pole; "
             "use a richer input, such as a PRBS, or lower orders"
         )
-    elif plan["output_error"] is None and options.learn_sigma:
+    elif plan["samples_needed"] is None and options.learn_sigma:
         yield (
             "this threshold cannot show the scale if sigma must be learned; know sigma, move the "
             "threshold during the experiment, or know the offset and set the threshold away from it"
         )
-    elif plan["output_error"] is None:
+    elif plan["samples_needed"] is None:
         yield "the output seldom comes near the threshold, so the bits say too little; move it"
     if plan["best_gain"] is None:
         yield "no gain makes the gradient estimator converge here"
@@ -202,7 +201,8 @@ def run(options: argparse.Namespace) -> None:
     plan = _accuracy(options, model, sensor, u) | _gradient(options, model, sensor, u)
     plan["warnings"] = list(_warnings(options, plan))
     if options.json:
-        print(json.dumps(plan, indent=2))
+        # JSON has no infinity, so each becomes null.
+        print(json.dumps(json.loads(json.dumps(plan), parse_constant=lambda _: None), indent=2))
     else:
         rows = [*_accuracy_rows(options, plan), *_gradient_rows(plan)]
         print("\n".join(f"{name:<12}{text}" for name, text in rows), flush=True)

@@ -1,6 +1,6 @@
 """Boxes of coefficients that hold only stable plants.
 
-Stable corners are not enough from p = 3 on. A box is stable if its centre is, and no plant in it
+Stable corners are not enough in general. A box is stable if its centre is, and no plant in it
 has a pole on the unit circle. At each frequency the box's values of A(z) form a polygon, so the
 test is that no polygon holds zero (the zero exclusion principle).
 """

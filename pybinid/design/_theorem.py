@@ -54,7 +54,7 @@ def _decay(p: int, h: float, g: float) -> tuple[float, float]:
     epsilon = np.linspace(0.005, 0.995, 199) * (1 - h) / norm
     log_m = math.log(p) / 2 + (p - 1) * np.log1p(2 / epsilon)
     i = np.argmin(log_m - np.log(1 - h - epsilon * norm))
-    return math.exp(min(log_m[i], 200)), h + float(epsilon[i]) * norm  # The cap avoids overflow.
+    return math.exp(log_m[i]) if log_m[i] < 700 else math.inf, h + float(epsilon[i]) * norm
 
 
 def _excitation(phi: Floats) -> float:
@@ -74,7 +74,7 @@ def _largest_regressor(trial: Trial, size: Floats, amplification: float) -> floa
         worst = Trial(Model(size[:p], size[p:], model.delay), trial.sensor, abs(trial.u))
         return float(np.linalg.norm(worst.phi, axis=1).max())
     peak = float(abs(trial.u).max())
-    return peak * math.hypot(amplification * size[p:].sum(), math.sqrt(len(model.b)))
+    return peak * math.hypot(amplification * float(size[p:].sum()), math.sqrt(len(model.b)))
 
 
 def paper_condition(model: Model, sensor: Sensor, u: ArrayLike, bounds: Any) -> Condition:
@@ -96,12 +96,13 @@ def paper_condition(model: Model, sensor: Sensor, u: ArrayLike, bounds: Any) -> 
     m1 = float(np.linalg.norm(trial.phi, axis=1).max())
     m2 = _largest_regressor(trial, size, amplification)
     delta = _excitation(trial.phi)
-    centre, reach = sensor.threshold - model.offset, b * max(m1, m2)
+    centre, reach = sensor.threshold - model.offset, min(1e100, b * max(m1, m2))
     span = np.linspace(centre - reach, centre + reach, 2001)
     peak = np.clip(0, span[0], span[-1])  # The grid alone could step over a narrow density.
     density = noise_pdf(sensor.noise, np.clip(np.r_[span, peak] / trial.sigma, -1e12, 1e12))
     f_min, f_max = float(density.min()) / trial.sigma, float(density.max()) / trial.sigma
     margin = f_min * delta - f_max * math.sqrt(g) * m2 * amplification * (m2 + 2 * m1)
+    margin = -math.inf if math.isnan(margin) else margin  # At high orders M overflows.
     names = ("h", "g", "M", "h1", "B", "M1", "M2", "delta", "f_m", "f_M")
     values = (h, g, m, h1, b, m1, m2, delta, f_min, f_max)
     least = 1 / (2 * margin) if margin > 1e-300 else None

@@ -34,6 +34,11 @@ def test_the_printed_box_is_judged_stable_when_it_is_passed_back(run):
     assert json.loads(run(f"{LAG} {box} --json").out)["box_stable"] is True
 
 
+def test_constants_that_overflow_at_a_high_order_leave_the_json_strict(run):
+    out = run(f"--a {'0,' * 19}0.5 --b 1 --sigma 0.5 --samples 500 --json").out
+    assert json.loads(out, parse_constant=pytest.fail)["condition"]["least_gain"] is None
+
+
 def test_a_model_file_and_a_logged_input_give_the_same_plan_as_flags(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Model([0.8], [0.6]).save("model.json")

@@ -72,6 +72,12 @@ def test_low_orders_match_the_stability_triangle(lower, upper, stable):
     assert box_is_stable(Model(lower, [1]), ([*lower, 0], [*upper, 1])) is stable
 
 
+def test_stable_corners_do_not_make_a_stable_box():
+    lower, upper = [-17 / 8, -1.5, 0, 1 / 3], [17 / 8, -1.5, 0, 1 / 3]
+    assert max(radius(lower), radius(upper)) < 1
+    assert not box_is_stable(Model(lower, [1]), ([*lower, 0], [*upper, 1]))
+
+
 def test_the_verdict_matches_the_edges_of_random_boxes():
     """By the edge theorem a box is stable if its edges are."""
     random, verdicts = np.random.default_rng(0), []
