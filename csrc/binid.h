@@ -125,7 +125,7 @@ typedef struct {
 } binid_gradient_config_f32;
 
 /* The workspace's length, in floats (or doubles). */
-#define BINID_GRADIENT_WORKSPACE(p, q, delay) (7ul * (p) + 6ul * (q) + (delay) + 1ul)
+#define BINID_GRADIENT_WORKSPACE(p, q, delay) (9ul * (p) + 8ul * (q) + (delay) + 1ul)
 
 binid_status binid_gradient_init_f32(binid_gradient_f32 *estimator,
                                      const binid_gradient_config_f32 *config, float *workspace,
@@ -160,7 +160,7 @@ void binid_gradient_reset_f32(binid_gradient_f32 *estimator);
  * machine. `*size` gets their length, also on BINID_NO_ROOM; `bytes` may be NULL if `capacity` is
  * 0. The macro gives that length for a built-in noise. A table adds count + 3 reals at most. */
 #define BINID_GRADIENT_SAVED_SIZE(p, q, delay, real)                                               \
-    (50ul + sizeof(real) * (7ul + 6ul * (p) + 6ul * (q) + (delay)))
+    (51ul + sizeof(real) * (7ul + 6ul * (p) + 6ul * (q) + (delay)))
 binid_status binid_gradient_save_f32(const binid_gradient_f32 *estimator, uint8_t *bytes,
                                      size_t capacity, size_t *size);
 

@@ -1,13 +1,11 @@
 #include "private/codec.h"
 #include "private/monitor.h"
 
-#define MAGIC 0x44494E42ul /* "BNID" */
-#define FORMAT_VERSION 1u
 #define HEADER_SIZE 12u
 #define CRC_SIZE 4u
 
-/* The CRC-32 of zlib and Ethernet, a bit at a time so that it needs no table. */
-static uint32_t crc32(const uint8_t *bytes, size_t size) {
+/* A bit at a time, so that it needs no table. */
+uint32_t binid_crc32_(const uint8_t *bytes, size_t size) {
     uint32_t crc = UINT32_MAX;
     for (size_t i = 0u; i < size; i++) {
         crc ^= bytes[i];
@@ -102,8 +100,8 @@ void binid_codec_progress_(binid_codec_ *codec, binid_monitor_ *monitor, binid_o
 }
 
 static void walk_identity(binid_codec_ *codec, unsigned kind, unsigned precision) {
-    binid_codec_same_(codec, MAGIC, 4u);
-    binid_codec_same_(codec, FORMAT_VERSION, 2u);
+    binid_codec_same_(codec, SAVED_MAGIC, 4u);
+    binid_codec_same_(codec, SAVED_VERSION, 2u);
     binid_codec_same_(codec, kind, 1u);
     binid_codec_same_(codec, precision, 1u);
 }
@@ -130,29 +128,34 @@ binid_status binid_codec_save_(binid_walk_ walk, const void *object, const binid
         bytes[0] = 0u; /* These bytes must never be restored. */
         return BINID_BUSY;
     }
-    binid_codec_same_(&codec, crc32(bytes, codec.at), CRC_SIZE);
+    binid_codec_same_(&codec, binid_crc32_(bytes, codec.at), CRC_SIZE);
     return codec.status;
 }
 
-binid_status binid_codec_restore_(binid_walk_ walk, void *object, unsigned kind, unsigned precision,
-                                  const uint8_t *bytes, size_t size) {
+size_t binid_codec_body_(const uint8_t *bytes, size_t size) {
     binid_codec_ codec;
     uint32_t length;
     size_t body;
 
     if (bytes == NULL || size < HEADER_SIZE + CRC_SIZE) {
-        return BINID_DAMAGED;
+        return 0u;
     }
     start(&codec, NULL, bytes, size);
     codec.at = HEADER_SIZE - 4u;
     length = binid_codec_word_(&codec, 0u, 4u);
     if (length < HEADER_SIZE + CRC_SIZE || length > size) {
-        return BINID_DAMAGED;
+        return 0u;
     }
     codec.at = body = (size_t)length - CRC_SIZE;
-    if (binid_codec_word_(&codec, 0u, CRC_SIZE) != crc32(bytes, body)) {
-        return BINID_DAMAGED;
-    }
+    return binid_codec_word_(&codec, 0u, CRC_SIZE) == binid_crc32_(bytes, body) ? body : 0u;
+}
+
+binid_status binid_codec_restore_(binid_walk_ walk, void *object, unsigned kind, unsigned precision,
+                                  const uint8_t *bytes, size_t size) {
+    const size_t body = binid_codec_body_(bytes, size);
+    binid_codec_ codec;
+
+    codec.status = body != 0u ? BINID_OK : BINID_DAMAGED;
     for (unsigned pass = 0u; pass < 2u && codec.status == BINID_OK; pass++) {
         start(&codec, NULL, bytes, body);
         codec.loading = pass == 1u;

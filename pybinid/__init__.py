@@ -9,7 +9,7 @@ from pybinid.health import Health
 from pybinid.model import Model
 from pybinid.newton import NewtonEstimator
 from pybinid.sensor import NoiseTable, Sensor
-from pybinid.signals import prbs, simulate
+from pybinid.signals import Plant, prbs, simulate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "Model",
     "NewtonEstimator",
     "NoiseTable",
+    "Plant",
     "Sensor",
     "Trace",
     "design",

@@ -21,6 +21,8 @@ MISSED = -1  # A missed reading in an array that `bit_array` made.
 
 def number(name: str, value: object, low: float = -MAX_SIGNAL, high: float = MAX_SIGNAL) -> float:
     """Return ``value`` as a float in ``low..high``."""
+    if type(value) is float and low <= value <= high:  # The usual case, at a tenth of the cost.
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if not isinstance(value, numbers.Real | np.bool_):
@@ -121,6 +123,8 @@ def floats(name: str, values: ArrayLike, length: int | None = None) -> Floats:
 
 def bit(name: str, value: object) -> int:
     """Return 0, 1 or MISSED."""
+    if type(value) is int and 0 <= value <= 1:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = None if np.ma.is_masked(value) else value.item()
     if value is None or type(value).__name__ == "NAType":  # pandas.NA, without importing pandas

@@ -38,7 +38,7 @@ def workspace_length(kind: str, dtype: str, config: Config) -> int:
         return (p + q + 2) * (p + q + 29) // 2 + 4 * p + delay - 5
     if dtype == "fixed":
         return 6 * p + 5 * q + delay + 5
-    return 7 * p + 6 * q + delay + 1
+    return 9 * p + 8 * q + delay + 1
 
 
 def sensor_config(sensor: Sensor) -> Config:

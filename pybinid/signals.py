@@ -1,5 +1,8 @@
 """Test signals: an input to drive a plant with, and the bits that a simulated plant answers."""
 
+from collections import deque
+from operator import mul
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -10,8 +13,10 @@ from pybinid.sensor import LAPLACE_SCALE, LOGISTIC_SCALE, NoiseTable, Sensor, kn
 
 
 def _generator(seed: int, stream: int) -> np.random.Generator:
-    """Separate streams keep the input, noise and false bits independent under equal seeds."""
-    return np.random.default_rng([stream, _checks.integer("seed", seed, 0, 2**128)])
+    """Separate streams keep the input, noise and false bits independent under equal seeds,
+    of each other and of any generator that the caller seeds."""
+    entropy = _checks.integer("seed", seed, 0, 2**128)
+    return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(0xB1D, stream)))
 
 
 def prbs(samples: int, seed: int = 0, *, hold: int = 1) -> Floats:
@@ -34,6 +39,7 @@ class Comparator:
         self._sigma = known_sigma(sensor, "a simulation")
         self._noise, self._faults = _generator(seed, 1), _generator(seed, 2)
         self._below: bool | None = None
+        self._ahead: list[float] = []
 
     def _draw(self, samples: int) -> Floats:
         noise = self._sensor.noise
@@ -67,6 +73,18 @@ class Comparator:
             bits ^= self._faults.random(len(output)) < sensor.false_rate
         return (bits ^ (sensor.polarity == "above")).astype(np.int8)
 
+    def read_one(self, output: float, threshold: float | None) -> int:
+        """`read` for one sample, without the cost of arrays. Use only one of the two."""
+        sensor = self._sensor
+        if not self._ahead:
+            self._ahead = self._draw(1024)[::-1].tolist()
+        level = sensor.threshold if threshold is None else threshold
+        if self._below is not None:
+            level += sensor.hysteresis * (self._below - 0.5)
+        self._below = output + self._sigma * self._ahead.pop() <= level
+        false = bool(sensor.false_rate) and self._faults.random() < sensor.false_rate
+        return int(self._below ^ false ^ (sensor.polarity == "above"))
+
 
 def simulate(
     model: Model,
@@ -85,3 +103,39 @@ def simulate(
         raise ValueError("the model's output overflows; the model is unstable")
     levels = None if thresholds is None else _checks.floats("thresholds", thresholds, len(output))
     return Comparator(sensor, seed).read(output, levels)
+
+
+class Plant:
+    """A simulated plant and its sensor, a sample at a time, for closing a loop.
+
+    Parameters
+    ----------
+    model : Model
+        It starts from rest.
+    sensor : Sensor
+    seed : int
+        With the same inputs, the bits are those of `simulate`.
+
+    Attributes
+    ----------
+    output : float
+        The true output at the latest sample.
+    """
+
+    def __init__(self, model: Model, sensor: Sensor, seed: int = 0) -> None:
+        self._comparator, self._offset = Comparator(sensor, seed), model.offset
+        self._a: list[float] = model.a.tolist()
+        self._b: list[float] = [0.0] * model.delay + model.b.tolist()
+        self._outputs = deque([0.0] * len(self._a), len(self._a))
+        self._inputs = deque([0.0] * len(self._b), len(self._b))
+        self.output = model.offset
+
+    def step(self, u: float, threshold: float | None = None, load: float = 0.0) -> int:
+        """Apply ``u``, and return the bit. ``load`` is added to this sample's output."""
+        u, load = _checks.number("u", u), _checks.number("load", load)
+        level = None if threshold is None else _checks.number("threshold", threshold)
+        self._inputs.appendleft(u)
+        y = sum(map(mul, self._a, self._outputs)) + sum(map(mul, self._b, self._inputs))
+        self._outputs.appendleft(y)
+        self.output = self._offset + y + load
+        return self._comparator.read_one(self.output, level)

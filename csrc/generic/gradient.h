@@ -18,22 +18,16 @@ COLD static bool gradient_box_valid(const NAME(gradient_config) * config) {
     return true;
 }
 
-/* Work out what follows from the rest of the state, and is not saved. */
-INLINE void gradient_resume(gradient *e) {
-    e->reach = 1u;
-    e->free_until = e->gather_until = 0u;
-    schedule(e);
-}
-
 COLD void NAME(gradient_reset)(gradient *e) {
     if (e->theta != NULL) {
         copy(e->theta, THETA0(e), ORDER_N(e));
-        fill(PHI(e), (size_t)(LOWER(e) - PHI(e)), 0);
+        fill(PHI(e), (size_t)(THETA0(e) - PHI(e)), 0);
         monitor_clear(&e->monitor);
         e->orders.head = 0u;
         e->diverged = 0u;
         e->centre = e->plain_centre;
-        gradient_resume(e);
+        e->gathering = false;
+        schedule(e);
     }
 }
 
@@ -61,12 +55,19 @@ COLD binid_status NAME(gradient_init)(gradient *e, const NAME(gradient_config) *
     }
 
     e->theta = workspace;
+    e->accepted = magnitude(MAX_SIGNAL);
     orders_set(&e->orders, config->p, config->q, config->delay);
+    e->direct = DELAY(e) == 0u ? e->accepted : 0u;
+    e->phi = workspace + ORDER_N(e);
+    e->input = e->phi + ORDER_P(e);
+    e->box_end = THETA0(e) + 5u * ORDER_N(e);
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         const real lower = config->lower[i], upper = config->upper[i];
         THETA0(e)[i] = config->theta0 != NULL ? config->theta0[i] : (lower + upper) * R(0.5);
-        LOWER(e)[i] = lower;
-        UPPER(e)[i] = upper;
+        /* Any part of the box will do as a window, until the first step fits it. */
+        BOUND(e, WINDOW_START, i) = BOUND(e, LOWER, i) = lower;
+        BOUND(e, WINDOW_SPAN, i) = 0;
+        BOUND(e, UPPER, i) = upper;
     }
 
     e->gain = config->gain;
@@ -81,7 +82,7 @@ COLD binid_status NAME(gradient_init)(gradient *e, const NAME(gradient_config) *
     e->cells = sensor->noise->cells;
     e->cells_end = high_word((real)sensor->noise->count);
     e->scale = per_sigma / sensor->sigma;
-    e->plain_centre = -sensor->noise->low * per_sigma;
+    e->plain_centre = sensor->threshold * e->scale - sensor->noise->low * per_sigma;
     half_band = R(0.5) * sensor->hysteresis * e->scale;
     /* With false bits, (bit - rate) / (1 - 2 rate) has the mean that the bit would have had. */
     e->target[sensor->above] = -sensor->false_rate / (1 - 2 * sensor->false_rate);
@@ -120,7 +121,7 @@ unsigned NAME(gradient_health)(const gradient *e) {
     }
     health = monitor_health(&e->monitor, ORDER_N(e));
     for (size_t i = 0u; i < ORDER_N(e); i++) {
-        if (near_bound(e->theta[i], LOWER(e)[i], UPPER(e)[i])) {
+        if (near_bound(e->theta[i], BOUND(e, LOWER, i), BOUND(e, UPPER, i))) {
             health |= BINID_AT_BOUND;
         }
     }
@@ -141,27 +142,25 @@ void NAME(gradient_walk_)(binid_codec_ *codec, void *object) {
     same_reals(codec, &e->gain, 1u);
     same_reals(codec, &e->gain_offset, 1u);
     same_reals(codec, &e->gain_floor, 1u);
-    same_reals(codec, LOWER(e), 3u * n);
+    for (size_t i = 0u; i < 2u * n; i++) {
+        same_reals(codec, i < n ? &BOUND(e, LOWER, i) : &BOUND(e, UPPER, i - n), 1u);
+    }
+    same_reals(codec, THETA0(e), n);
 
     binid_codec_progress_(codec, &e->monitor, &e->orders);
     for (size_t i = 0u; i < n; i++) {
-        walk_real(codec, e->theta + i, LOWER(e)[i], UPPER(e)[i]);
+        walk_real(codec, e->theta + i, BOUND(e, LOWER, i), BOUND(e, UPPER, i));
     }
     walk_reals(codec, PHI(e), n, MAX_SIGNAL);
-    walk_reals(codec, CARRY(e), n, SHORT_PATHS ? R(1e30) : 0);
+    walk_reals(codec, CARRY(e), n, SINGLE ? R(1e30) : 0);
     walk_reals(codec, LINE(e), DELAY(e), MAX_SIGNAL);
     binid_codec_u8_(codec, &last_bit, 2u);
     binid_codec_u8_(codec, &e->diverged, 2u);
+    binid_codec_require_(codec, !binid_codec_flag_(codec, &e->gathering) || SINGLE);
 
     if (codec->loading) {
         e->centre = last_bit == 2u ? e->plain_centre : e->next_centre[last_bit];
-        gradient_resume(e);
-        for (size_t i = 0u; i < n + DELAY(e); i++) {
-            const uint32_t size = magnitude(i < n ? PHI(e)[i] : LINE(e)[i - n]);
-            if (size >= e->reach) {
-                extend_reach(e, size);
-            }
-        }
+        schedule(e);
     }
 }
 

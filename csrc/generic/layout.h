@@ -12,31 +12,36 @@ struct BINID_NAME_(noise) {
 
 struct BINID_NAME_(gradient) {
     /* What a step reads comes first, within reach of short load instructions. */
-    BINID_REAL_ target[2];      /* By bit: what the CDF is compared with. */
-    BINID_REAL_ next_centre[2]; /* By bit: `centre` for the following sample. */
-    BINID_REAL_ *theta;         /* The workspace. */
+    BINID_REAL_ target[2];              /* By bit: what the CDF is compared with. */
+    BINID_REAL_ next_centre[2];         /* By bit: `centre` for the following sample. */
+    BINID_REAL_ *theta;                 /* The workspace, */
+    BINID_REAL_ *phi, *input, *box_end; /* and places in it. */
     const BINID_REAL_ *cells;
-    uint32_t reach; /* No past signal's magnitude has come up to this. */
     uint32_t cells_end;
-    uint32_t free_until, gather_until; /* The counts at which the two short paths end. */
-    uint32_t count_mask;               /* k = (count & count_mask) + k_base. */
+    uint32_t accepted; /* Signals of a smaller magnitude need no further check. */
+    uint32_t direct;
+    uint32_t quiet_until; /* Up to this count, a reading needs only to be counted. */
     binid_monitor_ monitor;
-    BINID_REAL_ k_base, k_last, k_gather;
-    BINID_REAL_ scale, centre; /* Position in the cells = scale * margin + centre. */
+    BINID_REAL_ numerator, k_base; /* The rate is numerator / (count + k_base). */
+    BINID_REAL_ k_last, k_gather;
+    BINID_REAL_ scale, centre; /* Position in the cells = centre - scale * y. */
     BINID_REAL_ plain_centre;  /* With no hysteresis, or after a missed reading. */
     BINID_REAL_ gain, gain_offset, gain_floor;
     BINID_NAME_(sensor) sensor;
     binid_orders_ orders;
     uint8_t diverged; /* Windows for which a divergence is still reported. */
+    bool gathering;
 };
 
 struct BINID_NAME_(newton) {
     BINID_REAL_ *x; /* The workspace. See generic/newton_memory.h. */
+    BINID_REAL_ *places[16];
     const BINID_REAL_ *cells;
     binid_monitor_ monitor;
     binid_orders_ orders;
     uint8_t extras, diverged;
     bool learn_offset, learn_sigma, bounded, paused, testing;
+    uint16_t size;
     uint16_t block, slots; /* As configured; slots per reading. */
     uint32_t tick, ticks;  /* Readings into the block, and its length. */
     uint32_t random, cells_end;

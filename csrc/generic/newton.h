@@ -94,8 +94,8 @@ COLD static void choose_schedule(newton *e) {
     }
     e->period = (real)e->ticks;
     e->forget_growth = 1;
-    for (uint32_t i = 0u; i < e->ticks && e->forget_growth < 16; i++) {
-        e->forget_growth /= e->forgetting;
+    for (uint32_t i = 0u; i < e->ticks; i++) {
+        e->forget_growth = smaller(e->forget_growth / e->forgetting, 16);
     }
     /* What was learned around a wrong model is forgotten at this rate over the age, until the
      * horizon. */
@@ -172,13 +172,14 @@ COLD binid_status NAME(newton_init)(newton *e, const NAME(newton_config) * confi
     if (status != BINID_OK) {
         return status;
     }
-    e->x = workspace;
     orders_set(&e->orders, config->p, config->q, config->delay);
+    lay_out(e, workspace);
     sensor_keep(&e->sensor, &config->sensor);
     e->block = (uint16_t)(config->block > 0u ? config->block : 1u);
     e->learn_offset = config->learn_offset;
     e->learn_sigma = config->sensor.sigma == 0;
     e->extras = (uint8_t)(e->learn_offset + e->learn_sigma);
+    e->size = (uint16_t)(ORDER_N(e) + e->extras);
     e->offset = config->offset;
     e->forgetting = config->forgetting > 0 ? config->forgetting : 1;
     e->input_low = config->input_low;

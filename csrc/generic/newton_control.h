@@ -39,6 +39,7 @@ static void newton_hint(void *estimator, real pole, real gain, real u, real y) {
     theta[ORDER_P(e)] = clamp(gain * (1 - theta[0]) * b_factor(e, e->x), -R(1e5), R(1e5));
     assume_steady(e, u, y);
     restart_covariance(e);
+    e->tick = 0u;
     e->testing = false;
     e->echo = e->echo_power = 0;
     set_filter(e);

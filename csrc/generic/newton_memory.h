@@ -24,11 +24,11 @@ typedef NAME(newton) newton;
 #define LEAST_VARIANCE R(1e-30)
 
 #define EXTRAS(e) ((size_t)(e)->extras)
-#define SIZE(e) (ORDER_N(e) + EXTRAS(e))
+#define SIZE(e) ((size_t)(e)->size)
 #define LAGS(e) (ORDER_P(e) > ORDER_Q(e) ? ORDER_P(e) : ORDER_Q(e))
 
-/* Vectors of n + 2 elements, of which SIZE are in use. */
-#define VECTOR(e, i) ((e)->x + (i) * (ORDER_N(e) + 2u))
+/* The workspace: x, and then these. The vectors have n + 2 elements, of which SIZE are in use. */
+#define VECTOR(e, i) KNOWN((e)->x + (i) * (ORDER_N(e) + 2u), (e)->places[(i) - 1u])
 #define SCORE_SUM(e) VECTOR(e, 1u) /* G and Z of the block that is being gathered, */
 #define SKETCH_SUM(e) VECTOR(e, 2u)
 #define SCORE(e) VECTOR(e, 3u) /* and of the one that is being worked in. */
@@ -39,15 +39,28 @@ typedef NAME(newton) newton;
 #define VARIANCE(e) VECTOR(e, 8u)  /* D. */
 #define REGRESSOR(e) VECTOR(e, 9u) /* Past y', then u'. Like psi, it has a spare element. */
 #define PSI(e) VECTOR(e, 10u)      /* The extras' regressors, p filtered y', LAGS filtered u'. */
-#define FILTER(e) (VECTOR(e, 11u) + ORDER_P(e) + 1u) /* a, with its poles drawn in. */
-#define TESTED(e) (FILTER(e) + ORDER_P(e))           /* The stability test's polynomial. */
-#define INPUTS(e) (TESTED(e) + ORDER_P(e))           /* The delay line. */
-#define COLUMNS(e) (INPUTS(e) + DELAY(e))            /* U, a column after another. */
-#define COLUMN(e, j) (COLUMNS(e) + (j) * ((j) - 1u) / 2u)
-#define LOWEST(e) COLUMN(e, ORDER_N(e) + 2u) /* The bounds and theta0, in the user's units. */
-#define HIGHEST(e) (LOWEST(e) + ORDER_N(e))
+#define FILTER(e) (e)->places[10]  /* a, with its poles drawn in. */
+#define TESTED(e) (e)->places[11]  /* The stability test's polynomial. */
+#define INPUTS(e) (e)->places[12]  /* The delay line. */
+#define COLUMNS(e) (e)->places[13] /* U, a column after another. */
+#define LOWEST(e) (e)->places[14]  /* The bounds and theta0, in the user's units. */
+#define HIGHEST(e) (e)->places[15]
 #define FIRST(e) (HIGHEST(e) + ORDER_N(e))
 #define SPARE(e) (FIRST(e) + ORDER_N(e)) /* p reals, for health alone. */
+#define COLUMN(e, j) (COLUMNS(e) + (j) * ((j) - 1u) / 2u)
+
+INLINE void lay_out(newton *e, real *workspace) {
+    e->x = workspace;
+    for (size_t i = 0u; i < 11u; i++) {
+        e->places[i] = workspace += ORDER_N(e) + 2u;
+    }
+    FILTER(e) += ORDER_P(e) + 1u;
+    TESTED(e) = FILTER(e) + ORDER_P(e);
+    INPUTS(e) = TESTED(e) + ORDER_P(e);
+    COLUMNS(e) = INPUTS(e) + DELAY(e);
+    LOWEST(e) = COLUMN(e, ORDER_N(e) + 2u);
+    HIGHEST(e) = LOWEST(e) + ORDER_N(e);
+}
 
 INLINE real newton_r(const newton *e, const real *x) {
     return e->learn_sigma ? x[0] : e->known_r;

@@ -70,7 +70,7 @@ void NAME(newton_walk_)(binid_codec_ *codec, void *object) {
     walk_real(codec, &e->stretch, 1, 2);
     walk_real(codec, &e->cap, PRIOR_B, MOST_VARIANCE);
     walk_real(codec, &e->spread, 0, FINITE);
-    walk_real(codec, &e->inverse_s, R(1e-11), 1);
+    walk_real(codec, &e->inverse_s, R(1e-19), 1);
     walk_real(codec, &e->alpha, 1, FINITE);
     walk_real(codec, &e->decrement, 0, FINITE);
     walk_real(codec, &e->weight, 0, FINITE);

@@ -19,23 +19,16 @@ INLINE forecast predict(newton *e, real u) {
     const real *const theta = e->x + EXTRAS(e), *const filter = FILTER(e);
     real *const phi = REGRESSOR(e), *const psi = PSI(e) + EXTRAS(e);
     forecast next = {0, 0};
-    u = normalised_input(e, u);
-    if (DELAY(e) > 0u) {
-        real *const slot = INPUTS(e) + delay_advance(&e->orders, DELAY(e));
-        const real newest = u;
-        u = *slot;
-        *slot = newest;
-    }
-    phi[p] = u;
-    UNROLL
+    phi[p] = u = delayed(&e->orders, INPUTS(e), DELAY(e), normalised_input(e, u));
     for (size_t i = ORDER_N(e); i-- > p;) {
         next.y += theta[i] * (phi[i + 1u] = phi[i]);
+        KEEP_LOOP();
     }
-    UNROLL
     for (size_t i = p; i-- > 0u;) {
         next.y += theta[i] * (phi[i + 1u] = phi[i]);
         next.filtered += filter[i] * psi[i];
         u += filter[i] * psi[p + 1u + i];
+        KEEP_LOOP();
     }
     psi[p] = u;
     return next;
@@ -61,15 +54,16 @@ INLINE void conclude(newton *e, forecast next) {
 }
 
 /* Move along psi's elements from `first` on. */
-INLINE void move_psi(newton *e, size_t first) {
-    volatile real *const psi = PSI(e) + EXTRAS(e); /* Not a call of memmove. */
+OUTLINE void move_psi(newton *e, size_t first) {
+    real *const psi = PSI(e) + EXTRAS(e);
     for (size_t i = ORDER_P(e) + LAGS(e); i > first; i--) {
         psi[i] = psi[i - 1u];
+        KEEP_LOOP();
     }
 }
 
 /* Weigh a bit whose margin is x, in units of all that is uncertain. */
-INLINE evidence weigh(newton *e, real x, bool below) {
+INLINE evidence weigh(newton *e, real x, real side) {
     const size_t terms = cell_terms(e->sensor.noise);
     real position = x * e->per_sigma + e->table_centre, t, chance, residual, spread, product;
     const bool outside = leaves_table(&position, e->cells_end);
@@ -78,7 +72,7 @@ INLINE evidence weigh(newton *e, real x, bool below) {
     evidence result;
 
     chance = e->false_rate + e->true_share * cell_value(cell, terms, t); /* Of "below". */
-    residual = below ? chance - 1 : chance;
+    residual = chance - (side + R(0.5));
     spread = 1 / square_root(chance * (1 - chance));
     result.root_weight = density * spread;
     result.slope = result.root_weight * spread * residual;
@@ -99,46 +93,53 @@ INLINE evidence weigh(newton *e, real x, bool below) {
     return result;
 }
 
-INLINE void learn_block(newton *e, real z, bool below) {
-    const evidence bit = weigh(e, z * e->inverse_s, below);
+COLD OUTLINE void note_reading(newton *e, uint32_t input, bool bit) {
+    if (monitor_note(&e->monitor, input, bit)) {
+        e->diverged >>= 1;
+        e->echo *= R(0.75);
+        e->echo_power *= R(0.5625);
+    }
+}
+
+/* Add a bit to the block that is being gathered, and move psi along. */
+INLINE void gather_block(newton *e, evidence bit) {
     const real g = bit.slope * e->inverse_s;
-    real *const psi = PSI(e), *const score = SCORE_SUM(e), *const sketch = SKETCH_SUM(e);
+    real *psi = PSI(e) + SIZE(e), *score = SCORE_SUM(e) + SIZE(e),
+         *sketch = SKETCH_SUM(e) + SIZE(e);
     real root = bit.root_weight * e->inverse_s;
 
     /* With random signs, Z Z' has the block's information as its mean. */
     e->random = e->random * UINT32_C(1664525) + UINT32_C(1013904223);
     root = real_of(word_of(root) ^ (real_word)(e->random >> 31) << (REAL_BITS - 1));
     e->weight_sum += root * root;
-    move_psi(e, ORDER_N(e));
-    for (size_t i = SIZE(e); i-- > 0u;) {
-        const real x = psi[i + 1u] = psi[i];
-        score[i] += g * x;
-        sketch[i] += root * x;
+    if (ORDER_P(e) > ORDER_Q(e)) {
+        move_psi(e, ORDER_N(e));
     }
+    do {
+        const real x = *--psi;
+        psi[1] = x;
+        *--score += g * x;
+        *--sketch += root * x;
+        KEEP_LOOP();
+    } while (psi != PSI(e));
 }
 
 /* The block's work that falls to this reading. */
 INLINE void advance_block(newton *e) {
-    const uint32_t tick = e->tick;
-    size_t slot = tick < SIZE(e) ? tick * e->slots : SIZE(e), left = e->slots;
+    const uint32_t tick = e->tick, first = tick * e->slots;
     e->tick = tick + 1u == e->ticks ? 0u : tick + 1u;
-    for (; left > 0u && slot < SIZE(e); left--, slot++) {
-        if (slot == 1u) {
-            follow_schedule(e);
-        }
-        run_slot(e, slot);
+    for (uint32_t slot = first; slot < SIZE(e) && slot < first + e->slots; slot++) {
+        run_slot(e, (size_t)slot);
     }
 }
 
-HOT OUTLINE real learn_now(newton *e, real z, bool below) {
-    const real spread = project_psi(e), s2 = noise_variance(e) + spread;
-    const real inverse_s = 1 / square_root(s2);
-    const evidence bit = weigh(e, z * inverse_s, below);
-    const real weight = bit.root_weight * bit.root_weight;
+/* Update at once, and predict again with the new parameters. */
+HOT OUTLINE real learn_now(newton *e, evidence bit, real spread) {
+    const real weight = bit.root_weight * bit.root_weight, s2 = noise_variance(e) + spread;
     e->spread += R(0.02) * (spread - e->spread);
-    update_now(e, weight / (s2 - smaller(weight, R(0.9)) * spread), bit.slope * inverse_s);
+    update_now(e, weight / (s2 - smaller(weight, R(0.9)) * spread), bit.slope * e->inverse_s);
     move_psi(e, 0u);
-    return dot(e->x + EXTRAS(e), REGRESSOR(e) + 1u, ORDER_N(e)); /* With the new parameters. */
+    return dot(e->x + EXTRAS(e), REGRESSOR(e) + 1u, ORDER_N(e));
 }
 
 INLINE binid_status newton_check(const newton *e, real u) {
@@ -147,61 +148,68 @@ INLINE binid_status newton_check(const newton *e, real u) {
                                                : BINID_OK;
 }
 
-binid_status NAME(newton_skip)(newton *e, real u) {
+/* `side` is 0.5 if the output was below the threshold, -0.5 if above, and 0 if that was missed. */
+HOT OUTLINE binid_status advance(newton *e, real u, real side, real threshold, int bit) {
     const binid_status status = newton_check(e, u);
-    if (status == BINID_OK) {
-        const forecast next = predict(e, u);
-        move_psi(e, 0u);
-        conclude(e, next);
-        e->side = e->residual = 0;
-        monitor_miss(&e->monitor);
-    }
-    return status;
-}
-
-HOT binid_status NAME(newton_step_at)(newton *e, real u, bool bit, real threshold) {
-    const bool below = bit != e->sensor.above;
-    binid_status status = bounded(threshold, MAX_SIGNAL) ? newton_check(e, u) : BINID_BAD_SIGNAL;
+    const real level = threshold + e->side * e->sensor.hysteresis;
+    const bool learning = bit >= 0 && !e->paused;
     forecast next;
-    real level, z;
 
     if (UNLIKELY(status != BINID_OK)) {
         return status;
     }
-    if (UNLIKELY(e->paused)) {
-        status = NAME(newton_skip)(e, u);
-        e->side = below ? R(0.5) : -R(0.5);
-        return status;
-    }
-    if (UNLIKELY(monitor_note(&e->monitor, fingerprint(u), bit))) {
-        e->diverged >>= 1;
-        e->echo *= R(0.75);
-        e->echo_power *= R(0.5625);
-    }
+    e->side = side;
     next = predict(e, u);
-    level =
-        normalised(threshold + e->side * e->sensor.hysteresis, e->output_centre, e->output_gain);
-    e->side = below ? R(0.5) : -R(0.5);
-    z = newton_r(e, e->x) * level - newton_c(e) - next.y;
-    if (e->learn_offset) {
-        PSI(e)[EXTRAS(e) - 1u] = 1;
-    }
-    if (e->learn_sigma) {
-        PSI(e)[0] = -level;
-    }
-    if (e->ticks > 1u) {
-        learn_block(e, z, below);
-        conclude(e, next);
-        advance_block(e);
+    if (LIKELY(learning)) {
+        const real c = normalised(level, e->output_centre, e->output_gain);
+        real z = e->known_r * c - next.y, spread = 0;
+        evidence news;
+        if (UNLIKELY(e->monitor.seen != SEEN_ALL || e->monitor.count % WINDOW == WINDOW - 1u)) {
+            note_reading(e, fingerprint(u), bit != 0);
+        } else {
+            e->monitor.count++;
+        }
+        if (e->learn_sigma) {
+            PSI(e)[0] = -c;
+            z = e->x[0] * c - next.y;
+        }
+        if (e->learn_offset) {
+            PSI(e)[EXTRAS(e) - 1u] = 1;
+            z -= newton_c(e);
+        }
+        if (e->ticks == 1u) {
+            spread = project_psi(e);
+        }
+        news = weigh(e, z * e->inverse_s, side);
+        if (e->ticks == 1u) {
+            next.y = learn_now(e, news, spread);
+        } else {
+            gather_block(e, news);
+        }
     } else {
-        next.y = learn_now(e, z, below);
-        conclude(e, next);
+        move_psi(e, 0u);
+        e->residual = 0;
+        monitor_miss(&e->monitor);
+    }
+    conclude(e, next);
+    if (learning && e->ticks > 1u) {
+        advance_block(e);
     }
     return BINID_OK;
 }
 
 binid_status NAME(newton_step)(newton *e, real u, bool bit) {
-    return NAME(newton_step_at)(e, u, bit, e->sensor.threshold);
+    return advance(e, u, bit != e->sensor.above ? R(0.5) : -R(0.5), e->sensor.threshold, bit);
+}
+
+binid_status NAME(newton_step_at)(newton *e, real u, bool bit, real threshold) {
+    return bounded(threshold, MAX_SIGNAL)
+               ? advance(e, u, bit != e->sensor.above ? R(0.5) : -R(0.5), threshold, bit)
+               : BINID_BAD_SIGNAL;
+}
+
+binid_status NAME(newton_skip)(newton *e, real u) {
+    return advance(e, u, 0, 0, -1);
 }
 
 void NAME(newton_pause)(newton *e, bool paused) {

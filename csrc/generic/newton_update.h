@@ -34,7 +34,7 @@ COLD OUTLINE void restart_covariance(newton *e) {
 }
 
 /* Everything that depends on the age, once per update. */
-INLINE void follow_schedule(newton *e) {
+OUTLINE void follow_schedule(newton *e) {
     const real m = e->period, p = (real)ORDER_P(e);
     const real late = e->age * e->inverse_horizon;
     /* A model that is too sure of itself would take its errors for false bits and stop learning.
@@ -85,7 +85,7 @@ INLINE real update_column(newton *e, real *column, size_t j, real f, real w) {
 }
 
 /* CANDIDATE = x + scale * step, inside the bounds. */
-INLINE void propose(newton *e, const real *step, real scale) {
+OUTLINE void propose(newton *e, const real *step, real scale) {
     const size_t extras = EXTRAS(e);
     real *const candidate = CANDIDATE(e);
     real size = 0;
@@ -113,7 +113,7 @@ INLINE void propose(newton *e, const real *step, real scale) {
 
 /* High orders pass through nearly cancelling poles and zeros. Near the unit circle these would
  * feign information and stay for good, so at first psi's filter has its poles drawn in. */
-INLINE void set_filter(newton *e) {
+OUTLINE void set_filter(newton *e) {
     const real draw = e->draw / (1 + e->age * e->inverse_horizon * R(1.6));
     stretch_roots(FILTER(e), e->x + EXTRAS(e), ORDER_P(e), 1 - draw);
 }
@@ -126,7 +126,7 @@ INLINE void accept(newton *e) {
 
 /* The step led out of the stable set. Draw the poles in by about as much, if the bounds allow, so
  * that the estimate cannot stick on the edge. */
-INLINE void retreat(newton *e) {
+COLD OUTLINE void retreat(newton *e) {
     real *const a = e->x + EXTRAS(e), *const drawn = TESTED(e);
     const real distance = absolute(CANDIDATE(e)[EXTRAS(e)] - a[0]);
     e->trust = larger(R(0.5) * e->trust, R(0.015625));
@@ -163,6 +163,7 @@ INLINE void turn_block(newton *e) {
         SCORE(e)[i] = score[i];
         SKETCH(e)[i] = sketch[i];
         score[i] = sketch[i] = 0;
+        KEEP_LOOP();
     }
     /* alpha - 1 is Z' P Z, whose mean is the block's weight times psi' P psi. */
     e->spread +=
@@ -199,6 +200,9 @@ INLINE void work_column(newton *e, size_t j) {
 }
 
 INLINE void run_slot(newton *e, size_t slot) {
+    if (slot == 1u) {
+        follow_schedule(e);
+    }
     if (slot == 0u) {
         turn_block(e);
     } else if (e->testing) {
@@ -207,8 +211,8 @@ INLINE void run_slot(newton *e, size_t slot) {
     work_column(e, slot);
 }
 
-/* psi' P psi, leaving U' psi in SKETCH. */
-INLINE real project_psi(newton *e) {
+/* psi' P psi, leaving U' psi in SKETCH. It sets inverse_s for this reading. */
+HOT OUTLINE real project_psi(newton *e) {
     const real *const psi = PSI(e);
     real spread = 0;
     for (size_t j = 0u; j < SIZE(e); j++) {
@@ -220,6 +224,7 @@ INLINE real project_psi(newton *e) {
         SKETCH(e)[j] = f;
         spread += VARIANCE(e)[j] * f * f;
     }
+    e->inverse_s = 1 / square_root(noise_variance(e) + spread);
     return spread;
 }
 

@@ -67,7 +67,7 @@ INLINE bool bounded(real x, real limit) {
     return word_of(x) << 1 <= word_of(limit) << 1;
 }
 
-HELPER bool within(real x, real low, real high) {
+OUTLINE bool within(real x, real low, real high) {
     return bounded(x, R(3e38)) && x >= low && x <= high;
 }
 
@@ -93,16 +93,28 @@ INLINE real clamp(real x, real low, real high) {
     return smaller(larger(x, low), high);
 }
 
-/* Through a volatile pointer, lest the compiler turn the loop into a call of the C library. */
-HELPER void fill(volatile real *x, size_t n, real value) {
+/* Put u into a delay line, and return the input from `delay` samples ago. */
+INLINE real delayed(binid_orders_ *orders, real *line, size_t delay, real u) {
+    if (delay > 0u) {
+        real *const slot = line + delay_advance(orders, delay);
+        const real newest = u;
+        u = *slot;
+        *slot = newest;
+    }
+    return u;
+}
+
+OUTLINE void fill(real *x, size_t n, real value) {
     for (size_t i = 0u; i < n; i++) {
         x[i] = value;
+        KEEP_LOOP();
     }
 }
 
-HELPER void copy(volatile real *to, const real *from, size_t n) {
+HELPER void copy(real *to, const real *from, size_t n) {
     for (size_t i = 0u; i < n; i++) {
         to[i] = from[i];
+        KEEP_LOOP();
     }
 }
 

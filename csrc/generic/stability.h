@@ -15,7 +15,7 @@ HELPER bool near_bound(real x, real lower, real upper) {
 }
 
 /* Scale the roots by `stretch`. */
-INLINE void stretch_roots(real *to, const real *a, size_t p, real stretch) {
+OUTLINE void stretch_roots(real *to, const real *a, size_t p, real stretch) {
     real power = stretch;
     for (size_t i = 0u; i < p; i++) {
         to[i] = a[i] * power;
@@ -25,7 +25,7 @@ INLINE void stretch_roots(real *to, const real *a, size_t p, real stretch) {
 
 /* Lower the order from m >= 1 to m - 1, in place and in O(m). False if a root is not inside the
  * unit circle. With k = a[m], a[i] becomes (a[i] + k a[m - i]) / (1 - k^2). */
-INLINE bool schur_cohn_stage(real *a, size_t m) {
+OUTLINE bool schur_cohn_stage(real *a, size_t m) {
     const real k = a[m - 1u];
     real scale;
     if (magnitude(k) >= magnitude(1)) {
@@ -41,7 +41,7 @@ INLINE bool schur_cohn_stage(real *a, size_t m) {
 }
 
 /* The whole test, in O(p^2). `scratch` holds p reals. */
-HELPER bool roots_within(const real *a, size_t p, real radius, real *scratch) {
+OUTLINE bool roots_within(const real *a, size_t p, real radius, real *scratch) {
     stretch_roots(scratch, a, p, 1 / radius);
     while (p > 0u && schur_cohn_stage(scratch, p)) {
         p--;

@@ -28,22 +28,21 @@ typedef int64_t lane_mask __attribute__((vector_size(32)));
 
 /* For n >= 1. The first element, which holds the newest prediction, is needed last. */
 INLINE real dot(const real *x, const real *y, size_t n) {
-    real sum;
-    n--;
-    sum = x[n] * y[n];
+    real sum = -R(0.0); /* Adds nothing, not even a sign. */
 #ifdef LANES
-    if (n >= FEW) {
+    if (n > FEW) {
         lanes sums = {0};
-        for (; n >= LANES; n -= LANES) {
+        for (; n > LANES; n -= LANES) {
             sums += READ(x + n - LANES) * READ(y + n - LANES);
         }
-        sum += SUM(sums);
+        sum = SUM(sums);
     }
 #endif
     UNROLL
-    while (n-- > 0u) {
+    do {
+        n--;
         sum += x[n] * y[n];
-    }
+    } while (n > 0u);
     return sum;
 }
 

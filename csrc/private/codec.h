@@ -8,6 +8,9 @@
 
 #include "common.h"
 
+#define SAVED_MAGIC 0x44494E42ul /* "BNID" */
+#define SAVED_VERSION 1u
+
 enum {
     KIND_GRADIENT = 1,
     KIND_NEWTON = 2,
@@ -29,6 +32,12 @@ typedef struct {
 } binid_codec_;
 
 typedef void (*binid_walk_)(binid_codec_ *codec, void *object);
+
+/* The CRC-32 of zlib and Ethernet. */
+uint32_t binid_crc32_(const uint8_t *bytes, size_t size);
+
+/* The length of a saved state without its checksum, or 0 if that checksum is wrong. */
+size_t binid_codec_body_(const uint8_t *bytes, size_t size);
 
 /* Write the low `bytes` (1 to 4) of `value`, or read as many. Returns what is stored. */
 uint32_t binid_codec_word_(binid_codec_ *codec, uint32_t value, unsigned bytes);

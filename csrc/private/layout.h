@@ -11,7 +11,7 @@ typedef struct {
 } binid_monitor_;
 
 typedef struct {
-    uint16_t p, q, delay;
+    uint16_t p, q, n, delay;
     uint16_t head; /* The oldest entry of the delay line. */
 } binid_orders_;
 

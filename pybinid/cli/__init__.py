@@ -52,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 141
     except (ValueError, OSError, ImportError) as error:
         print(f"pybinid {options.command}: error: {error}", file=sys.stderr)
-        return 2
+        return 1 if isinstance(error, ConnectionError) else 2
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130

@@ -6,10 +6,13 @@ from pybinid.logs import Experiment, Log, read_log
 from pybinid.logs._log import TIME_UNITS
 
 
-def add_log_options(parser: argparse.ArgumentParser) -> None:
+def add_log_options(parser: argparse.ArgumentParser, optional: bool = False) -> None:
     """Add LOG and the flags that say how to read it."""
     parser.add_argument(
-        "log", metavar="LOG", help="a text table, a VCD or .npy file, or - for standard input"
+        "log",
+        nargs="?" if optional else None,
+        metavar="LOG",
+        help="a text table, a VCD or .npy file, or - for standard input",
     )
     group = parser.add_argument_group(
         "reading the log",

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pybinid.model import Model
 from pybinid.sensor import NOISES, POLARITIES, Sensor
 
 if TYPE_CHECKING:
@@ -59,3 +60,32 @@ def sensor_from(options: argparse.Namespace, experiment: "Experiment | None" = N
         hysteresis=options.hysteresis,
         false_rate=options.false_rate,
     )
+
+
+def add_plant_options(parser: argparse.ArgumentParser, title: str, prefix: str = "") -> None:
+    """Add the flags that `plant_from` reads. ``prefix`` sets two of them apart from an estimator's."""
+    add = parser.add_argument_group(title).add_argument
+    add("--a", type=numbers, help="feedback coefficients, as a comma list; write --a=-0.4,0.2")
+    add("--b", type=numbers, help="input coefficients")
+    add(
+        f"--{prefix}delay",
+        dest="plant_delay",
+        type=int,
+        metavar="N",
+        help="in samples (default: 0)",
+    )
+    add(
+        f"--{prefix}offset", dest="plant_offset", type=float, metavar="Y", help="the output at rest"
+    )
+    add("--model", metavar="FILE", help="a saved model, in place of these four")
+
+
+def plant_from(options: argparse.Namespace) -> Model:
+    fields = options.a, options.b, options.plant_delay, options.plant_offset
+    if options.model is not None:
+        if any(x is not None for x in fields):
+            raise ValueError("--model holds the whole plant; leave out --a, --b, --delay, --offset")
+        return Model.load(options.model)
+    if options.b is None:
+        raise ValueError("there is no plant; give --b (and --a), or --model")
+    return Model(options.a or [], options.b, options.plant_delay or 0, options.plant_offset or 0.0)

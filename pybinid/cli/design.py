@@ -12,7 +12,13 @@ import numpy as np
 
 from pybinid import _checks, design
 from pybinid._checks import Floats
-from pybinid.cli._model_options import add_sensor_options, numbers, sensor_from
+from pybinid.cli._model_options import (
+    add_plant_options,
+    add_sensor_options,
+    numbers,
+    plant_from,
+    sensor_from,
+)
 from pybinid.logs import read_log
 from pybinid.model import Model
 from pybinid.sensor import Sensor
@@ -23,12 +29,7 @@ SAMPLES, MAX_SAMPLES = 20_000, 10_000_000
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Example: pybinid design --a 0.8 --b 0.6 --sigma 0.5"
-    add = parser.add_argument_group("the guessed plant").add_argument
-    add("--a", type=numbers, help="feedback coefficients, as a comma list")
-    add("--b", type=numbers, help="input coefficients")
-    add("--delay", type=int, help="samples from the input to its first effect (default: 0)")
-    add("--offset", type=float, help="the output at zero input (default: 0)")
-    add("--model", metavar="FILE", help="a saved model, in place of these four")
+    add_plant_options(parser, "the guessed plant")
     add_sensor_options(parser)
 
     group = parser.add_argument_group("the input: a PRBS, unless another is given")
@@ -52,16 +53,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--lower", type=numbers, help="the lower corner of a box to judge")
     add("--upper", type=numbers, help="its upper corner")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-
-
-def _model(options: argparse.Namespace) -> Model:
-    if options.model is not None:
-        if any(x is not None for x in (options.a, options.b, options.delay, options.offset)):
-            raise ValueError("--model holds the whole plant; leave out --a, --b, --delay, --offset")
-        return Model.load(options.model)
-    if options.b is None:
-        raise ValueError("there is no plant; give --b (and --a), or --model")
-    return Model(options.a or [], options.b, options.delay or 0, options.offset or 0.0)
 
 
 def _input(options: argparse.Namespace) -> Floats:
@@ -195,7 +186,7 @@ def _gradient_rows(plan: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def run(options: argparse.Namespace) -> None:
-    model, sensor, u = _model(options), sensor_from(options), _input(options)
+    model, sensor, u = plant_from(options), sensor_from(options), _input(options)
     if sensor.sigma is None:
         raise ValueError("a plan needs a guess at the noise level; give --sigma")
     plan = _accuracy(options, model, sensor, u) | _gradient(options, model, sensor, u)

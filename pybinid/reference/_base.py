@@ -13,6 +13,8 @@ from pybinid._config import Config, sensor_of
 from pybinid.model import Model
 from pybinid.sensor import Noise, NoiseTable
 
+WINDOW = 1024
+
 
 def distribution(noise: Noise, x: float) -> tuple[float, float]:
     """The noise's CDF and density at x sigmas."""
@@ -43,6 +45,38 @@ def push(history: list[float], newest: float) -> None:
     history.pop()
 
 
+def next_random(state: int) -> int:
+    """A linear congruential generator, whose top bits serve."""
+    return (state * 1664525 + 1013904223) % 2**32
+
+
+def clip(x: float, low: float, high: float) -> float:
+    return min(max(x, low), high)
+
+
+class Variety:
+    """Whether both bits, and a change of input, came in this window of readings or the last."""
+
+    def __init__(self) -> None:
+        self.readings = 0
+        self._first_input: float | None = None
+        self._seen: set[object] = set()
+        self._before: set[object] = set()
+
+    def note(self, u: float, below: bool) -> None:
+        self._seen.add(below)
+        if self._first_input is None:
+            self._first_input = u
+        elif u != self._first_input:
+            self._seen.add("change")
+        self.readings += 1
+        if self.readings % WINDOW == 0:
+            self._before, self._seen, self._first_input = self._seen, set(), None
+
+    def __bool__(self) -> bool:
+        return len(self._seen | self._before) == 3
+
+
 class Reference(ABC):
     """An online estimator, one sample at a time."""
 
@@ -57,7 +91,10 @@ class Reference(ABC):
     def reset(self) -> None:
         """Start again from rest."""
         self.steps = 0
+        self._learning = True
         self._side = 0  # +1 if the last reading was below the threshold, -1 above, 0 unknown.
+        self._prediction = 0.0
+        self._variety = Variety()
         self._begin()
 
     @abstractmethod
@@ -74,7 +111,19 @@ class Reference(ABC):
     @property
     def model(self) -> Model:
         """The estimate as a plant."""
-        return Model(self.theta[: self.p], self.theta[self.p :], self.delay)
+        return Model(self.theta[: self.p], self.theta[self.p :], self.delay, self._offset())
+
+    @property
+    def sigma(self) -> float:
+        """The noise level."""
+        return float(self._config["sensor"]["sigma"])
+
+    def _offset(self) -> float:
+        return 0.0
+
+    @abstractmethod
+    def _experience(self) -> float:
+        """The readings that the model is worth, for the controller."""
 
     def step(self, u: float, bit: int | None, threshold: float | None = None) -> float:
         """Learn from one sample, and return the output predicted for it."""
@@ -83,7 +132,9 @@ class Reference(ABC):
             self.sensor.threshold if threshold is None else _checks.number("threshold", threshold)
         )
         below = None if code == _checks.MISSED else (code == 1) == (self.sensor.polarity == "below")
-        prediction = self._advance(u, below, level)
+        if below is not None and self._learning:
+            self._variety.note(u, below)
+        self._prediction = prediction = self._advance(u, below, level)
         self._side = 0 if below is None else 1 if below else -1
         self.steps += 1
         return prediction

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pybinid import _checks, _fixed
 from pybinid._checks import MAX_SIGNAL, Floats
 from pybinid._config import PRECISIONS, gradient_config, plant_config
-from pybinid.reference._base import Reference, distribution, dot, push
+from pybinid.reference._base import Reference, clip, distribution, dot, push
 from pybinid.reference._integer import IntegerUpdate
 from pybinid.sensor import Sensor
 
@@ -58,13 +58,16 @@ class GradientEstimator(Reference):
     def _begin(self) -> None:
         self._theta = self._project(self._config["theta0"])
         self._outputs, self._inputs = [0.0] * self.p, [0.0] * (self.delay + self.q)
-        self._k = 0
         self._integer = None if self._counts is None else IntegerUpdate(self._counts)
 
     @property
     def theta(self) -> Floats:
         """The estimate ``(a, b)``."""
         return np.array(self._theta) if self._integer is None else self._integer.in_units()
+
+    def _experience(self) -> float:
+        informed = self._variety or self._variety.readings < 64
+        return float(self._config["gain_offset"] + (self._variety.readings if informed else 0))
 
     def _advance(self, u: float, below: bool | None, threshold: float) -> float:
         if self._integer is not None:
@@ -73,15 +76,14 @@ class GradientEstimator(Reference):
         inputs = [u, *self._inputs[:-1]]
         phi = self._outputs + inputs[self.delay :]
         if below is not None:
-            k = self._k + 1
+            k = self._variety.readings
             rate = max(config["gain"] / (k + config["gain_offset"]), config["gain_floor"])
             margin = threshold + self._side * sensor.hysteresis / 2 - dot(phi, self._theta)
             expected, _ = distribution(sensor.noise, margin / config["sensor"]["sigma"])
             observed = (below - sensor.false_rate) / (1 - 2 * sensor.false_rate)
             g = rate * (expected - observed)
             self._theta = self._project([t + g * x for t, x in zip(self._theta, phi, strict=True)])
-            self._k = k
-        prediction = min(max(dot(phi, self._theta), -MAX_SIGNAL), MAX_SIGNAL)
+        prediction = clip(dot(phi, self._theta), -MAX_SIGNAL, MAX_SIGNAL)
         self._inputs = inputs
         push(self._outputs, prediction)
         return prediction

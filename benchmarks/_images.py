@@ -1,0 +1,109 @@
+"""Builds and measures the small Cortex-M programs of benchmarks/c."""
+
+import re
+import subprocess
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks._cmsis import lms_arguments
+from benchmarks._common import BUILD, ROOT
+from pybinid import Model, Sensor, prbs, simulate
+from pybinid.hil._targets import CORE, FIRMWARE, TARGETS, compile_program
+
+PROGRAMS = ROOT / "benchmarks" / "c"
+CORE_PARTS = {
+    "GRADIENT": ("gradient_f32", "noise_f32"),
+    "FIXED": ("gradient_fixed", "gradient_step_fixed"),
+    "NEWTON": ("newton_f32", "noise_f32"),
+    "CONTROLLER": ("controller_f32", "newton_f32", "noise_f32"),
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What to build: a name from subjects.h, with p = q = n / 2."""
+
+    name: str
+    target: str
+    n: int
+    unrolled: bool = False  # The orders are fixed at compile time.
+    block: int = 0  # By default n.
+    samples: int = 20_000
+    level: str = "-O2"
+
+    def _plant(self) -> Path:
+        """Write plant.h: a stable box, and the bits of a plant at its centre."""
+        half = self.n // 2
+        model = Model(0.4 / half * (-1.0) ** np.arange(half), np.full(half, half**-0.5))
+        width = np.repeat([0.55 / half, 0.5], half)
+        u = prbs(self.samples)
+        codes = (u > 0) + 2 * simulate(model, Sensor(0.3, 0.5), u)
+        counts = np.repeat([2.0**29, 2.0**27], half)
+        lines = {"RECORD": codes.reshape(-1, 4) @ [1, 4, 16, 64]}
+        for side, corner in (("LOWER", model.theta - width), ("UPPER", model.theta + width)):
+            lines |= {side: corner, f"FIXED_{side}": (corner * counts).astype(int)}
+        folder = BUILD / f"plant-{self.n}-{self.samples}"
+        folder.mkdir(parents=True, exist_ok=True)
+        text = "".join(f"#define {k} {', '.join(map(str, v))}\n" for k, v in lines.items())
+        (folder / "plant.h").write_text(text)
+        return folder
+
+    def build(self, program: str, *arguments: str) -> Path:
+        half = self.n // 2
+        command = [*TARGETS[self.target].compiler(), self.level, f"-I{self._plant()}"]
+        command += [
+            f"-D{self.name}",
+            f"-DP={half}",
+            f"-DQ={half}",
+            f"-DBLOCK={self.block or self.n}",
+        ]
+        if self.unrolled:
+            command += [f"-DBINID_P={half}", f"-DBINID_Q={half}", "-DBINID_DELAY=0"]
+        if self.name in CORE_PARTS:
+            command += [str(CORE / f"binid_{part}.c") for part in CORE_PARTS[self.name]]
+        else:
+            command += lms_arguments(self.name[4:].lower())
+        image = BUILD / f"{program}-{'-'.join(map(str, vars(self).values()))}.elf"
+        compile_program([*command, str(PROGRAMS / f"{program}.c"), *arguments], image)
+        return image
+
+
+@dataclass(frozen=True)
+class Count:
+    mean: int
+    worst: int
+    stack: int
+
+
+@cache
+def count(subject: Subject) -> Count:
+    """Instructions per step, and the deepest stack in bytes, as seen under QEMU."""
+    target = TARGETS[subject.target]
+    libc = [] if subject.name in CORE_PARTS else ["-lc"]  # CMSIS-DSP calls memset.
+    image = subject.build("count", str(FIRMWARE / "pretend_plant.c"), *target.support(), *libc)
+    command = target.launcher(image, serial="stdio", shift=8)
+    quiet = {"stdin": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, **quiet) as qemu:  # type: ignore[call-overload]
+        line = qemu.stdout.readline()
+        qemu.kill()
+    status, *figures = (int(word, 16) for word in line.split())
+    if status:
+        raise RuntimeError(f"{subject} did not start: status {status}")
+    return Count(*figures)
+
+
+def footprint(subject: Subject) -> tuple[int, int, list[str]]:
+    """Flash for init and step, RAM, and the routines that come from the compiler's library."""
+    image = subject.build("footprint", "-nostdlib", "-Wl,--gc-sections,-e,entry", "-lgcc")
+
+    def read(tool: str, *options: str) -> str:
+        return subprocess.check_output([f"arm-none-eabi-{tool}", *options, image], text=True)
+
+    text, data, bss = map(int, read("size").split("\n")[1].split()[:3])
+    symbols = re.findall(r"^\w+ (\w+) \w (\S+)$", read("nm", "--print-size"), re.MULTILINE)
+    own = ("entry", "config", "control", "lower", "upper")  # The caller's, not the library's.
+    flash = text + data - sum(int(size, 16) for size, name in symbols if name in own)
+    return flash, data + bss, re.findall(r" (__aeabi_\w+)", read("nm"))

@@ -1,0 +1,87 @@
+/* One object of each kind, behind START() and STEP(u, bit). The build defines P and Q, and one of
+ * the names tested below; plant.h holds the box around the plant that the bits came from. */
+#include "binid.h"
+#include "plant.h"
+
+#define N (P + Q)
+
+#if defined(GRADIENT)
+typedef float input;
+#define ONE 1.0f
+static binid_gradient_f32 object;
+static float workspace[BINID_GRADIENT_WORKSPACE(P, Q, 0)];
+static const float lower[] = {LOWER}, upper[] = {UPPER};
+static const binid_gradient_config_f32 config = {
+    .p = P, .q = Q, .sensor = {0.3f, 0.5f}, .gain = 4.0f, .lower = lower, .upper = upper};
+#define START() binid_gradient_init_f32(&object, &config, workspace, sizeof workspace / 4u)
+#define STEP(u, bit) binid_gradient_step_f32(&object, u, bit)
+
+#elif defined(FIXED)
+typedef int32_t input;
+#define ONE 16384
+static binid_gradient_fixed object;
+static int32_t workspace[BINID_FIXED_WORKSPACE(P, Q, 0)];
+static const int32_t lower[] = {FIXED_LOWER}, upper[] = {FIXED_UPPER};
+static const binid_gradient_config_fixed config = {.p = P,
+                                                   .q = Q,
+                                                   .sensor = {314573, 524288},
+                                                   .input_bits = 14,
+                                                   .output_bits = 12,
+                                                   .theta_bits = 29,
+                                                   .gain_exponent = -12,
+                                                   .gain = 16384,
+                                                   .lower = lower,
+                                                   .upper = upper};
+#define START() binid_gradient_init_fixed(&object, &config, workspace, sizeof workspace / 4u)
+#define STEP(u, bit) binid_gradient_step_fixed(&object, u, bit)
+
+#elif defined(NEWTON) || defined(CONTROLLER)
+typedef float input;
+#define ONE 1.0f
+static binid_newton_f32 object;
+static float workspace[BINID_NEWTON_WORKSPACE(P, Q, 0)];
+static const binid_newton_config_f32 config = {
+    .p = P, .q = Q, .sensor = {0.3f, 0.5f}, .block = BLOCK};
+#define START_NEWTON() binid_newton_init_f32(&object, &config, workspace, sizeof workspace / 4u)
+#ifdef NEWTON
+#define START() START_NEWTON()
+#define STEP(u, bit) binid_newton_step_f32(&object, u, bit)
+#else
+static binid_controller_f32 controller;
+static float history[BINID_CONTROLLER_WORKSPACE(P)], applied;
+static const binid_controller_config_f32 control = {.low = -3.0f, .high = 3.0f, .rate_limit = 2.0f};
+#define START()                                                                                    \
+    (START_NEWTON() ||                                                                             \
+     binid_controller_init_newton_f32(&controller, &control, &object, history, P + 1u))
+#define STEP(u, bit) binid_controller_step_f32(&controller, u, bit, &applied)
+#endif
+
+#else /* CMSIS-DSP's LMS filter, a sample a call. */
+#include "dsp/filtering_functions.h"
+#if defined(LMS_F32)
+typedef float32_t input;
+#define ONE 1.0f
+static arm_lms_instance_f32 object;
+#define START() (arm_lms_init_f32(&object, N, taps, state, 0.01f, 1u), 0)
+#define LMS arm_lms_f32
+#elif defined(LMS_Q31)
+typedef q31_t input;
+#define ONE 0x10000000
+static arm_lms_instance_q31 object;
+#define START() (arm_lms_init_q31(&object, N, taps, state, 0x01000000, 1u, 0u), 0)
+#define LMS arm_lms_q31
+#else
+typedef q15_t input;
+#define ONE 0x1000
+static arm_lms_instance_q15 object;
+#define START() (arm_lms_init_q15(&object, N, taps, state, 0x0100, 1u, 0u), 0)
+#define LMS arm_lms_q15
+#endif
+static input taps[N], state[N], sample, wanted, output, error;
+#define PREPARE(u, bit) (sample = (u), wanted = (bit) ? ONE : -ONE)
+#define STEP(u, bit) LMS(&object, &sample, &wanted, &output, &error, 1u)
+#endif
+
+#ifndef PREPARE
+#define PREPARE(u, bit) ((void)0)
+#endif

@@ -1,0 +1,16 @@
+#ifndef REGISTERS_H
+#define REGISTERS_H
+
+#include <stdint.h>
+
+#define REGISTER(address) (*(volatile uint32_t *)(address))
+
+#define SYSTICK_CONTROL REGISTER(0xE000E010u)
+#define SYSTICK_RELOAD REGISTER(0xE000E014u)
+#define SYSTICK_VALUE REGISTER(0xE000E018u)
+#define SYSTICK_SPAN 0x1000000u
+#define ICSR REGISTER(0xE000ED04u)
+#define AIRCR REGISTER(0xE000ED0Cu)
+#define CPACR REGISTER(0xE000ED88u)
+
+#endif

@@ -1,0 +1,52 @@
+/* The one estimator or controller that the firmware runs, in static memory. */
+#ifndef DEVICE_H
+#define DEVICE_H
+
+#include "binid.h"
+#include "bytes.h"
+
+/* These defaults suit 16 kB of RAM. */
+#ifndef MAX_PARAMETERS
+#define MAX_PARAMETERS 32u /* p + q */
+#endif
+#ifndef MAX_DELAY
+#define MAX_DELAY 64u
+#endif
+#ifndef MAX_TABLE
+#define MAX_TABLE 65u
+#endif
+#define MAX_SAVED                                                                                  \
+    (BINID_CONTROLLER_SAVED_SIZE(BINID_NEWTON_SAVED_SIZE(MAX_PARAMETERS, 0u, MAX_DELAY, float),    \
+                                 MAX_PARAMETERS, float) +                                          \
+     4u * (MAX_TABLE + 3u))
+
+typedef struct {
+    bool bit, missed, has_threshold;
+    value threshold;
+} reading;
+
+/* Take the configuration and the state from saved bytes. If they are damaged or too large, the
+ * device stays as it was. If they are sound but impossible, it is left empty. */
+binid_status device_load(const uint8_t *saved, size_t size);
+binid_status device_save(uint8_t *saved, size_t capacity, size_t *size);
+
+bool device_ready(void);
+bool device_controls(void);
+
+/* Whether a step would take this input, reference or threshold. */
+bool device_accepts(value signal);
+
+/* `command` is an estimator's input, or a controller's reference. */
+void device_step(value command, const reading *sample);
+
+/* An estimator's prediction, or a controller's input; and the threshold for the next sample. */
+value device_output(void);
+float device_threshold(void);
+
+/* An input in the plant's own units. */
+float device_units(value input);
+
+/* NULL goes back to automatic. */
+binid_status device_manual(const value *input);
+
+#endif

@@ -1,0 +1,224 @@
+#include "server.h"
+#include "board.h"
+#include "link.h"
+#include "loop.h"
+
+#define PROTOCOL 1u
+#define HEAD 4u /* Of a reply: the command, the sequence number, and the status. */
+
+enum {
+    AGAIN,
+    HELLO,
+    WRITE,
+    LOAD,
+    SAVE,
+    READ,
+    SAMPLES,
+    MODE,
+    START,
+    STOP,
+    STATUS,
+    REPLY = 0x80
+};
+
+/* Beyond binid_status. */
+enum {
+    NO_SESSION = 0x80,
+    BAD_REQUEST = 0x81,
+    RUNNING = 0x82
+};
+
+/* A sample's first byte. */
+enum {
+    TAG_BIT = 1,
+    TAG_MISSED = 2,
+    TAG_VALUE = 4,
+    TAG_SWAP = 8,
+    TAG_THRESHOLD = 16,
+    TAG_END = 32
+};
+
+static uint8_t staged[MAX_SAVED]; /* A saved state on its way in or out. */
+static uint8_t reply[LINK_PAYLOAD + 4u], *reply_end;
+static bool in_session;
+static uint16_t sequence;
+
+static void answer(uint32_t word, unsigned bytes) {
+    reply_end = put(reply_end, word, bytes);
+}
+
+static bool whole(const reader *request) {
+    return !request->short_of_bytes && request->at == request->end;
+}
+
+static unsigned hello(void) {
+    answer(PROTOCOL, 1u);
+    answer(MAX_PARAMETERS, 2u);
+    answer(MAX_DELAY, 2u);
+    answer(MAX_TABLE, 2u);
+    for (size_t i = 0u; i < 32u && board_name[i] != '\0'; i++) {
+        answer((uint8_t)board_name[i], 1u);
+    }
+    return BINID_OK;
+}
+
+static unsigned write_staged(reader *request) {
+    const uint32_t offset = take(request, 4u);
+    if (request->short_of_bytes) {
+        return BAD_REQUEST;
+    }
+    if (offset > sizeof staged || (size_t)(request->end - request->at) > sizeof staged - offset) {
+        return BINID_NO_ROOM;
+    }
+    for (uint8_t *to = staged + offset; request->at != request->end; to++) {
+        *to = (uint8_t)take(request, 1u);
+    }
+    return BINID_OK;
+}
+
+static unsigned read_staged(reader *request) {
+    const uint32_t offset = take(request, 4u), size = take(request, 1u);
+    if (!whole(request) || size > LINK_PAYLOAD - HEAD || offset > sizeof staged - size) {
+        return BAD_REQUEST;
+    }
+    for (size_t i = 0u; i < size; i++) {
+        answer(staged[offset + i], 1u);
+    }
+    return BINID_OK;
+}
+
+static unsigned save(void) {
+    size_t size = 0u;
+    const binid_status status = device_save(staged, sizeof staged, &size);
+    answer((uint32_t)size, 4u);
+    return status;
+}
+
+static unsigned each_sample(const reader *request, bool run) {
+    reader from = {request->at, request->end, false};
+    value command = {0u}, other = {0u};
+    while (from.at != from.end) {
+        const uint32_t tag = take(&from, 1u);
+        reading sample;
+        if ((tag & (TAG_VALUE | TAG_SWAP)) != 0u) {
+            const value last = command;
+            command = (tag & TAG_VALUE) != 0u ? take_value(&from) : other;
+            other = last;
+        }
+        sample.bit = (tag & TAG_BIT) != 0u;
+        sample.missed = (tag & TAG_MISSED) != 0u;
+        sample.has_threshold = (tag & TAG_THRESHOLD) != 0u;
+        sample.threshold.word = sample.has_threshold ? take(&from, 4u) : 0u;
+        if (from.short_of_bytes || tag >= TAG_END) {
+            return BAD_REQUEST;
+        }
+        if (!device_accepts(command) || !device_accepts(sample.threshold)) {
+            return BINID_BAD_SIGNAL;
+        }
+        if (run) {
+            loop_step(command, &sample);
+        }
+    }
+    return BINID_OK;
+}
+
+/* All of a request's samples are used, or none. */
+static unsigned samples(const reader *request) {
+    const unsigned status = device_ready() ? each_sample(request, false) : BINID_NOT_READY;
+    if (status == BINID_OK) {
+        value threshold;
+        each_sample(request, true);
+        threshold.real = device_threshold();
+        answer(device_output().word, 4u);
+        answer(threshold.word, 4u);
+    }
+    return status;
+}
+
+static unsigned mode(reader *request) {
+    const bool manual = request->at != request->end;
+    const value input = {manual ? take(request, 4u) : 0u};
+    return whole(request) ? (unsigned)device_manual(manual ? &input : NULL) : BAD_REQUEST;
+}
+
+static unsigned start(reader *request) {
+    const uint32_t period_us = take(request, 4u), ticks = take(request, 4u);
+    const value low = take_value(request), high = take_value(request);
+    if (!whole(request) || !device_ready()) {
+        return whole(request) ? (unsigned)BINID_NOT_READY : BAD_REQUEST;
+    }
+    if (!device_accepts(low) || !device_accepts(high)) {
+        return BINID_BAD_SIGNAL;
+    }
+    return loop_start(period_us, ticks, low, high) ? BINID_OK : BINID_BAD_SETTING;
+}
+
+static unsigned execute(uint32_t command, reader *request) {
+    if (command == STOP) {
+        loop_stop();
+    }
+    if (command == STOP || command == STATUS) {
+        answer(loop_ticks_left(), 4u);
+        answer(loop_overruns(), 4u);
+        return BINID_OK;
+    }
+    if (command != HELLO && loop_ticks_left() != 0u) { /* The interrupt owns the device. */
+        return RUNNING;
+    }
+    switch (command) {
+    case HELLO:
+        return hello();
+    case WRITE:
+        return write_staged(request);
+    case LOAD:
+        return device_load(staged, sizeof staged);
+    case SAVE:
+        return save();
+    case READ:
+        return read_staged(request);
+    case SAMPLES:
+        return samples(request);
+    case MODE:
+        return mode(request);
+    case START:
+        return start(request);
+    default:
+        return BAD_REQUEST;
+    }
+}
+
+/* A reply that leaves the stored one alone. */
+static void send_notice(uint32_t command, uint32_t number, unsigned status) {
+    uint8_t notice[HEAD + 4u];
+    put(put(put(notice, command | REPLY, 1u), number, 2u), status, 1u);
+    link_send(notice, HEAD);
+}
+
+void server_accept(uint8_t byte) {
+    reader request;
+    const link_event event = link_accept(byte, &request);
+    uint32_t command, number;
+    if (event == LINK_WAITING) {
+        return;
+    }
+    if (event == LINK_DAMAGED || request.end - request.at < 3) {
+        send_notice(AGAIN, 0u, BINID_DAMAGED);
+        return;
+    }
+    command = take(&request, 1u);
+    number = take(&request, 2u);
+    if (command >= REPLY) { /* An echo of our own: answering it would never end. */
+        return;
+    }
+    if (command == HELLO || (in_session && number == (uint16_t)(sequence + 1u))) {
+        in_session = true;
+        sequence = (uint16_t)number;
+        reply_end = put(put(reply, command | REPLY, 1u), number, 2u) + 1;
+        reply[HEAD - 1u] = (uint8_t)execute(command, &request);
+    } else if (!in_session || number != sequence) {
+        send_notice(command, number, NO_SESSION);
+        return;
+    }
+    /* A repeated request has been carried out already, and gets the same reply again. */
+    link_send(reply, (size_t)(reply_end - reply));
+}

@@ -1,0 +1,107 @@
+"""How the online commands report: results on stdout, and messages on stderr."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from pybinid.gradient import GradientEstimator
+from pybinid.health import Health
+from pybinid.model import Model
+from pybinid.newton import NewtonEstimator
+
+
+def parameter_names(p: int, q: int) -> list[str]:
+    return [f"a{i + 1}" for i in range(p)] + [f"b{i + 1}" for i in range(q)]
+
+
+def summary(
+    estimator: GradientEstimator | NewtonEstimator, warnings: Iterable[str] = ()
+) -> dict[str, Any]:
+    """The object that --json prints."""
+    model, health = estimator.model, estimator.health
+    result: dict[str, Any] = {
+        "a": model.a.tolist(),
+        "b": model.b.tolist(),
+        "delay": model.delay,
+        "offset": model.offset,
+        "steps": estimator.steps,
+        "health": str(health).split(", ") if health else [],
+        "warnings": [*warnings, *health.messages],
+    }
+    if isinstance(estimator, NewtonEstimator):
+        known = not health & Health.SCALE_UNKNOWN
+        result["stderr"], result["scale_known"] = estimator.stderr.tolist(), known
+        result["sigma"] = estimator.sigma if known else None
+    if model.dc_gain < 0:
+        result["warnings"].append(
+            "the gain is negative; if the plant's is positive, the comparator is inverted:"
+            " change --polarity"
+        )
+    return result
+
+
+def show(result: dict[str, Any], as_json: bool, truth: Model | None = None) -> None:
+    """Print a `summary`, beside the truth if that is known and has the same orders."""
+    if as_json:
+        print(json.dumps(result))
+        return
+    p, q = len(result["a"]), len(result["b"])
+    columns = {"estimate": result["a"] + result["b"]}
+    if "stderr" in result:
+        columns["stderr"] = result["stderr"]
+    if truth is not None and (len(truth.a), len(truth.b)) == (p, q):
+        columns["truth"] = truth.theta.tolist()
+    print(" " * 6 + "".join(f"{title:>12}" for title in columns))
+    for name, row in zip(parameter_names(p, q), np.transpose(list(columns.values())), strict=True):
+        print(f"{name:<6}" + "".join(f"{x:12.4g}" for x in row))
+    for name in ("offset", "sigma"):
+        if result.get(name):
+            print(f"{name:<6}{result[name]:12.4g}")
+    print(f"{result['steps']:,} samples; health: {', '.join(result['health']) or 'ok'}")
+    if result.get("rms_error") is not None:
+        print(f"RMS error of the true output over the last quarter: {result['rms_error']:.3g}")
+    if "loop_health" in result:
+        print(f"the loop's health: {', '.join(result['loop_health']) or 'ok'}")
+    if "overruns" in result:
+        print(f"{result['board']} overran {result['overruns']:,} ticks")
+    if result.get("matches_twin"):
+        print(
+            f"{result['board']} equals its twin bit for bit; {result['repeats']} repeated requests"
+        )
+    for warning in result["warnings"]:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def progress_bar(samples: int) -> "tqdm[Any]":
+    """A bar on stderr, which shows only if the work takes long."""
+    pause = 0.2 if sys.stderr.isatty() else 5
+    return tqdm(total=samples, unit=" samples", delay=1, mininterval=pause, leave=False)
+
+
+def output_path(text: str) -> Path:
+    """An argparse type: a file to write. A wrong folder is better found before the work."""
+    path = Path(text)
+    if path.is_dir() or not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"{text} is not a file in an existing folder")
+    return path
+
+
+def add_result_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that `save_results` reads, and --json."""
+    add = parser.add_argument_group("results").add_argument
+    add("--json", action="store_true", help="print one JSON object")
+    add("--save", type=output_path, metavar="FILE", help="write the model, as JSON")
+    add("--save-state", type=output_path, metavar="FILE", help="write the state, for --state")
+
+
+def save_results(options: argparse.Namespace, model: Model, dt: float | None, state: bytes) -> None:
+    if options.save:
+        Model(model.a, model.b, model.delay, model.offset, dt).save(options.save)
+    if options.save_state:
+        options.save_state.write_bytes(state)

@@ -1,0 +1,145 @@
+"""``pybinid hil``: play a plant, or a log, against firmware on a serial port."""
+
+import argparse
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pybinid import _checks
+from pybinid.cli._estimator_options import (
+    add_controller_options,
+    add_estimator_options,
+    device_from,
+)
+from pybinid.cli._log_options import add_log_options, load_experiment
+from pybinid.cli._loop import close_loop, loop_summary, staircase
+from pybinid.cli._model_options import add_plant_options, numbers, plant_from
+from pybinid.cli._output import add_result_options, progress_bar, save_results, show, summary
+from pybinid.controller import Controller
+from pybinid.hil import Device, DeviceError
+from pybinid.model import Model
+from pybinid.sensor import Sensor
+from pybinid.signals import Plant, prbs, simulate
+
+#: Plays the session on a device, reports its progress, and returns what it adds to the results.
+Session = Callable[[Device, Callable[[int], object]], dict[str, Any]]
+
+DEFAULT_PLANT, DEFAULT_SENSOR = Model([0.8], [0.6]), Sensor(0.3, 0.5)  # As in pretend_plant.c.
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "With no plant and no log it plays a = 0.8, b = 0.6, threshold 0.3, sigma 0.5."
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--port", help="a serial port, or a pyserial URL")
+    add("--target", choices=("host", "m4f", "m0"), help="build and start a simulated board")
+    add = parser.add_argument
+    add("--baud", type=int, default=115200)
+    add("--timeout", type=float, default=5.0, help="seconds of silence before giving up")
+    add("--samples", type=int, default=10_000, help="of the simulated plant (default: 10000)")
+    add("--seed", type=int, default=0)
+    add(
+        "--reference", type=numbers, metavar="LIST", help="for a controller; each lasts 500 samples"
+    )
+    add("--free", type=float, metavar="DT", help="run from the board's timer, against its own pins")
+    add_log_options(parser, optional=True)
+    add_plant_options(parser, "the simulated plant", prefix="plant-")
+    parser.add_argument("--plant-sigma", type=float, help="its noise (default: --sigma)")
+    add_estimator_options(parser, "float32")
+    add_controller_options(parser)
+    add_result_options(parser)
+
+
+def _plant(options: argparse.Namespace) -> Model:
+    """The plant to play. Its orders and offset stand in for flags that were left out."""
+    stated = any(x is not None for x in (options.a, options.b, options.model))
+    model = plant_from(options) if stated else DEFAULT_PLANT
+    if not options.state:
+        defaults: dict[str, Any] = {"p": len(model.a), "q": len(model.b), "delay": model.delay}
+        if not stated:
+            defaults["threshold"] = DEFAULT_SENSOR.threshold
+            defaults["sigma"] = None if options.plant_sigma else DEFAULT_SENSOR.sigma
+        for name, value in defaults.items():
+            if getattr(options, name) is None:
+                setattr(options, name, value)
+    return model
+
+
+def _simulation(options: argparse.Namespace, twin: Any, model: Model) -> Session:
+    controls = isinstance(twin, Controller)
+    if controls != bool(options.reference):
+        raise ValueError("--reference and a controller (--limits) go together")
+    levels = _checks.interval("--input-range", options.input_range or (-1, 1))
+    if options.free is not None:
+        command = options.reference[0] if controls else levels
+        return lambda device, progress: {
+            "overruns": device.run_free(options.samples, options.free, command, progress=progress)
+        }
+
+    sensor = (twin.estimator if controls else twin).sensor
+    if (sigma := options.plant_sigma or sensor.sigma) is None:
+        raise ValueError("the simulated plant needs a noise level: give --sigma or --plant-sigma")
+    sensor = dataclasses.replace(sensor, sigma=sigma)
+    if not controls:
+        u = np.where(prbs(options.samples, options.seed) < 0, *levels)
+        return _record(u, simulate(model, sensor, u, options.seed), None)
+    reference = _checks.floats("--reference", staircase(options.reference, options.samples))
+    plant = Plant(model, sensor, options.seed)
+
+    def session(device: Device, progress: Callable[[int], object]) -> dict[str, Any]:
+        output, _ = close_loop(device.step, device.twin, plant, reference, progress)
+        return loop_summary(device.twin, reference, output)
+
+    return session
+
+
+def _record(u: Any, bits: Any, thresholds: Any) -> Session:
+    def session(device: Device, progress: Callable[[int], object]) -> dict[str, Any]:
+        device.run(u, bits, thresholds, progress=progress)
+        return {}
+
+    return session
+
+
+def run(options: argparse.Namespace) -> None:
+    samples = _checks.integer("--samples", options.samples, 1, 10**8)
+    log = model = None
+    if options.log is None:
+        model = _plant(options)
+        twin = device_from(options)
+        session = _simulation(options, twin, model)
+    else:
+        if options.limits or options.free is not None or options.b or options.model:
+            raise ValueError("a log goes with neither a plant, --limits nor --free")
+        log = load_experiment(options)
+        twin, samples = device_from(options, log), len(log.u)
+        session = _record(log.u, log.bits, log.thresholds)
+
+    with (
+        Device.simulated(options.target, timeout=options.timeout)
+        if options.target
+        else Device(options.port, baudrate=options.baud, timeout=options.timeout)
+    ) as device:
+        device.load(twin)
+        extra: dict[str, Any] = {}
+        stopped: BaseException | None = None
+        try:
+            with progress_bar(samples) as bar:
+                extra = session(device, bar.update)
+            device.verify()
+        except (DeviceError, KeyboardInterrupt) as error:
+            stopped = error
+
+        # Whatever happened, the twin has every sample that the device acknowledged.
+        twin = device.twin
+        estimator = twin.estimator if isinstance(twin, Controller) else twin
+        warnings = list(log.warnings) if log else []
+        warnings += ["the run stopped early; these are the results so far"] * bool(stopped)
+        extra |= {"board": device.board, "repeats": device.repeats, "complete": not stopped}
+        extra["matches_twin"] = True if not stopped and options.free is None else None
+        truth = model if options.free is None else None
+        show(summary(estimator, warnings) | extra, options.json, truth)
+        save_results(options, estimator.model, log.dt if log else options.free, twin.to_bytes())
+        if stopped:
+            raise stopped

@@ -1,0 +1,6 @@
+"""Hardware in the loop: run an estimator or a controller on a board, beside its twin here."""
+
+from pybinid.hil._device import Device
+from pybinid.hil._link import DeviceError
+
+__all__ = ["Device", "DeviceError"]
