@@ -55,7 +55,7 @@ COLD static binid_status newton_validate(const NAME(newton_config) * config, rea
             spare[i] = first_guess(config, i);
         }
     }
-    return roots_within(spare, config->p, 1, spare) ? BINID_OK : BINID_BAD_BOUNDS;
+    return roots_within(spare, (size_t)config->p, 1, spare) ? BINID_OK : BINID_BAD_BOUNDS;
 }
 
 /* A signal can be centred only if a learned offset takes up the difference. */
