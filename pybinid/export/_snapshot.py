@@ -1,0 +1,76 @@
+"""What is exported, taken at one instant, and how its values are spelled in C."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pybinid._config import PRECISIONS, Config
+from pybinid._estimator import Estimator
+from pybinid.controller import Controller
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """An estimator, and perhaps the controller over it."""
+
+    name: str
+    method: str
+    dtype: str
+    config: Config
+    control: Config | None
+    saved: bytes
+    resumes: bool
+    steps: int
+
+    @classmethod
+    def of(cls, device: object, name: str, resumes: bool) -> "Snapshot":
+        if not isinstance(device, Estimator | Controller):
+            raise ValueError(
+                f"device is {device!r}; pass pybinid's GradientEstimator, NewtonEstimator or"
+                " Controller"
+            )
+        estimator = device.estimator if isinstance(device, Controller) else device
+        control = device._core.config if isinstance(device, Controller) else None
+        core = estimator._core
+        with core.lock:
+            saved, steps = device.to_bytes(), estimator.steps
+        return cls(name, core.kind, core.dtype, core.config, control, saved, resumes, steps)
+
+    @property
+    def suffix(self) -> str:
+        return PRECISIONS[self.dtype].suffix
+
+    @property
+    def real(self) -> str:
+        """The C type of a signal."""
+        return PRECISIONS[self.dtype].ctype
+
+    @property
+    def macro(self) -> str:
+        """The prefix of the generated macros."""
+        return self.name.upper()
+
+    def estimator_call(self, function: str, *arguments: str) -> str:
+        """A call of one of the core's functions on the exported estimator."""
+        listed = ", ".join([f"&{self.name}_estimator", *arguments])
+        return f"binid_{self.method}_{function}_{self.suffix}({listed})"
+
+    def device_call(self, function: str, *arguments: str) -> str:
+        """The same on the controller, if there is one."""
+        if self.control is None:
+            return self.estimator_call(function, *arguments)
+        listed = ", ".join([f"&{self.name}_controller", *arguments])
+        return f"binid_controller_{function}_{self.suffix}({listed})"
+
+    def literal(self, value: float) -> str:
+        """The shortest C constant that gives the bits that the core has under Python."""
+        if isinstance(value, bool):
+            return "true" if value else "false"
+        if isinstance(value, int | np.integer):
+            return str(value)
+        if self.dtype == "float64":
+            return repr(float(value))
+        single = np.float32(value)
+        if single == 0 or 1e-4 <= abs(single) < 1e7:
+            return np.format_float_positional(single, trim="0") + "f"
+        return np.format_float_scientific(single, trim="-") + "f"
