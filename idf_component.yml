@@ -1,0 +1,12 @@
+version: "0.1.0"
+description: "Learn a linear plant, and control it, when the only sensor is one bit"
+license: "MIT"
+files:
+  exclude:
+    - "**/*"
+  include:
+    - "CMakeLists.txt"
+    - "LICENSE"
+    - "README.md"
+    - "csrc/**/*"
+    - "idf_component.yml"

@@ -1,0 +1,4 @@
+name: binid
+build:
+  cmake: zephyr
+  kconfig: zephyr/Kconfig
