@@ -1,0 +1,78 @@
+"""The devices that the packaging tests export, and the Python twin of drive.c."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+from toolchain import run
+
+from pybinid import Controller, GradientEstimator, NewtonEstimator, NoiseTable, Sensor
+from pybinid._config import PRECISIONS
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wdouble-promotion", "-Werror"]
+STRICT = ["-std=c99", *WARNINGS]
+
+PLAIN = Sensor(0.25, 0.29)
+TABLE = NoiseTable(-1.8, 1.7, np.linspace(0, 1, 12) ** 1.1)
+TABULATED = Sensor(0.25, 0.29, TABLE, hysteresis=0.01, false_rate=0.003)
+
+
+def gradient(dtype, sensor=PLAIN, p=1, q=2, **options):
+    bounds = [-0.1] * p + [-1 / 3] * q, [0.9 / max(p, 1)] * p + [1.1] * q
+    return GradientEstimator(p, q, sensor, gain=7.3, bounds=bounds, dtype=dtype, **options)
+
+
+def newton(dtype, sensor=PLAIN, p=1, q=2, **options):
+    return NewtonEstimator(p, q, sensor, dtype=dtype, **options)
+
+
+def controller(estimator, **options):
+    return Controller(estimator, (-1.7, 2.1), **options)
+
+
+def drive(device, samples):
+    """Step ``device`` as drive.c does, and return the bytes that drive.c must print."""
+    control = isinstance(device, Controller)
+    estimator = device.estimator if control else device
+    random, digest, y = 1, 0, 0
+    for k in range(samples):
+        random = (random * 1664525 + 1013904223) % 2**32
+        noise = (random >> 24) - 128
+        if control:
+            output = device.step((k >> 9 & 1) / 2, y + noise <= 64)
+            y = int((y + int(output * 256)) / 2)
+        else:
+            u = (random >> 16 & 255) * 2 - 255
+            y = int((y + u) / 2)
+            output = device.step(u / 256, y + noise <= 64)
+        if estimator.dtype == "fixed":
+            packed = struct.pack("<i", int(output * 2 ** estimator._core.config["output_bits"]))
+        else:
+            packed = struct.pack("<f" if estimator.dtype == "float32" else "<d", output)
+        for (word,) in struct.iter_unpack("<I", packed):
+            digest = (digest * 33 + word) % 2**32
+    return struct.pack("<I", digest) + device.to_bytes()
+
+
+def sources(folder, dtype):
+    """The folder's .c files, less other precisions, which would only lengthen the build."""
+    others = {precision.suffix for name, precision in PRECISIONS.items() if name != dtype}
+    return [path for path in sorted(folder.glob("*.c")) if path.stem.split("_")[-1] not in others]
+
+
+def build_driver(compiler, device, folder, samples):
+    """Compile drive.c against the export of ``device`` in ``folder``, and return the program."""
+    control = isinstance(device, Controller)
+    core = (device.estimator if control else device)._core
+    suffix, program = core.precision.suffix, folder / "drive.elf"
+    macros = [
+        f"-DSAMPLES={samples}u",
+        f"-DREAL={core.precision.ctype}",
+        f"-DSAVE=binid_{device._core.kind}_save_{suffix}",
+        "-DCONTROL" if control else f"-DPREDICTION=binid_{core.kind}_prediction_{suffix}",
+    ]
+    files = [HERE / "drive.c", *sources(folder, core.dtype)]
+    run([*compiler, *STRICT, *macros, "-I", folder, *files, "-o", program])
+    return program
