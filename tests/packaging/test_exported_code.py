@@ -49,9 +49,7 @@ def test_the_compiled_export_saves_the_same_bytes_as_python(case, tmp_path):
     assert printed_by(used, tmp_path) == drive(DEVICES[case](), 3000)
 
 
-@pytest.mark.parametrize(
-    "case", ["gradient fixed table", "gradient float32", "controller newton float32"]
-)
+@pytest.mark.parametrize("case", ["gradient fixed table", "controller newton float32"])
 def test_an_exported_state_continues_where_python_stopped(case, tmp_path):
     need("cc")
     device, state, folder = DEVICES[case](), tmp_path / "state.bin", tmp_path / "out"

@@ -69,6 +69,12 @@ def test_the_core_compiles_without_a_warning(compiler, tmp_path):
     run([*compiler, *CORE], cwd=tmp_path)
 
 
+def test_orders_that_fill_the_vector_lanes_compile_without_a_warning(tmp_path):
+    need("gcc")
+    orders = ["-DBINID_P=4", "-DBINID_Q=8", "-DBINID_DELAY=0"]
+    run(["gcc", "-O2", *STRICT, *orders, "-c", ROOT / "csrc/binid_gradient_f64.c"], cwd=tmp_path)
+
+
 def arduino_share():
     return Path(shutil.which("arduino-builder")).resolve().parents[1] / "share"
 
