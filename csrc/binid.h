@@ -158,7 +158,8 @@ void binid_gradient_reset_f32(binid_gradient_f32 *estimator);
 
 /* Write the configuration and state as versioned, checksummed bytes that are the same on every
  * machine. `*size` gets their length, also on BINID_NO_ROOM; `bytes` may be NULL if `capacity` is
- * 0. The macro gives that length for a built-in noise. A table adds count + 3 reals at most. */
+ * 0. The macro gives at least that length for a built-in noise. A table adds count + 3 reals at
+ * most. */
 #define BINID_GRADIENT_SAVED_SIZE(p, q, delay, real)                                               \
     (51ul + sizeof(real) * (7ul + 6ul * (p) + 6ul * (q) + (delay)))
 binid_status binid_gradient_save_f32(const binid_gradient_f32 *estimator, uint8_t *bytes,

@@ -155,6 +155,8 @@ def bit_array(values: NDArray[Any], first: int = 0) -> Bits:
         return np.where(np.ma.getmaskarray(values), np.int8(MISSED), result)
     if values.dtype.kind not in "biuf":
         return np.array([bit(f"bits[{i}]", x) for i, x in enumerate(values, first)], np.int8)
+    if values.itemsize == 1 and values.view(np.uint8).max(initial=0) <= 1:
+        return np.ascontiguousarray(values.view(np.int8))  # The usual case, in one pass.
     ones, missed = values == 1, values != values
     valid = ones | (values == 0) | missed
     if not valid.all():

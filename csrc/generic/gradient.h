@@ -22,6 +22,7 @@ COLD void NAME(gradient_reset)(gradient *e) {
     if (e->theta != NULL) {
         copy(e->theta, THETA0(e), ORDER_N(e));
         fill(PHI(e), (size_t)(THETA0(e) - PHI(e)), 0);
+        e->ahead = 0;
         monitor_clear(&e->monitor);
         e->orders.head = 0u;
         e->diverged = 0u;
@@ -54,13 +55,12 @@ COLD binid_status NAME(gradient_init)(gradient *e, const NAME(gradient_config) *
         return BINID_BAD_BOUNDS;
     }
 
-    e->theta = workspace;
+    e->theta = workspace + FIELDS * (size_t)(config->p + config->q);
     e->accepted = magnitude(MAX_SIGNAL);
     orders_set(&e->orders, config->p, config->q, config->delay);
     e->direct = DELAY(e) == 0u ? e->accepted : 0u;
-    e->phi = workspace + ORDER_N(e);
+    e->phi = e->theta + ORDER_N(e);
     e->input = e->phi + ORDER_P(e);
-    e->box_end = THETA0(e) + 5u * ORDER_N(e);
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         const real lower = config->lower[i], upper = config->upper[i];
         THETA0(e)[i] = config->theta0 != NULL ? config->theta0[i] : (lower + upper) * R(0.5);
@@ -152,7 +152,7 @@ void NAME(gradient_walk_)(binid_codec_ *codec, void *object) {
         walk_real(codec, e->theta + i, BOUND(e, LOWER, i), BOUND(e, UPPER, i));
     }
     walk_reals(codec, PHI(e), n, MAX_SIGNAL);
-    walk_reals(codec, CARRY(e), n, SINGLE ? R(1e30) : 0);
+    walk_reals(codec, SINGLE ? CARRY(e) : &e->ahead, SINGLE ? n : 1u, R(1e30));
     walk_reals(codec, LINE(e), DELAY(e), MAX_SIGNAL);
     binid_codec_u8_(codec, &last_bit, 2u);
     binid_codec_u8_(codec, &e->diverged, 2u);

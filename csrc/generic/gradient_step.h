@@ -1,49 +1,23 @@
-/* One step of the projected update. Single precision, which runs on microcontrollers, differs from
- * double in two ways.
- *
- * Windows. Floats of one sign are ordered as their bits are. So each parameter keeps the range of
- * bits that its box has on its present side of zero, and one integer comparison shows that there is
- * nothing to clamp.
- *
- * Gathering. After some 1e6 readings an update would be smaller than theta's last digit, and
- * rounding would bias the estimate. From k_gather on, updates are summed apart, and every GATHER-th
- * reading adds them to theta and carries the remainder.
- */
+/* One step of the projected update. The passes over theta are tuned for each precision's home. */
 #include "../private/monitor.h"
-#include "gradient_memory.h"
 #include "sensor.h"
-#include "vector.h"
-
-#define GATHER 64u
-
-#if defined(__GNUC__) && defined(__thumb2__) && defined(__ARM_FP) && SINGLE
-#define THUMB_FPU 1
+#if REAL_BITS == 32
+#include "gradient_single.h"
 #else
-#define THUMB_FPU 0
+#include "gradient_double.h"
 #endif
+
+#define GATHER 64u /* See gradient_single.h. */
 
 INLINE real schedule_k(const gradient *e) {
     return (real)e->monitor.count + e->k_base;
 }
 
-/* Clamp a parameter's new value, and fit its window to it. */
-INLINE real confine(real *record, size_t n, real x) {
-    const real lower = record[FIELD(n, LOWER)], upper = record[FIELD(n, UPPER)];
-    x = clamp(x, lower, upper);
-    if (SINGLE) {
-        const real_word minus = word_of(-R(0.0)), sign = word_of(x) & minus;
-        real_word start = word_of(record[sign != 0u ? UPPER : LOWER]);
-        start = (start & minus) == sign ? start : sign;
-        record[WINDOW_SPAN] = real_of(word_of(record[sign != 0u ? LOWER : UPPER]) - start);
-        record[WINDOW_START] = real_of(start);
-    }
-    return x;
-}
-
 /* Add the gathered updates to theta. */
 COLD OUTLINE void add_carry(gradient *e) {
     real *carry = CARRY(e), *record = RECORD(e, 0u);
-    for (real *theta = e->theta; theta != PHI(e); theta++, carry++, record += RECORD_STEP) {
+    for (real *theta = e->theta; theta != e->theta + ORDER_N(e);
+         theta++, carry++, record += RECORD_STEP) {
         const real old = *theta, moved = old + *carry;
         *theta = clamp(moved, record[FIELD(ORDER_N(e), LOWER)], record[FIELD(ORDER_N(e), UPPER)]);
         *carry = *theta == moved ? *carry - (moved - old) : 0;
@@ -85,138 +59,37 @@ OUTLINE binid_status take_note(gradient *e, bool bit) {
     return BINID_OK;
 }
 
-/* Check the input and put it in the regressor. A zeroed estimator accepts nothing. */
-INLINE binid_status take_input(gradient *e, real u) {
-    /* `direct` is `accepted` if there is no delay, and otherwise 0: one test in place of two. */
-    if (UNLIKELY(magnitude(u) >= KNOWN(e->accepted, e->direct))) {
-        if (e->accepted == 0u || !bounded(u, MAX_SIGNAL)) {
+/* Check the input, and exchange it for the one that leaves the delay line. */
+INLINE binid_status take_input(gradient *e, real *u) {
+    /* `direct` is `accepted` if there is no delay, and otherwise 0: one test in place of two. A
+     * zeroed estimator accepts nothing. */
+    if (UNLIKELY(magnitude(*u) >= KNOWN(e->accepted, e->direct))) {
+        if (e->accepted == 0u || !bounded(*u, MAX_SIGNAL)) {
             return e->accepted == 0u ? BINID_NOT_READY : BINID_BAD_SIGNAL;
         }
-        u = KNOWN(u, delayed(&e->orders, LINE(e), DELAY(e), u));
+        *u = KNOWN(*u, delayed(&e->orders, LINE(e), DELAY(e), *u));
     }
-    u = KNOWN(delayed(&e->orders, LINE(e), DELAY(e), u), u);
-    *KNOWN(PHI(e) + ORDER_P(e), e->input) = u;
+    *u = KNOWN(delayed(&e->orders, LINE(e), DELAY(e), *u), *u);
     return BINID_OK;
-}
-
-INLINE void keep_prediction(gradient *e, real *phi, real y) {
-    if (UNLIKELY(magnitude(y) >= e->accepted)) { /* The box let in an unstable model. */
-        y = clamp(y, -MAX_SIGNAL, MAX_SIGNAL);
-        e->diverged = 2u;
-    }
-    phi[0] = y;
-}
-
-/* Step `*record` back to the one before, and test x against its window. */
-INLINE bool in_window(real **record, real x) {
-#if THUMB_FPU
-    uint32_t start, span; /* One instruction, where gcc spends four. */
-    __asm__("ldrd %1, %2, [%0, #-16]!"
-            : "+r"(*record), "=r"(start), "=r"(span)
-#ifdef BINID_P
-            : "m"(*(const real(*)[FIELDS])(*record - FIELDS)));
-#else
-            :
-            : "memory");
-#endif
-#else
-    const real *const window = *record -= RECORD_STEP;
-    const real_word start = word_of(window[WINDOW_START]), span = word_of(window[WINDOW_SPAN]);
-#endif
-    return SINGLE && word_of(x) - start <= span;
-}
-
-/* theta = clamp(theta + g phi). It moves phi along, and returns phi . theta. */
-INLINE real move(gradient *e, const real *from, size_t n, real g) {
-    real *phi = PHI(e), *theta = phi, *record = SINGLE ? BOX_END(e) : RECORD(e, n);
-    const real *const first = e->theta;
-    const size_t all = n;
-    real y = -R(0.0); /* Adds nothing, not even a sign. */
-#ifdef LANES
-    if (n > FEW) {
-        const real *const lower = &BOUND(e, LOWER, 0u), *const upper = &BOUND(e, UPPER, 0u);
-        lanes sums = {0};
-        while (n >= LANES) {
-            lanes x, moved;
-            n -= LANES;
-            theta -= LANES;
-            record -= LANES;
-            x = READ(phi + n);
-            AT(phi + n + 1u) = x;
-            moved = READ(theta) + g * x;
-            moved = SELECT(moved < READ(lower + n), READ(lower + n), moved);
-            moved = SELECT(moved > READ(upper + n), READ(upper + n), moved);
-            AT(theta) = moved;
-            sums += moved * x;
-        }
-        y = SUM(sums);
-        if (n == 0u) {
-            return y;
-        }
-    }
-#endif
-    phi += n;
-    (void)first, (void)from;
-    UNROLL
-    do {
-        const real x = KNOWN(from[n - 1u], phi[-1]);
-        real moved = *--theta + g * x;
-        if (UNLIKELY(!in_window(&record, moved))) {
-            moved = confine(KNOWN(record, SINGLE ? RECORD(e, (size_t)(theta - first)) : record),
-                            all, moved);
-        }
-        *theta = moved;
-        *phi-- = x;
-        y += moved * x;
-    } while (KNOWN(--n > 0u, theta != first));
-    return y;
-}
-
-/* carry += g phi, and move phi along. */
-INLINE void gather(real *carry, real *phi, size_t n, real g) {
-    UNROLL
-    while (n-- > 0u) {
-        const real x = phi[n + 1u] = phi[n];
-        carry[n] += g * x;
-        KEEP_LOOP();
-    }
 }
 
 /* `centre` is the position in the noise's table that a prediction of 0 would have. */
 INLINE binid_status learn(gradient *e, real u, bool bit, real centre) {
-    const binid_status status = take_input(e, u);
+    const binid_status status = take_input(e, &u);
     if (status == BINID_OK) {
-        const size_t n = ORDER_N(e), terms = cell_terms(e->sensor.noise);
-        real *const phi = PHI(e);
-        const real *cell, *regressor = phi;
-        real y, position, t, g;
-#if THUMB_FPU && defined(BINID_P) && BINID_P + BINID_Q <= 32 && !defined(__OPTIMIZE_SIZE__)
-        real held[BINID_P + BINID_Q]; /* In registers, as far as they go, for both passes. */
-        UNROLL
-        for (size_t i = 0u; i < n; i++) {
-            held[i] = phi[i];
-            if (i < 20u) {
-                __asm__("" : "+t"(held[i]));
-            }
-        }
-        regressor = held;
-#endif
-        y = dot(e->theta, regressor, n);
-        position = centre - y * e->scale;
+        const size_t terms = cell_terms(e->sensor.noise);
+        regressor phi;
+        const real y = first_pass(e, u, &phi), rate = e->numerator / schedule_k(e);
+        real position = centre - y * e->scale, t;
+        const real *cell;
 
-        /* g = gain / k * (F(threshold - phi . theta) - bit) */
-        g = e->numerator / schedule_k(e);
+        /* theta += gain / k * (F(threshold - phi . theta) - bit) * phi */
         leaves_table(&position, e->cells_end);
         cell = find_cell(e->cells, terms, position, &t);
-        g *= cell_value(cell, terms, t) - e->target[bit];
+        t = cell_value(cell, terms, t) - e->target[bit];
         e->centre = e->next_centre[bit];
+        second_pass(e, &phi, rate * t, y);
 
-        if (SINGLE && UNLIKELY(e->gathering)) {
-            gather(CARRY(e), phi, n, g);
-        } else {
-            y = move(e, regressor, n, g);
-        }
-        keep_prediction(e, phi, y);
         if (UNLIKELY(e->monitor.count >= e->quiet_until)) {
             return take_note(e, bit);
         }
@@ -235,16 +108,11 @@ HOT binid_status NAME(gradient_step_at)(gradient *e, real u, bool bit, real thre
                : BINID_BAD_SIGNAL;
 }
 
-binid_status NAME(gradient_skip)(gradient *e, real u) {
-    const binid_status status = take_input(e, u);
+HOT binid_status NAME(gradient_skip)(gradient *e, real u) {
+    const binid_status status = take_input(e, &u);
     if (status == BINID_OK) {
-        real *const phi = PHI(e);
-        const real y = dot(e->theta, phi, ORDER_N(e));
-        for (size_t i = ORDER_N(e); i > 0u; i--) {
-            phi[i] = phi[i - 1u];
-            KEEP_LOOP();
-        }
-        keep_prediction(e, phi, y);
+        regressor phi;
+        idle_pass(e, first_pass(e, u, &phi));
         e->centre = e->plain_centre; /* The comparator's side of its dead band is unknown. */
         monitor_miss(&e->monitor);
     }

@@ -12,10 +12,9 @@ struct BINID_NAME_(noise) {
 
 struct BINID_NAME_(gradient) {
     /* What a step reads comes first, within reach of short load instructions. */
-    BINID_REAL_ target[2];              /* By bit: what the CDF is compared with. */
-    BINID_REAL_ next_centre[2];         /* By bit: `centre` for the following sample. */
-    BINID_REAL_ *theta;                 /* The workspace, */
-    BINID_REAL_ *phi, *input, *box_end; /* and places in it. */
+    BINID_REAL_ target[2];            /* By bit: what the CDF is compared with. */
+    BINID_REAL_ next_centre[2];       /* By bit: `centre` for the following sample. */
+    BINID_REAL_ *theta, *phi, *input; /* In the workspace. See generic/gradient_memory.h. */
     const BINID_REAL_ *cells;
     uint32_t cells_end;
     uint32_t accepted; /* Signals of a smaller magnitude need no further check. */
@@ -23,6 +22,7 @@ struct BINID_NAME_(gradient) {
     uint32_t quiet_until; /* Up to this count, a reading needs only to be counted. */
     binid_monitor_ monitor;
     BINID_REAL_ numerator, k_base; /* The rate is numerator / (count + k_base). */
+    BINID_REAL_ ahead;             /* See gradient_double.h. */
     BINID_REAL_ k_last, k_gather;
     BINID_REAL_ scale, centre; /* Position in the cells = centre - scale * y. */
     BINID_REAL_ plain_centre;  /* With no hysteresis, or after a missed reading. */

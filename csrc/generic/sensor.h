@@ -44,12 +44,12 @@ INLINE size_t cell_terms(const NAME(noise) * noise) {
 INLINE const real *find_cell(const real *cells, size_t terms, real position, real *t) {
     const int index = (int)position;
     *t = position - (real)index;
-    return cells + (size_t)index * terms;
+    return cells + ((size_t)index << (terms == 8u ? 3u : 2u));
 }
 
 /* Estrin's scheme: as many operations as Horner's, plus one or two, in half the depth. */
 INLINE real cell_value(const real *c, size_t terms, real t) {
-    if (terms == 8u) {
+    if (REAL_BITS == 64 && LIKELY(terms == 8u)) {
         const real t2 = t * t;
         return ((c[0] + c[1] * t) + (c[2] + c[3] * t) * t2) +
                ((c[4] + c[5] * t) + (c[6] + c[7] * t) * t2) * (t2 * t2);

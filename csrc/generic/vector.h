@@ -12,12 +12,31 @@
 #define LANES 4u
 #define FEW 8u /* Up to here, scalar code has the shorter chain of dependent instructions. */
 typedef double lanes __attribute__((vector_size(32), aligned(8), may_alias));
+typedef double pair __attribute__((vector_size(16)));
+typedef int64_t pair_mask __attribute__((vector_size(16)));
 typedef int64_t lane_mask __attribute__((vector_size(32)));
 #define AT(pointer) (*(lanes *)(pointer))
 #define READ(pointer) (*(const lanes *)(pointer))
-#define SUM(x) (((x)[0] + (x)[2]) + ((x)[1] + (x)[3]))
+#define LOW(x) ((pair){(x)[0], (x)[1]})
+#define HIGH(x) ((pair){(x)[2], (x)[3]})
+#define SUM(x) add_pair(LOW(x) + HIGH(x))
+#define EITHER(x, y) ((lanes)((lane_mask)(x) | (lane_mask)(y)))
+#if defined(__clang__) /* The last of x, then the first three of y. */
+#define SHIFTED(x, y) __builtin_shufflevector(x, y, 3, 4, 5, 6)
+#else
+#define SHIFTED(x, y) __builtin_shuffle(x, y, (lane_mask){3, 4, 5, 6})
+#endif
 #define SELECT(mask, x, y)                                                                         \
     ((lanes)(((lane_mask)(mask) & (lane_mask)(x)) | (~(lane_mask)(mask) & (lane_mask)(y))))
+
+INLINE double add_pair(pair x) {
+    return x[0] + x[1];
+}
+
+INLINE bool any_negative(const lanes *x) {
+    const pair_mask both = (pair_mask)LOW(*x) | (pair_mask)HIGH(*x);
+    return (both[0] | both[1]) < 0;
+}
 #endif
 
 #if defined(LANES) && defined(BINID_DISPATCH)

@@ -6,7 +6,11 @@
 #include "../binid_orders.h"
 
 #if defined(__GNUC__)
+#ifdef __OPTIMIZE__
 #define INLINE static inline __attribute__((always_inline, unused))
+#else
+#define INLINE static inline __attribute__((unused))
+#endif
 #define HELPER static __attribute__((unused))
 #define OUTLINE static __attribute__((noinline, unused))
 #define COLD __attribute__((cold)) /* Runs rarely: optimise it for size. */

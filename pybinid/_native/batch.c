@@ -4,15 +4,18 @@
 
 /* `input` and `level` convert to the estimator's units, and `output` converts back. */
 #define KIND(name, suffix, parameter, input, level, output)                                        \
-    static binid_status name##_advance_##suffix(void *estimator, double u, int bit,                \
-                                                const double *threshold) {                         \
+    static void name##_advance_##suffix(void *estimator, const double *u, const int8_t *bits,      \
+                                        const double *thresholds, size_t samples) {                \
         binid_##name##_##suffix *const e = estimator;                                              \
-        if (bit < 0) {                                                                             \
-            return binid_##name##_skip_##suffix(e, input(u));                                      \
+        for (size_t k = 0; k < samples; k++) {                                                     \
+            if (bits[k] < 0) {                                                                     \
+                binid_##name##_skip_##suffix(e, input(u[k]));                                      \
+            } else if (thresholds == NULL) {                                                       \
+                binid_##name##_step_##suffix(e, input(u[k]), bits[k]);                             \
+            } else {                                                                               \
+                binid_##name##_step_at_##suffix(e, input(u[k]), bits[k], level(thresholds[k]));    \
+            }                                                                                      \
         }                                                                                          \
-        return threshold == NULL                                                                   \
-                   ? binid_##name##_step_##suffix(e, input(u), bit)                                \
-                   : binid_##name##_step_at_##suffix(e, input(u), bit, level(*threshold));         \
     }                                                                                              \
     static double name##_prediction_##suffix(const void *estimator) {                              \
         const binid_##name##_##suffix *const e = estimator;                                        \
@@ -41,32 +44,37 @@ KIND(newton, f64, double, (double), (double), (double))
 KIND(gradient, f32, float, (float), (float), (double))
 KIND(gradient, f64, double, (double), (double), (double))
 
-static bool acceptable(double signal) {
-    return fabs(signal) <= (double)BINID_MAX_SIGNAL;
+static double step(const batch_kind *kind, void *estimator, double u, int8_t bit,
+                   const double *threshold) {
+    const double limit = (double)BINID_MAX_SIGNAL; /* The core refuses nothing within it. */
+    if (!(fabs(u) <= limit && (threshold == NULL || fabs(*threshold) <= limit))) {
+        return (double)NAN;
+    }
+    kind->advance(estimator, &u, &bit, threshold, 1);
+    return kind->prediction(estimator);
 }
 
 double batch_step(const batch_kind *kind, void *estimator, double u, int bit) {
-    const bool done = acceptable(u) && kind->advance(estimator, u, bit, NULL) == BINID_OK;
-    return done ? kind->prediction(estimator) : (double)NAN;
+    return step(kind, estimator, u, (int8_t)bit, NULL);
 }
 
 double batch_step_at(const batch_kind *kind, void *estimator, double u, int bit, double threshold) {
-    const bool done = acceptable(u) && acceptable(threshold) &&
-                      kind->advance(estimator, u, bit, &threshold) == BINID_OK;
-    return done ? kind->prediction(estimator) : (double)NAN;
+    return step(kind, estimator, u, (int8_t)bit, &threshold);
 }
 
 void batch_run(const batch_kind *kind, void *estimator, const double *u, const int8_t *bits,
                const double *thresholds, size_t samples, size_t first, size_t every, double *trace,
                void *scratch, size_t n) {
     size_t due = every != 0 ? first : samples;
-    for (size_t k = 0; k < samples; k++) {
-        kind->advance(estimator, u[k], bits[k], thresholds != NULL ? thresholds + k : NULL);
-        if (k == due) {
+    for (size_t k = 0; k < samples; due += every) {
+        const size_t end = due < samples ? due + 1 : samples;
+        kind->advance(estimator, u + k, bits + k, thresholds != NULL ? thresholds + k : NULL,
+                      end - k);
+        k = end;
+        if (due < samples) {
             trace[0] = kind->prediction(estimator);
             kind->theta(estimator, trace + 1, scratch, n);
             trace += n + 1;
-            due += every;
         }
     }
 }

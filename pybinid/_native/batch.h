@@ -2,7 +2,8 @@
 #include "binid.h"
 
 typedef struct {
-    binid_status (*advance)(void *estimator, double u, int bit, const double *threshold);
+    void (*advance)(void *estimator, const double *u, const int8_t *bits, const double *thresholds,
+                    size_t samples);
     double (*prediction)(const void *estimator);
     void (*theta)(const void *estimator, double *theta, void *scratch, size_t n);
 } batch_kind;

@@ -81,7 +81,10 @@ class Core:
             raise ValueError(f"a setting is out of range: {error}") from None
 
     def _workspace(self, length: int) -> tuple[Any, int]:
-        return self._own(f"{self.precision.ctype}[]", length), length
+        """Aligned to a cache line, so that no vector straddles two."""
+        memory = self._own("char[]", 8 * length + 63)
+        start = memory + -int(ffi.cast("uintptr_t", memory)) % 64
+        return ffi.cast(f"{self.precision.ctype} *", start), length
 
     def call(self, name: str, *arguments: Any) -> Any:
         """Call a function that takes and returns plain values."""
