@@ -36,6 +36,11 @@ def checked(data: Any) -> bytes:
     return bytes(data)
 
 
+def _shortest(value: Any) -> float:
+    """The shortest decimal that gives the same bits: 0.1 in float32 reads back as 0.1."""
+    return float(str(value))
+
+
 class Reader:
     """Takes a saved state's fields in order."""
 
@@ -64,8 +69,7 @@ class Reader:
         return {name: bool(value) for name, value in self.integers("u1", *names).items()}
 
     def reals(self, *names: str) -> Config:
-        # The shortest decimal that gives the same bits: 0.1 in float32 reads back as 0.1.
-        return {name: float(str(x)) for name, x in zip(names, self.array(len(names)), strict=True)}
+        return dict(zip(names, map(_shortest, self.array(len(names))), strict=True))
 
     def sensor(self) -> Config:
         fixed, names = self.dtype == "fixed", ("threshold", "sigma", "hysteresis", "false_rate")
@@ -82,7 +86,7 @@ class Reader:
                 "noise": CountTable(low, high, tuple(self.array(count, "<u2").tolist()))
             }
         low, high = self.reals("low", "high").values()
-        return config | {"noise": NoiseTable(low, high, self.array(count))}
+        return config | {"noise": NoiseTable(low, high, list(map(_shortest, self.array(count))))}
 
     def box(self, config: Config) -> Config:
         n = config["p"] + config["q"]

@@ -15,3 +15,9 @@ def data():
     if not os.environ.get("PYBINID_DATA"):
         pytest.skip("PYBINID_DATA does not name the folder of plants, recordings and captures")
     return Path(os.environ["PYBINID_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def firmware_cache():
+    """Keep the images that tests build out of the user's own cache."""
+    os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parents[1] / "build" / "cache")

@@ -17,13 +17,9 @@ COLD static bool controller_config_valid(const NAME(controller_config) * config)
 COLD static void assume_steady(controller *c) {
     plant_view view;
     bool reachable;
-    real open = 1;
     c->learner->view(c->estimator, &view);
-    for (size_t i = 0u; i < ORDER_P(c); i++) {
-        open -= view.a[i];
-    }
     fill(c->state, ORDER_P(c),
-         steady_input(c, &view, view.prediction, &reachable) / larger(open, R(1e-9)));
+         steady_input(c, &view, view.prediction, &reachable) / open_loop(view.a, ORDER_P(c)));
 }
 
 COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_config) * config,

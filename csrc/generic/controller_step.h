@@ -81,15 +81,12 @@ INLINE real steady_input(const controller *c, const plant_view *view, real outpu
 
 /* `growth` gets the factor that brings the gap towards the speed that was asked for. */
 INLINE real control_law(const controller *c, const real *a, real steady, real *growth) {
-    real open = 1, closed = 1, feedback = 0, power = 1, most;
-    for (size_t i = 0u; i < ORDER_P(c); i++) {
-        open -= a[i];
-    }
-    open = larger(open, R(1e-9));
+    const real open = open_loop(a, ORDER_P(c)), settled = steady / open;
+    real closed = 1, feedback = 0, power = 1, most;
     for (size_t i = 0u; i < ORDER_P(c); i++) {
         power *= 1 - c->gap;
         closed -= a[i] * power;
-        feedback += a[i] * (power - 1) * (c->state[i] - steady / open);
+        feedback += a[i] * (power - 1) * (c->state[i] - settled);
     }
     /* closed / open is the first move after a step, over the final one. */
     most = (1 + 4 * c->config.speed) * open;

@@ -129,8 +129,21 @@ COLD static void assume_steady(newton *e, real u, real y) {
     fill(INPUTS(e), DELAY(e), input);
 }
 
+/* Shrink P as theta0_weight readings would have. A reading tells more about a slow plant, and more
+ * about a when the output is many sigmas from rest. */
+COLD static void trust_theta0(newton *e) {
+    const real level =
+        e->known_r * normalised(e->sensor.threshold, e->output_centre, e->output_gain);
+    const real information = R(0.2) * e->theta0_weight;
+    const real slowness = 1 / clamp(open_loop(e->x + EXTRAS(e), ORDER_P(e)), R(1e-6), 1);
+    for (size_t j = e->learn_sigma; j < SIZE(e); j++) {
+        const real of_a = j - EXTRAS(e) < ORDER_P(e) ? clamp(level * level, 1, R(1e12)) : 1;
+        VARIANCE(e)[j] /= 1 + information * (j < EXTRAS(e) ? 1 : slowness * of_a);
+    }
+    e->spread /= 1 + information;
+}
+
 COLD void NAME(newton_reset)(newton *e) {
-    real doubt;
     if (e->x == NULL) {
         return;
     }
@@ -156,11 +169,7 @@ COLD void NAME(newton_reset)(newton *e) {
     e->sharpness = e->theta0_weight > 0 ? 1 : clamp(8 / e->known_r, LEAST_SHARPNESS, 1);
     e->cap = smaller(PRIOR_B * noise_variance(e), MOST_VARIANCE);
     restart_covariance(e);
-    doubt = 1 / (1 + R(0.2) * e->theta0_weight);
-    for (size_t j = e->learn_sigma; j < SIZE(e); j++) {
-        VARIANCE(e)[j] *= doubt;
-    }
-    e->spread *= doubt;
+    trust_theta0(e);
     e->age = e->theta0_weight;
     e->inverse_s = 1 / square_root(noise_variance(e) + e->spread);
     set_filter(e);

@@ -171,9 +171,11 @@ unsigned NAME(newton_health)(const newton *e) {
     }
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         const size_t j = EXTRAS(e) + i;
-        /* Forgetting lifts the variance of a direction that the data do not reach to its cap. */
-        if (VARIANCE(e)[j] >
-            larger(R(0.25) * (i < ORDER_P(e) ? PRIOR_A : PRIOR_B), R(0.1) * variance_cap(e, j))) {
+        /* Forgetting lifts the variance of a direction that the data do not reach to its cap. Too
+         * high an order shows as a pole that could be anywhere. */
+        if (VARIANCE(e)[j] > larger(R(0.25) * (i < ORDER_P(e) ? PRIOR_A : PRIOR_B),
+                                    R(0.1) * variance_cap(e, j)) ||
+            (i < ORDER_P(e) && covariance_entry(e, i, i) > R(0.04))) {
             health |= e->age < 2000 + 64 * n ? BINID_CONVERGING : BINID_UNEXCITED;
         }
         if (e->bounded && near_bound(parameter(e, i), LOWEST(e)[i], HIGHEST(e)[i])) {

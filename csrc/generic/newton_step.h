@@ -65,7 +65,7 @@ OUTLINE void move_psi(newton *e, size_t first) {
 /* Weigh a bit whose margin is x, in units of all that is uncertain. */
 INLINE evidence weigh(newton *e, real x, real side) {
     const size_t terms = cell_terms(e->sensor.noise);
-    real position = x * e->per_sigma + e->table_centre, t, chance, residual, spread, product;
+    real position = x * e->per_sigma + e->table_centre, t, chance, residual, emphasis, product;
     const bool outside = leaves_table(&position, e->cells_end);
     const real *const cell = find_cell(e->cells, terms, position, &t);
     const real density = outside ? 0 : cell_slope(cell, terms, t) * e->density_scale;
@@ -73,9 +73,11 @@ INLINE evidence weigh(newton *e, real x, real side) {
 
     chance = e->false_rate + e->true_share * cell_value(cell, terms, t); /* Of "below". */
     residual = chance - (side + R(0.5));
-    spread = 1 / square_root(chance * (1 - chance));
-    result.root_weight = density * spread;
-    result.slope = result.root_weight * spread * residual;
+    /* The limit is for a table whose density ends abruptly, where one bit could outweigh all the
+     * others. It depends on x alone, so it brings no bias. */
+    emphasis = smaller(density / (chance * (1 - chance)), 8);
+    result.root_weight = square_root(emphasis * density + R(1e-30));
+    result.slope = emphasis * residual;
 
     /* The likelihood's slope in the sharpness. It vanishes for a bit that is all but impossible,
      * which is just when it is needed, so such a bit counts as a fixed, large surprise. */

@@ -84,17 +84,21 @@ INLINE real update_column(newton *e, real *column, size_t j, real f, real w) {
     return updated;
 }
 
-/* CANDIDATE = x + scale * step, inside the bounds. */
-OUTLINE void propose(newton *e, const real *step, real scale) {
+/* CANDIDATE = x + scale * STEP, inside the bounds. STEP keeps what the sum rounded away: after some
+ * 1e6 readings that is most of a step in single precision, and dropping it would bias x. */
+OUTLINE void propose(newton *e, real scale) {
     const size_t extras = EXTRAS(e);
-    real *const candidate = CANDIDATE(e);
+    real *const candidate = CANDIDATE(e), *const step = STEP(e);
     real size = 0;
     for (size_t i = 0u; i < SIZE(e); i++) {
-        candidate[i] = e->x[i] + scale * step[i];
-        size += candidate[i] * candidate[i];
+        const real old = e->x[i], change = scale * step[i], moved = old + change;
+        candidate[i] = moved;
+        step[i] = change - (moved - old);
+        size += moved * moved;
     }
     if (UNLIKELY(magnitude(size) >= magnitude(R(1e18)))) {
         copy(candidate, e->x, SIZE(e));
+        fill(step, SIZE(e), 0);
         size = R(1e18);
     }
     /* Little noise means large parameters, which must be free to move in proportion. */
@@ -158,7 +162,7 @@ INLINE void test_stage(newton *e, size_t stage) {
 INLINE void turn_block(newton *e) {
     real *const score = SCORE_SUM(e), *const sketch = SKETCH_SUM(e);
     /* G' P G is the step's length in standard errors, squared. A long step is damped. */
-    propose(e, STEP(e), e->trust / (1 + R(0.5) * e->decrement));
+    propose(e, e->trust / (1 + R(0.5) * e->decrement));
     for (size_t i = 0u; i < SIZE(e); i++) {
         SCORE(e)[i] = score[i];
         SKETCH(e)[i] = sketch[i];
@@ -190,9 +194,10 @@ INLINE void work_column(newton *e, size_t j) {
             g += dot(column, SCORE(e), j);
         }
         if (LIKELY(magnitude(g) < magnitude(R(1e11)))) {
-            step[j] = d * g;
-            e->decrement += step[j] * g;
-            add_multiple(step, column, j, step[j]);
+            d *= g;
+            step[j] += d;
+            e->decrement += d * g;
+            add_multiple(step, column, j, d);
             return;
         }
     }
@@ -236,7 +241,8 @@ INLINE void update_now(newton *e, real w, real g) {
         update_column(e, COLUMN(e, j), j, SKETCH(e)[j], w);
     }
     for (unsigned attempt = 0u; attempt < 4u; attempt++, g *= R(0.5)) {
-        propose(e, GAIN(e), g);
+        add_multiple(STEP(e), GAIN(e), SIZE(e), g);
+        propose(e, 1);
         if (roots_within(CANDIDATE(e) + EXTRAS(e), ORDER_P(e), 1 / e->stretch, TESTED(e))) {
             accept(e);
             return;

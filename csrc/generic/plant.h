@@ -41,16 +41,22 @@ binid_status NAME(controller_init_)(NAME(controller) * controller,
 void NAME(gradient_walk_)(binid_codec_ *codec, void *object);
 void NAME(newton_walk_)(binid_codec_ *codec, void *object);
 
-/* B(1) / A(1). A(1) is positive for a stable model, but for rounding. */
-HELPER real steady_gain(const real *theta, size_t p, size_t n) {
-    real poles = 1, zeros = 0;
+/* A(1). It is positive for a stable model, but for rounding. */
+HELPER real open_loop(const real *a, size_t p) {
+    real sum = 1;
     for (size_t i = 0u; i < p; i++) {
-        poles -= theta[i];
+        sum -= a[i];
     }
+    return larger(sum, R(1e-9));
+}
+
+/* B(1) / A(1). */
+HELPER real steady_gain(const real *theta, size_t p, size_t n) {
+    real sum = 0;
     for (size_t i = p; i < n; i++) {
-        zeros += theta[i];
+        sum += theta[i];
     }
-    return zeros / larger(poles, R(1e-9));
+    return sum / open_loop(theta, p);
 }
 
 #endif

@@ -1,5 +1,6 @@
 """How setuptools builds ``pybinid._binid`` from csrc/ and the C files beside this one."""
 
+import os
 import platform
 import re
 import sys
@@ -27,6 +28,8 @@ objects = {
 }
 dispatch = platform.machine() == "x86_64" and platform.libc_ver()[0] == "glibc"
 
+coverage = ["-O0", "--coverage"] if os.environ.get("PYBINID_COVERAGE") else []
+
 builder = FFI()
 builder.cdef(re.sub(EXTERN, "", text))
 builder.cdef("".join(f"static const {ctype} *const at_{name};" for name, ctype in objects.items()))
@@ -37,10 +40,12 @@ builder.set_source(
     sources=[path.as_posix() for folder in (CORE, GLUE) for path in sorted(folder.glob("*.c"))],
     depends=[path.as_posix() for folder in (CORE, GLUE) for path in sorted(folder.rglob("*.h"))],
     include_dirs=[CORE.as_posix(), GLUE.as_posix()],
-    define_macros=[("BINID_DISPATCH", "1")] if dispatch else [],
+    define_macros=[("BINID_DISPATCH", "1")] if dispatch and not coverage else [],
     extra_compile_args=(
         ["/O2", "/fp:precise"]
         if sys.platform == "win32"
         else ["-O2", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-g0"]
-    ),
+    )
+    + coverage,
+    extra_link_args=coverage,
 )

@@ -139,8 +139,13 @@ class NewtonEstimator(Reference):
         self._sharpness = 1.0 if weight else clip(8 / self._r(self._x), 1e-6, 1)
         self._cap = PRIOR_B / self._sharpness**2
         self._restart()
-        for j in range(self._learns_r, self._size):
-            self._P.d[j] /= 1 + 0.2 * weight
+        level = self._r(self._x) * self._units.level(self.sensor.threshold)
+        slowness = 1 / clip(1 - sum(self._x[self._a]), 1e-6, 1)
+        shares = (
+            [1.0] * self._learns_c + [slowness * max(level**2, 1)] * self.p + [slowness] * self.q
+        )
+        for j, share in enumerate(shares, self._learns_r):
+            self._P.d[j] /= 1 + 0.2 * weight * share
         self._spread /= 1 + 0.2 * weight
         self._age = weight
         self._s = math.sqrt(self._sharpness**-2 + self._spread)
@@ -201,14 +206,15 @@ class NewtonEstimator(Reference):
         cdf, pdf = distribution(self.sensor.noise, x)
         chance, density = eps + (1 - 2 * eps) * cdf, (1 - 2 * eps) * pdf
         residual = chance - below
-        slope = density * residual / (chance * (1 - chance))
+        emphasis = min(density / (chance * (1 - chance)), 8)
+        slope = emphasis * residual
         if not self._learns_r:
             observed = 1 - abs(residual)
             self._surprise -= 4.7 * min(1, 0.02 / observed) if observed < eps + 0.023 else slope * x
         self._echo += residual * self._residual
         self._echo_power += (residual * self._residual) ** 2
         self._residual = residual
-        return slope, density**2 / (chance * (1 - chance))
+        return slope, emphasis * density
 
     def _follow_schedule(self) -> None:
         m, p, age = self._period, self.p, self._age

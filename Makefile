@@ -1,0 +1,126 @@
+# Each target does its own set-up. It needs Python 3.10 or later, a C compiler and make.
+PYTHON ?= python3
+BIN := .venv/bin
+JOBS ?= 2
+
+CORE := $(wildcard csrc/*.c)
+HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
+FIRMWARE := $(filter-out %/main.c,$(wildcard firmware_sim/*.c))
+NATIVE := $(CORE) $(HEADERS) $(wildcard pybinid/_native/*.[ch]) pybinid/_native/build.py setup.py
+C_FILES = $(shell find csrc firmware_sim pybinid benchmarks examples tests -name '*.[ch]')
+STRICT := -std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wdouble-promotion -Werror
+SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+TOOLS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-libc simavr \
+	arduino-builder arduino-core-avr gcc-riscv64-unknown-elf cppcheck g++ git clang libclang-rt-dev
+
+.PHONY: demo test test-c lint cppcheck format bench paper soak fuzz coverage mutate tools clean
+.SECONDARY:
+
+demo: .venv/with-plot .venv/with-hil .venv/built
+	$(BIN)/pybinid demo --target host --method gradient --plot convergence.png
+
+test: .venv/with-test .venv/built
+	$(MAKE) -j$(JOBS) test-c
+	$(BIN)/python -m pytest -n $(JOBS) --dist worksteal
+
+lint: .venv/with-lint .venv/with-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+	for file in $(CORE) $(wildcard firmware_sim/*.c); do \
+		$(CC) $(STRICT) -O2 -Icsrc -c $$file -o /dev/null || exit 1; done
+
+cppcheck:
+	cppcheck --quiet --error-exitcode=1 --std=c99 --inline-suppr -DDBL_MANT_DIG=53 \
+		--enable=warning,style,performance,portability csrc
+
+format: .venv/with-lint
+	$(BIN)/ruff format
+	$(BIN)/clang-format -i $(C_FILES)
+
+bench: .venv/with-bench .venv/built
+	$(BIN)/python -m benchmarks
+
+paper: .venv/with-plot .venv/built
+	$(BIN)/python -m benchmarks.paper
+
+mutate: .venv/with-test
+	$(BIN)/python tools/mutate.py
+
+tools:
+	$(if $(filter 0,$(shell id -u)),,sudo) sh -c 'apt-get update && \
+		DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $(TOOLS)'
+
+clean:
+	rm -rf build .venv pybinid/_binid* *.egg-info
+
+# ---- The Python environment
+
+.venv/installed: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet 'setuptools>=77' -e .
+	touch $@ .venv/built
+
+.venv/built: $(NATIVE) | .venv/installed
+	test -z "$$(find $(NATIVE) -newer $@)" || $(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+.venv/with-%: .venv/installed
+	$(BIN)/python tools/requirements.py $* > $@.txt
+	$(BIN)/python -m pip install --quiet -r $@.txt
+	touch $@
+
+# ---- The C tests. Each flavour of the core is built once, into build/FLAVOUR.
+
+FLAGS_checked := -O1 -g $(SANITIZE)
+FLAGS_fast-math := -O2 -ffast-math
+FLAGS_quick := -O2
+FLAGS_covered := -O0 --coverage
+FLAGS_fuzzed := -O1 -g $(SANITIZE) -fsanitize=fuzzer-no-link
+
+define flavour
+build/$(1)/%.o: csrc/%.c $(HEADERS)
+	@mkdir -p $$(@D)
+	$(2) -std=c99 $$(FLAGS_$(1)) -c $$< -o $$@
+
+build/$(1)/%: tests/c/%.c $(CORE:csrc/%.c=build/$(1)/%.o) $(wildcard tests/c/*.h firmware_sim/*.[ch])
+	$(2) -std=c99 $$(FLAGS_$(1)) -Icsrc -Ifirmware_sim $$< $$(filter %.o,$$^) -lm -o $$@ \
+		$$(if $$(filter fuzz_%,$$*),$(3)) $$(if $$(filter fuzz_link,$$*),$(FIRMWARE))
+endef
+$(foreach name,checked fast-math quick covered, \
+	$(eval $(call flavour,$(name),$(CC),tests/c/fuzz_main.c)))
+$(eval $(call flavour,fuzzed,clang,-fsanitize=fuzzer))
+
+build/root%: tests/c/root.c $(HEADERS)
+	@mkdir -p build
+	$(CC) -std=c99 $(FLAGS_checked) -DREAL_BITS=$* -Icsrc $< -lm -o $@
+
+test-c: $(addprefix build/checked/,faults soak fuzz_saved fuzz_link) build/fast-math/faults \
+		build/root32 build/root64
+	build/checked/faults
+	build/fast-math/faults
+	build/root32 && build/root64
+	build/checked/soak 2e5
+	build/checked/fuzz_saved 20000
+	build/checked/fuzz_link 5000
+
+soak: build/quick/soak
+	$< 1e8
+
+SECONDS ?= 60
+fuzz: build/fuzzed/fuzz_saved build/fuzzed/fuzz_link .venv/installed .venv/built
+	cd build/fuzzed && ./fuzz_saved -max_total_time=$(SECONDS) -max_len=64 -verbosity=0
+	cd build/fuzzed && ./fuzz_link -max_total_time=$(SECONDS) -verbosity=0
+	$(BIN)/python tools/fuzz_logs.py --seconds $(SECONDS)
+
+# The C tests, and the Python tests of the core on an instrumented copy of the package.
+coverage: .venv/with-test .venv/with-lint $(addprefix build/covered/,faults soak fuzz_saved)
+	rm -rf build/covered/python build/covered/*.gcda
+	cd build/covered && ./faults && ./soak 2e5 && ./fuzz_saved 20000
+	PYBINID_COVERAGE=1 $(BIN)/python setup.py --quiet build --build-lib build/covered/python \
+		--build-temp build/covered/python/objects
+	cd build/covered/python && ../../../$(BIN)/python -m pytest -q -n $(JOBS) -o pythonpath= \
+		../../../tests/core
+	$(BIN)/gcovr --root . --filter csrc/ --txt-metric branch --fail-under-branch 95 \
+		--merge-mode-functions separate --gcov-ignore-parse-errors all --txt - build/covered

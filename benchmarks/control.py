@@ -1,0 +1,119 @@
+"""The controller from a cold start, beside its law on the true plant and two tuned baselines."""
+
+import itertools
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from benchmarks._common import table, verdict, yardstick
+from pybinid import Controller, Model, NewtonEstimator, Plant, Sensor
+from pybinid._checks import Floats
+
+SENSOR, LIMIT, SAMPLES, RUNS = Sensor(0.3, 0.2), 3.0, 20_000, 50
+K = np.arange(SAMPLES)
+STEPS = np.array([0.8, -0.4, 0.3, 0])[K // 500 % 4]
+COUNTED = (K >= 15_000) & (K % 500 >= 100)
+Row = tuple[object, ...]
+
+
+def plants() -> dict[str, Model]:
+    names = "rc", "slow", "two_lag", "resonant", "nmp", "third"
+    models = {name: Model(*yardstick().plants()[name]) for name in names}
+    rc = models["rc"]
+    return models | {"rc, delay 5": replace(rc, delay=5), "rc, negated": replace(rc, b=-rc.b)}
+
+
+def loop(model: Model, reference: Floats, load: Floats, informed: bool, seed: int) -> Floats:
+    """The true output. An informed controller has the true plant, and keeps it."""
+    if informed:
+        estimator = NewtonEstimator.from_model(model, SENSOR, weight=1e7)
+        estimator.learning = False
+    else:
+        estimator = NewtonEstimator(len(model.a), len(model.b), SENSOR, delay=model.delay)
+    controller, plant = Controller(estimator, (-LIMIT, LIMIT)), Plant(model, SENSOR, seed)
+    bit, output = None, []
+    for level, extra in zip(reference.tolist(), load.tolist(), strict=True):
+        bit = plant.step(controller.step(level, bit), load=extra)
+        output.append(plant.output)
+    return np.array(output)
+
+
+def loops(model: Model, reference: Floats, load: Floats, informed: bool, runs: int) -> Any:
+    with ProcessPoolExecutor(2) as pool:
+        return np.array(
+            list(pool.map(partial(loop, model, reference, load, informed), range(runs)))
+        )
+
+
+def rms(outputs: Any, reference: Floats) -> Any:
+    return np.sqrt(np.mean((outputs - reference)[..., COUNTED] ** 2, axis=-1))
+
+
+def baseline(model: Model, reference: Floats, integrate: bool, runs: int = 5) -> float:
+    """The median error of an on/off relay, or an integrator of the bit, at its best setting.
+
+    Both know the plant's sign and gain. The relay switches around the input that holds the output
+    at the threshold. The integrator knows sigma too, and drives the bit's mean to the one that the
+    reference implies.
+    """
+    from scipy.special import ndtr
+
+    sizes = np.geomspace(1e-4, 3, 14)[:, None] * np.sign(model.dc_gain) * np.ones(runs)
+    wanted = ndtr((SENSOR.threshold - reference) / 0.2) if integrate else np.full(SAMPLES, 0.5)
+    b = np.r_[np.zeros(model.delay), model.b]
+    ys, us = (np.zeros((len(x), *sizes.shape)) for x in (model.a, b))
+    noise = 0.2 * np.random.default_rng(0).standard_normal((SAMPLES, runs))
+    u, bit, outputs = 0 * sizes, 0.5, []
+    for k in range(SAMPLES):
+        centre = u if integrate else SENSOR.threshold / model.dc_gain
+        u = np.clip(centre + 2 * sizes * (bit - wanted[k]), -LIMIT, LIMIT)
+        us = np.concatenate([u[None], us[:-1]])
+        y = np.tensordot(model.a, ys, 1) + np.tensordot(b, us, 1)
+        ys = np.concatenate([y[None], ys[:-1]])
+        bit = y + noise[k] <= SENSOR.threshold
+        outputs.append(y)
+    return float(np.median(rms(np.moveaxis(np.array(outputs), 0, -1), reference), axis=1).min())
+
+
+def tracking_rows() -> Iterator[Row]:
+    references = {"steps": STEPS, "threshold": np.full(SAMPLES, SENSOR.threshold)}
+    for (kind, reference), (name, model) in itertools.product(references.items(), plants().items()):
+        outputs = loops(model, reference, 0 * STEPS, False, RUNS if kind == "steps" else 10)
+        errors, informed = rms(outputs, reference), loops(model, reference, 0 * STEPS, True, 10)
+        within = 100 * float(np.mean(errors <= 0.03))
+        met = within >= 95 and abs(outputs[:, COUNTED]).max() < 2  # None has diverged.
+        others = [float(np.median(rms(informed, reference)))]
+        others += [baseline(model, reference, integrate) for integrate in (False, True)]
+        yield (
+            kind,
+            name,
+            float(np.median(errors)),
+            float(errors.max()),
+            within,
+            *others,
+            verdict(met),
+        )
+
+
+def load_rows(at: int = 14_000) -> Iterator[Row]:
+    for name, model in plants().items():
+        outputs = loops(model, np.full(SAMPLES, 0.4), 0.3 * (at <= K), False, 20)
+        times = [int(np.flatnonzero(abs(y - 0.4) >= 0.05)[-1]) + 1 - at for y in outputs]
+        yield name, int(np.median(times)), max(times), verdict(max(times) <= 3000)
+
+
+def main() -> None:
+    if not yardstick():
+        return
+    header = "reference", "plant", "median", "worst", "% within 0.03", "true plant", "relay"
+    table("RMS error of the true output", (*header, "integrator", "95 %"), tracking_rows())
+    header2 = "plant", "median", "worst", "at most 3,000"
+    table("Samples until the error stays under 0.05, after a load of 0.3", header2, load_rows())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,203 @@
+/* Bad input is refused, and changes nothing. It is also built with -ffast-math. */
+#define _XOPEN_SOURCE 700
+#include "subjects.h"
+
+#include <signal.h>
+#include <sys/time.h>
+
+#define REAL float
+#define T(name) name##_f32
+#include "faults_real.h"
+#define REAL double
+#define T(name) name##_f64
+#include "faults_real.h"
+
+static snapshot before, after;
+
+static void a_zeroed_object_is_not_ready(const subject *s) {
+    double values[N];
+    size_t size;
+    context = s->name;
+    CHECK(s->step(0, 1, NULL, values) == BINID_NOT_READY);
+    CHECK(s->step(0, MISSED_BIT, NULL, values) == BINID_NOT_READY);
+    CHECK(s->theta(values) == BINID_NOT_READY);
+    CHECK(s->save(before.bytes, MOST_SAVED, &size) == BINID_NOT_READY);
+    CHECK(s->restore(before.bytes, MOST_SAVED) == BINID_NOT_READY);
+    CHECK(s->controls || s->health() == BINID_CONVERGING);
+}
+
+static void bad_signals_are_refused(const subject *s) {
+    const double bad[] = {NOT_A_NUMBER, INFINITE, -INFINITE, 1e30, -1.01e9};
+    double output;
+    rig r = rig_start(s);
+    rig_run(&r, 100);
+    take_snapshot(s, &before);
+    for (size_t i = 0; i < COUNT(bad) && !s->saturates; i++) {
+        CHECK(s->step(bad[i], 1, NULL, &output) == BINID_BAD_SIGNAL);
+        CHECK(s->step(bad[i], MISSED_BIT, NULL, &output) == BINID_BAD_SIGNAL);
+        CHECK(s->step(0, 1, &bad[i], &output) == BINID_BAD_SIGNAL);
+        CHECK(unchanged(s, &before));
+    }
+}
+
+static void extreme_signals_leave_a_sound_state(const subject *s) {
+    const double extremes[] = {1e9, -1e9, 1e5, 1e-30, 0, 1};
+    rig r = rig_start(s);
+    for (int k = 0; k < 6000; k++) {
+        const double level = extremes[random_word() % 6];
+        double output;
+        CHECK(!s->step(extremes[k < 3000 ? k / 500 : (int)(random_word() % 6)], random_word() % 2,
+                       k % 2 ? &level : NULL, &output));
+        CHECK(fabs(output) <= 1e30);
+        check_theta(s);
+        if (k % 7 == 0) {
+            take_snapshot(s, &before);
+            CHECK(!s->restore(before.bytes, before.size));
+        }
+    }
+    CHECK(!s->saturates || s->health() & BINID_SATURATED);
+    (void)r;
+}
+
+static void a_masked_port_register_is_a_true_bit(const subject *s) {
+    rig_start(s);
+    binid_gradient_step_f32(&gradient_f32, 1, 0x20);
+    take_snapshot(s, &before);
+    rig_start(s);
+    binid_gradient_step_f32(&gradient_f32, 1, true);
+    CHECK(unchanged(s, &before));
+}
+
+static void damaged_states_are_refused(const subject *s) {
+    rig r = rig_start(s);
+    size_t size;
+    rig_run(&r, 50);
+    take_snapshot(s, &after);
+    rig_run(&r, 50);
+    take_snapshot(s, &before);
+    CHECK(before.size <= s->saved_bound);
+    CHECK(s->restore(NULL, after.size) == BINID_DAMAGED);
+    for (size = 0; size < after.size; size++) {
+        CHECK(s->restore(after.bytes, size) == BINID_DAMAGED);
+    }
+    for (size_t bit = 0; bit < 8 * after.size; bit += bit < 96 ? 1 : 5) {
+        after.bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
+        CHECK(s->restore(after.bytes, after.size) == BINID_DAMAGED);
+        after.bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
+    }
+    CHECK(unchanged(s, &before));
+    CHECK(s->save(after.bytes, after.size - 1, &size) == BINID_NO_ROOM && size == after.size);
+    CHECK(!s->restore(after.bytes, MOST_SAVED) && unchanged(s, &after)); /* As in a flash page. */
+    for (const subject *other = subjects; other != subjects + COUNT(subjects); other++) {
+        if (other != s) {
+            rig_start(other);
+            CHECK(other->restore(after.bytes, after.size) == BINID_MISMATCH);
+        }
+    }
+}
+
+static void fixed_point_refuses_bad_settings(const subject *s) {
+    static const uint16_t falling[] = {0, 9, 8}, flat[] = {9, 9, 9};
+    static const int32_t huge[N] = {INT32_MIN, 0, 0, 0};
+    static const binid_noise_fixed tables[] = {{falling, 3, -256, 256},
+                                               {flat, 3, -256, 256},
+                                               {falling, 1, -256, 256},
+                                               {falling, 2, 256, -256},
+                                               {NULL, 2, -256, 256}};
+    rig_start(s);
+    take_snapshot(s, &before);
+#define T(name) name##_fixed
+#undef INIT_gradient
+#define INIT_gradient(config)                                                                      \
+    binid_gradient_init_fixed(&fixed, config, fixed_workspace, COUNT(fixed_workspace))
+    for (size_t i = 0; i < COUNT(tables); i++) {
+        REFUSES(gradient, fixed_config, sensor.noise, tables + i, BINID_BAD_SENSOR);
+    }
+    REFUSES(gradient, fixed_config, q, 0, BINID_BAD_ORDER);
+    REFUSES(gradient, fixed_config, delay, LAG + 1, BINID_NO_ROOM);
+    REFUSES(gradient, fixed_config, sensor.threshold, INT32_MIN, BINID_BAD_SENSOR);
+    REFUSES(gradient, fixed_config, sensor.sigma, 0, BINID_BAD_SENSOR);
+    REFUSES(gradient, fixed_config, sensor.hysteresis, -1, BINID_BAD_SENSOR);
+    REFUSES(gradient, fixed_config, sensor.false_rate, 8193, BINID_BAD_SENSOR);
+    REFUSES(gradient, fixed_config, theta_bits, 16, BINID_BAD_SETTING);
+    REFUSES(gradient, fixed_config, gain, 32768, BINID_BAD_SETTING);
+    REFUSES(gradient, fixed_config, gain_offset, UINT32_MAX, BINID_BAD_SETTING);
+    REFUSES(gradient, fixed_config, last_k, UINT32_MAX, BINID_BAD_SETTING);
+    REFUSES(gradient, fixed_config, lower, NULL, BINID_BAD_BOUNDS);
+    REFUSES(gradient, fixed_config, upper, NULL, BINID_BAD_BOUNDS);
+    REFUSES(gradient, fixed_config, lower, huge, BINID_BAD_BOUNDS);
+    REFUSES(gradient, fixed_config, upper, huge, BINID_BAD_BOUNDS);
+    REFUSES(gradient, fixed_config, theta0, huge, BINID_BAD_BOUNDS);
+    CHECK(binid_gradient_init_fixed(&fixed, &fixed_config, NULL, 99) == BINID_NO_ROOM);
+}
+
+/* A timer's signal plays the interrupt, and notes each estimate that really existed. */
+enum {
+    INTERRUPTS = 400
+};
+static rig interrupted;
+static volatile sig_atomic_t ticks;
+static double history[INTERRUPTS + 1][N];
+
+static void interrupt(int number) {
+    (void)number;
+    if (ticks < INTERRUPTS) {
+        rig_step(&interrupted, random_word() >> 31 ? 1 : -1, TRUE_BIT);
+        interrupted.subject->theta(history[ticks + 1]);
+        ticks++;
+    }
+}
+
+static void an_interrupt_tears_no_read(const subject *s) {
+    struct itimerval timer = {{0, 100}, {0, 100}}, off = {{0, 0}, {0, 0}};
+    struct sigaction action;
+    int busy = 0;
+    memset(&action, 0, sizeof action);
+    action.sa_handler = interrupt;
+    interrupted = rig_start(s);
+    s->theta(history[ticks = 0]);
+    sigaction(SIGALRM, &action, NULL);
+    setitimer(ITIMER_REAL, &timer, NULL);
+    while (ticks < INTERRUPTS) {
+        double theta[N];
+        int k = ticks;
+        if (k % 8 == 0) {
+            busy += s->save(after.bytes, MOST_SAVED, &after.size) == BINID_BUSY;
+        } else if (s->theta(theta) == BINID_OK) {
+            while (k < ticks && memcmp(theta, history[k], sizeof theta)) {
+                k++;
+            }
+            CHECK(!memcmp(theta, history[k], sizeof theta));
+        } else {
+            busy++;
+        }
+    }
+    setitimer(ITIMER_REAL, &off, NULL);
+    CHECK(busy > 0); /* Or else no read was interrupted, and nothing was tested. */
+}
+
+int main(void) {
+    const subject *const end = subjects + COUNT(subjects);
+    zeroed_objects_do_nothing_f32();
+    zeroed_objects_do_nothing_f64();
+    binid_gradient_reset_fixed(&fixed);
+    for (const subject *s = subjects; s != end; s++) {
+        a_zeroed_object_is_not_ready(s);
+    }
+    for (const subject *s = subjects; s != end; s++) {
+        bad_signals_are_refused(s);
+        extreme_signals_leave_a_sound_state(s);
+        damaged_states_are_refused(s);
+        if (!s->controls) {
+            an_interrupt_tears_no_read(s);
+        }
+    }
+    a_masked_port_register_is_a_true_bit(subjects);
+    refusals_f32(subjects);
+    refusals_f64(subjects + 6);
+    fixed_point_refuses_bad_settings(end - 1);
+    CHECK(!strcmp(binid_status_text(BINID_NOT_READY), "not initialised"));
+    CHECK(!strcmp(binid_status_text((binid_status)12), "unknown status"));
+    puts("ok");
+    return 0;
+}

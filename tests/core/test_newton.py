@@ -1,0 +1,135 @@
+"""What the Newton estimator learns with no tuning."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cases import NEWTONS, PLANT, SENSOR, SKEWED, make, record, trained
+from scipy.stats import chi2
+
+from pybinid import Health, Model, NewtonEstimator, Plant, Sensor, design, prbs, simulate
+
+newtons = pytest.mark.parametrize("name", NEWTONS)
+
+
+@newtons
+def test_the_error_is_near_the_bound_and_stderr_is_honest(name):
+    samples, runs = 40_000, 20
+    information = np.linalg.inv(design.cramer_rao(PLANT, SENSOR, prbs(samples)).covariance)
+    bound = stated = 0
+    for seed in range(runs):
+        estimator = make(name)
+        estimator.run(*record(samples, seed=seed))
+        error = estimator.theta - PLANT.theta
+        bound += error @ information @ error
+        stated += error @ np.linalg.solve(estimator.covariance, error)
+    low, high = chi2.ppf([0.001, 0.999], 4 * runs)
+    assert low < stated < high
+    assert low < bound < 1.3 * high  # Forgetting the start costs up to a third at this length.
+
+
+@newtons
+def test_sigma_is_learned_from_a_known_offset(name):
+    estimator = make(name, Sensor(0.3, None))
+    estimator.run(*record(60_000))
+    assert estimator.sigma == pytest.approx(0.5, rel=0.06)
+    assert (abs(estimator.theta - PLANT.theta) < 4 * estimator.stderr).all()
+    assert estimator.health == Health.OK
+
+
+@newtons
+def test_one_fixed_threshold_cannot_give_both_sigma_and_offset(name):
+    estimator = make(name, Sensor(0.3, None), learn_offset=True)
+    estimator.run(*record(30_000))
+    assert estimator.health == Health.SCALE_UNKNOWN
+    assert estimator.theta[:2] == pytest.approx(PLANT.a, abs=0.03)
+
+
+@newtons
+def test_a_moving_threshold_gives_everything(name):
+    model, u, levels = replace(PLANT, offset=5), prbs(40_000), 5 + 2 * np.sin(np.arange(40_000))
+    estimator = make(name, Sensor(5, None), learn_offset=True, output_range=(3, 7))
+    estimator.run(u, simulate(model, SENSOR, u, thresholds=levels), levels)
+    assert estimator.theta == pytest.approx(PLANT.theta, abs=0.03)
+    assert (estimator.model.offset, estimator.sigma) == pytest.approx((5, 0.5), abs=0.02)
+    assert estimator.health == Health.OK
+
+
+@newtons
+@pytest.mark.parametrize(
+    ("low", "high", "offset", "unit"), [(0, 255, 300, 0.2), (-1e-3, 1e-3, 0, 1e3)]
+)
+def test_given_the_ranges_the_units_do_not_matter(name, low, high, offset, unit):
+    u, bits = record(20_000)
+    plain = make(name, learn_offset=True, output_range=(-3, 3))
+    sensor, outputs = (
+        Sensor(offset + 0.3 * unit, 0.5 * unit),
+        (offset - 3 * unit, offset + 3 * unit),
+    )
+    scaled = make(name, sensor, learn_offset=True, input_range=(low, high), output_range=outputs)
+    plain.run(u, bits)
+    scaled.run(np.where(u < 0, low, high), bits)
+    b_unit = unit / ((high - low) / 2)
+    assert scaled.theta / [1, 1, b_unit, b_unit] == pytest.approx(plain.theta, abs=1e-3)
+    centre = scaled.model.offset + scaled.model.dc_gain * (low + high) / 2
+    assert (centre - offset) / unit == pytest.approx(plain.model.offset, abs=0.01)
+
+
+@newtons
+@pytest.mark.parametrize(
+    "sensor", [Sensor(0.3, 0.01), Sensor(0.3, 0.5, SKEWED)], ids=["quiet", "table"]
+)
+def test_unusual_noise_is_no_obstacle(name, sensor):
+    estimator = trained(name, 60_000, sensor)
+    assert estimator.theta == pytest.approx(PLANT.theta, abs=0.03)
+
+
+@pytest.mark.parametrize("sigma", [0.1, None])
+def test_a_steered_threshold_beats_a_fixed_one(sigma):
+    sensor = Sensor(0.3, 0.1, hysteresis=0.1)
+    estimator = make("newton-float32", replace(sensor, sigma=sigma), output_range=(-2.5, 2.5))
+    plant = Plant(PLANT, sensor)
+    for u in prbs(15_000):
+        level = estimator.next_threshold(u)
+        assert abs(level) <= 2.5
+        estimator.step(u, plant.step(u, level), level)
+    assert (abs(estimator.theta - PLANT.theta) < 4 * estimator.stderr).all()
+    assert (estimator.stderr < 0.6 * trained("newton-float32", 15_000, sensor).stderr).all()
+
+
+@newtons
+def test_forgetting_follows_a_jump_in_gain(name):
+    later = replace(PLANT, b=1.5 * PLANT.b)
+    estimator = trained(name, 30_000, forgetting=0.999)
+    estimator.run(*record(5000, model=later))
+    assert estimator.model.dc_gain == pytest.approx(later.dc_gain, rel=0.15)
+
+
+@newtons
+def test_a_paused_estimator_predicts_and_learns_nothing(name):
+    estimator, u = trained(name, 5001), prbs(300, seed=2)
+    model, covariance = estimator.model, estimator.covariance
+    estimator.learning = False
+    trace = estimator.run(u, np.ones(300), record=1)
+    assert (estimator.model, estimator.learning) == (model, False)
+    assert (estimator.covariance == covariance).all()
+    assert trace.prediction[-1] == pytest.approx(model.respond(u)[-1], abs=1e-5)
+    estimator.learning = True
+    estimator.run(*record(50))
+    assert estimator.model != model
+
+
+@newtons
+def test_equal_bounds_hold_a_parameter_while_the_rest_are_learned(name):
+    estimator = trained(name, 20_000, bounds=([-np.inf, -0.5, 0, 0], [np.inf, -0.5, np.inf, 1]))
+    assert estimator.theta == pytest.approx(PLANT.theta, abs=0.03)
+    assert (estimator.theta[1], estimator.stderr[1], estimator.health) == (-0.5, 0, Health.OK)
+
+
+@pytest.mark.parametrize("learn_offset", [False, True])
+def test_it_starts_from_a_model_at_rest(learn_offset):
+    model = Model([0.9], [0.05], delay=2, offset=20)
+    options = {"input_range": (0, 100), "learn_offset": learn_offset}
+    estimator = NewtonEstimator.from_model(model, Sensor(40, 0.5), **options)
+    u = np.full(30, 80.0)
+    assert estimator.run(u, [None] * 30, record=1).prediction == pytest.approx(model.respond(u))

@@ -1,0 +1,135 @@
+"""Saved states: damage, forgery, counters near a wrap, and the files of earlier releases."""
+
+import json
+import struct
+from pathlib import Path
+
+import numpy as np
+import pytest
+from cases import ESTIMATORS, Loop, forge, make, record, trained
+
+from pybinid import Controller, GradientEstimator, Model, NewtonEstimator, Sensor
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+KINDS = {"gradient": GradientEstimator, "newton": NewtonEstimator, "controller": Controller}
+
+
+def progress_offset(data, readings):
+    """Where the counters start; theta follows 24 bytes on, for the gradient estimator."""
+    return data.index(struct.pack("<QQ", readings, 0))
+
+
+def controller():
+    loop = Loop(Controller(make("block-float32"), (-3, 3)))
+    loop.run(0.5, 300)
+    return loop.controller
+
+
+@pytest.mark.parametrize("name", [*ESTIMATORS, "controller"])
+def test_each_truncation_and_each_flipped_bit_is_refused(name):
+    original = controller() if name == "controller" else trained(name)
+    data = original.to_bytes()
+    flips = (
+        bytes([*data[: i // 8], data[i // 8] ^ 1 << i % 8]) + data[i // 8 + 1 :]
+        for i in range(8 * len(data))
+    )
+    for damaged in (*(data[:size] for size in range(len(data))), data + b"\0", *flips):
+        with pytest.raises(ValueError, match="saved state"):
+            type(original).from_bytes(damaged)
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_a_state_for_other_orders_precision_or_settings_is_refused(name):
+    estimator = trained(name)
+    before = estimator.to_bytes()
+    others = [
+        make(name, delay=2),
+        make(name, Sensor(0.3, 0.25)),
+        *(make(n) for n in ESTIMATORS if n != name),
+    ]
+    for other in others:
+        with pytest.raises(ValueError, match="for other orders, precision or settings"):
+            estimator.restore(other.to_bytes())
+    assert estimator.to_bytes() == before
+
+
+def test_a_later_format_asks_for_an_upgrade():
+    with pytest.raises(ValueError, match="format 2; upgrade pybinid"):
+        GradientEstimator.from_bytes(forge(make("gradient-float32").to_bytes(), 4, "H", 2))
+
+
+@pytest.mark.parametrize(
+    ("name", "offset", "layout", "value"),
+    [
+        ("gradient-float32", 24, "f", 1.31),  # theta outside its box
+        ("gradient-float64", 24, "d", np.nan),
+        ("gradient-fixed", 24, "i", 0),
+        ("gradient-float32", 22, "H", 1),  # past the end of the delay line
+        ("gradient-float32", 40, "f", np.inf),  # a past prediction
+        ("block-float32", 24, "I", 4),  # a tick beyond the block
+        ("newton-float32", 35 + 17 * 4, "f", 2.5),  # an unstable model
+        ("newton-float32", 35 + 25 * 4, "f", -1),  # a negative variance
+    ],
+)
+def test_impossible_contents_are_refused_despite_a_right_checksum(name, offset, layout, value):
+    estimator = trained(name, 777)
+    data = estimator.to_bytes()
+    with pytest.raises(ValueError, match="impossible"):
+        estimator.restore(forge(data, progress_offset(data, 777) + offset, layout, value))
+    assert estimator.to_bytes() == data
+
+
+@pytest.mark.parametrize("name", [*ESTIMATORS, "controller"])
+def test_a_forged_configuration_brings_no_other_error(name):
+    original = controller() if name == "controller" else trained(name)
+    refused = 0
+    for offset in range(6, 110):
+        for byte in (0, 3, 0x7F, 0xFF):
+            try:
+                type(original).from_bytes(forge(original.to_bytes(), offset, "B", byte))
+            except ValueError:
+                refused += 1
+    assert refused > 40
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+@pytest.mark.parametrize("power", [16, 24, 31, 32])
+def test_the_gain_does_not_jump_where_a_counter_wraps(name, power):
+    estimator = trained(name, 20_000)
+    data = estimator.to_bytes()
+    estimator.restore(forge(data, progress_offset(data, 20_000), "Q", 2**power - 300))
+    before = estimator.theta
+    trace = estimator.run(*record(600, seed=1), record=1)
+    assert estimator.steps == 2**power + 300
+    # No step is more than gain / k * |phi|, and float32 may add 64 at once.
+    most = 0.01 if "gradient" not in name else 64 * 20 * 4 / min(2**power, 2**26)
+    assert abs(np.diff([before, *trace.theta], axis=0)).max() <= most
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_the_count_of_missed_readings_carries(name):
+    estimator = trained(name, 777)
+    data = estimator.to_bytes()
+    estimator.restore(forge(data, progress_offset(data, 777) + 8, "Q", 2**32 - 1))
+    estimator.step(0, None)
+    assert estimator.steps == 777 + 2**32
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/*.state")), ids=lambda path: path.stem)
+def test_the_states_of_every_release_open_whole(path):
+    expected = json.loads((path.parent / "expected.json").read_text())[path.stem]
+    opened = KINDS[path.stem.split("-")[0]].from_bytes(path.read_bytes())
+    estimator = getattr(opened, "estimator", opened)
+    assert (estimator.steps, estimator.theta.tolist()) == (expected["steps"], expected["theta"])
+    outputs = [opened.step(0.5, k // 3 % 2) for k in range(20)]
+    assert outputs == pytest.approx(expected["outputs"], abs=1e-6)
+
+
+def test_there_is_a_fixture_of_each_kind_and_precision():
+    headers = {path.read_bytes()[6:8] for path in FIXTURES.glob("*/*.state")}
+    assert headers == {bytes([k, p]) for k in (1, 2, 3) for p in (1, 2)} | {bytes([1, 3])}
+
+
+def test_the_model_files_of_every_release_open_whole():
+    expected = Model([1.2, -0.5], [0.4, 0.1 + 0.2], delay=3, offset=20.5, dt=0.01)
+    assert Model.load(FIXTURES / "format-1" / "model.json") == expected
