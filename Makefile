@@ -109,9 +109,10 @@ soak: build/quick/soak
 	$< 1e8
 
 SECONDS ?= 60
+QUIET := -verbosity=0 -print_funcs=0 -print_final_stats=1
 fuzz: build/fuzzed/fuzz_saved build/fuzzed/fuzz_link .venv/installed .venv/built
-	cd build/fuzzed && ./fuzz_saved -max_total_time=$(SECONDS) -max_len=64 -verbosity=0
-	cd build/fuzzed && ./fuzz_link -max_total_time=$(SECONDS) -verbosity=0
+	cd build/fuzzed && ./fuzz_saved -max_total_time=$(SECONDS) -max_len=64 $(QUIET)
+	cd build/fuzzed && ./fuzz_link -max_total_time=$(SECONDS) $(QUIET)
 	$(BIN)/python tools/fuzz_logs.py --seconds $(SECONDS)
 
 # The C tests, and the Python tests of the core on an instrumented copy of the package.

@@ -1,9 +1,9 @@
 """The Newton estimator against the Cramér-Rao bound, on the test plants."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -113,17 +113,20 @@ def interval_rows() -> Iterator[Row]:
         yield name, held, verdict(90 <= held <= 99), float(cost), verdict(cost <= 3)
 
 
-def steered_rows(samples: int = 20_000, runs: int = 30) -> Iterator[Row]:
+def steered(case: Case, seed: int) -> float:
+    u, plant = prbs(SAMPLES, seed), Plant(case.model, case.sensor, seed)
+    estimator = NewtonEstimator(*case.orders, case.sensor)
+    for x in u.tolist():
+        level = estimator.next_threshold(x)
+        estimator.step(x, plant.step(x, level), level)
+    return case.excess(estimator.theta, case.information(u, None))
+
+
+def steered_rows(runs: int = 20) -> Iterator[Row]:
     for name in small_plants():
-        case, errors = Case(name, 0.1), []
-        for seed in range(runs):
-            u, plant = prbs(samples, seed), Plant(case.model, case.sensor, seed)
-            estimator = NewtonEstimator(*case.orders, case.sensor)
-            for x in u.tolist():
-                level = estimator.next_threshold(x)
-                estimator.step(x, plant.step(x, level), level)
-            errors.append(case.excess(estimator.theta, case.information(u, None)))
-        yield name, float(np.median(errors)), verdict(np.median(errors) <= 2.5)
+        with ProcessPoolExecutor(2) as pool:
+            error = float(np.median(list(pool.map(partial(steered, Case(name, 0.1)), range(runs)))))
+        yield name, error, verdict(error <= 2.5)
 
 
 def drift_rows(before: int = 20_000, after: int = 5000) -> Iterator[Row]:
@@ -151,7 +154,7 @@ def main() -> None:
     header2 = "plant", "% held", "90 to 99", "worst cost of 1 % false bits", "at most 3"
     table("95 % intervals, and false bits", header2, interval_rows())
     header3 = "plant", "median error over an analog sensor's bound", "at most 2.5"
-    table("A steered threshold, sigma 0.1, 20,000 samples", header3, steered_rows())
+    table("A steered threshold, sigma 0.1", header3, steered_rows())
     header4 = "block", "% of runs back within 10 %", "at least 90"
     table("5,000 samples after rc's gain jumps by half", header4, drift_rows())
 

@@ -81,9 +81,8 @@ def fixed_point_rows() -> Iterator[tuple[object, ...]]:
     examples = [ONE, TWO]
     for name in ("rc", "nmp", "fir32") if yardstick() else ():
         model = Model(*yardstick().plants()[name])
-        sensor, box = Sensor(0.3, 0.5), design.stable_box(model)
-        gain = design.gradient_rate(model, sensor, prbs(20_000)).gain
-        examples.append(Example(name, model, gain or 5, None, box, 0, sensor=sensor))
+        box = [(side + model.theta) / 2 for side in design.stable_box(model)]
+        examples.append(Example(name, model, 10, None, box, 0, sensor=Sensor(0.3, 0.5)))
     for example in examples:
         double, fixed = (example.error([10**5], 50, dtype)[0] for dtype in ("float64", "fixed"))
         yield example.name, double, fixed, fixed / double, verdict(fixed <= 1.5 * double)

@@ -138,3 +138,8 @@ class Model:
         except ImportError:
             raise ImportError("to_control needs python-control: pip install control") from None
         return control.tf(*self._polynomials(), self.dt or True)
+
+
+def parameter_names(p: int, q: int) -> list[str]:
+    """The labels of theta's elements."""
+    return [f"a{i + 1}" for i in range(p)] + [f"b{i + 1}" for i in range(q)]

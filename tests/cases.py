@@ -85,7 +85,7 @@ def sensors(noises=("normal", "logistic", "laplace", SKEWED), sigma=None):
 
 @st.composite
 def experiments(draw, sensor_strategy, samples, most=6):
-    """A stable plant inside a stable box, and its record with gaps and perhaps a moving threshold."""
+    """A stable plant inside a stable box, and a record with gaps and thresholds."""
     p, q, delay = draw(st.integers(0, most)), draw(st.integers(1, most)), draw(st.integers(0, 3))
     sensor, seed = draw(sensor_strategy), draw(st.integers(0, 2**16))
     random = np.random.default_rng(seed)

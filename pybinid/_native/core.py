@@ -37,12 +37,14 @@ class Core:
         self.precision = PRECISIONS[dtype]
         self.lock = threading.RLock()
         self._owned: list[Any] = []
+        self._functions: dict[str, Callable[..., Any]] = {}
         self._object = ffi.new(f"binid_{kind}_{self.precision.suffix} *")
 
     def _function(self, name: str) -> Callable[..., Any]:
-        return partial(
-            getattr(lib, f"binid_{self.kind}_{name}_{self.precision.suffix}"), self._object
-        )
+        if name not in self._functions:
+            function = getattr(lib, f"binid_{self.kind}_{name}_{self.precision.suffix}")
+            self._functions[name] = partial(function, self._object)
+        return self._functions[name]
 
     def _own(self, ctype: str, content: Any = None) -> Any:
         self._owned.append(ffi.new(ctype, content))

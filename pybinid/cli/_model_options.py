@@ -63,7 +63,7 @@ def sensor_from(options: argparse.Namespace, experiment: "Experiment | None" = N
 
 
 def add_plant_options(parser: argparse.ArgumentParser, title: str, prefix: str = "") -> None:
-    """Add the flags that `plant_from` reads. ``prefix`` sets two of them apart from an estimator's."""
+    """Add the flags that `plant_from` reads. ``prefix`` goes before delay and offset."""
     add = parser.add_argument_group(title).add_argument
     add("--a", type=numbers, help="feedback coefficients, as a comma list; write --a=-0.4,0.2")
     add("--b", type=numbers, help="input coefficients")

@@ -12,12 +12,8 @@ from tqdm import tqdm
 
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health
-from pybinid.model import Model
+from pybinid.model import Model, parameter_names
 from pybinid.newton import NewtonEstimator
-
-
-def parameter_names(p: int, q: int) -> list[str]:
-    return [f"a{i + 1}" for i in range(p)] + [f"b{i + 1}" for i in range(q)]
 
 
 def summary(

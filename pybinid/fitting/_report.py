@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pybinid.fitting._result import FitResult
-from pybinid.model import Model
+from pybinid.model import Model, parameter_names
 
 
 def gain_stderr(result: FitResult) -> float:
@@ -49,7 +49,7 @@ def _rows(result: FitResult) -> Iterator[tuple[str, str]]:
         yield "model", "none: the record holds no information"
         return
     unit = "" if result.scale_known else "  (in units of the noise)"
-    names = [f"a{i + 1}" for i in range(p)] + [f"b{j + 1}" for j in range(q)]
+    names = parameter_names(p, q)
     for name, value, error in zip(names, result.theta, result.stderr, strict=True):
         yield name, _estimate(value, error) + (unit if name[0] == "b" else "")
     for i, mode in enumerate(_modes(model)):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pybinid._checks import Floats
+from pybinid.model import parameter_names
 from pybinid.plots import new_figure
 
 if TYPE_CHECKING:
@@ -15,9 +16,8 @@ def plot_convergence(steps: Any, theta: Floats, p: int, truth: Floats | None = N
     """The path of each parameter and, if the truth is known, the squared error."""
     figure = new_figure(figsize=(9, 3.8) if truth is not None else (6, 3.8))
     axes = figure.subplots(1, 1 if truth is None else 2, squeeze=False)[0]
-    for i, path in enumerate(theta.T):
-        label = f"a{i + 1}" if i < p else f"b{i - p + 1}"
-        (line,) = axes[0].semilogx(steps, path, label=label, linewidth=1)
+    for i, label in enumerate(parameter_names(p, theta.shape[1] - p)):
+        (line,) = axes[0].semilogx(steps, theta[:, i], label=label, linewidth=1)
         if truth is not None:
             axes[0].axhline(truth[i], color=line.get_color(), linestyle=":", linewidth=1)
     axes[0].set(xlabel="samples", title="Estimate" if truth is None else "Estimate (truth dotted)")

@@ -36,6 +36,9 @@ def test_each_truncation_and_each_flipped_bit_is_refused(name):
     for damaged in (*(data[:size] for size in range(len(data))), data + b"\0", *flips):
         with pytest.raises(ValueError, match="saved state"):
             type(original).from_bytes(damaged)
+        if len(damaged) <= len(data):  # The core's own check, which Python's comes before.
+            with pytest.raises(ValueError, match="saved state"):
+                original._core.restore(damaged)
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)

@@ -233,7 +233,8 @@ def test_the_command_replays_a_log_as_replay_does(tmp_path, capsys):
     np.savetxt(
         tmp_path / "log.csv", np.transpose(record(2000)), "%d", ",", header="u,bit", comments=""
     )
-    flags = f"{tmp_path}/log.csv --p 2 --q 2 --delay 1 --threshold 0.3 --dtype float32 --save-state {tmp_path}"
+    flags = f"{tmp_path}/log.csv --p 2 --q 2 --delay 1 --threshold 0.3 --dtype float32"
+    flags += f" --save-state {tmp_path}"
     hil(capsys, f"--target host {flags}/board")
     assert cli.main(["replay", *f"{flags}/desk".split()]) == 0
     assert (tmp_path / "board").read_bytes() == (tmp_path / "desk").read_bytes()

@@ -1,0 +1,77 @@
+"""Every example in the README, the manual and examples/ runs."""
+
+import io
+import os
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from toolchain import run, search_path
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+CC = ["cc", "-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/csrc", f"-I{ROOT}/firmware_sim"]
+CORE = [
+    ROOT / "csrc" / f"binid_{x}.c"
+    for x in ("newton_f32", "noise_f32", "controller_f32", "gradient_f32", "codec", "status")
+]
+
+
+def blocks(page):
+    return re.findall(r"^```(python|sh|c)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        elif language == "sh":
+            run(["bash", "-euo", "pipefail", "-c", code], env=os.environ | {"PATH": search_path()})
+        else:
+            run([*CC, "-fsyntax-only", "-xc", "-"], input=code)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readmes_c_example_learns_a_plant(tmp_path):
+    (example,) = (code for language, code in blocks(PAGES[0]) if language == "c")
+    plant = """
+        #include "check.h"
+        int main(void) {
+            float y = 0, theta[2];
+            CHECK(setup() == BINID_OK);
+            for (int k = 0; k < 20000; k++) {
+                const float u = random_word() >> 31 ? 1 : -1;
+                y = 0.8f * y + 0.6f * u;
+                tick(u, y + 0.5 * random_normal() <= 0.3);
+            }
+            binid_newton_theta_f32(&estimator, theta);
+            printf("%f %f", theta[0], theta[1]);
+        }"""
+    (tmp_path / "main.c").write_text(example + plant)
+    run([*CC, f"-I{ROOT}/tests/c", tmp_path / "main.c", *CORE, "-o", tmp_path / "main"])
+    theta = [float(word) for word in run([tmp_path / "main"]).stdout.split()]
+    assert theta == pytest.approx([0.8, 0.6], abs=0.03)
+
+
+def test_the_heater_in_python_holds_its_set_point(tmp_path):
+    output = run([sys.executable, ROOT / "examples" / "heater.py", tmp_path / "heater.png"]).stdout
+    assert float(re.search(r"hour: (\S+)", output)[1]) < 0.06
+    assert "health: ok" in output
+
+
+def test_the_heater_in_c_holds_both_set_points(tmp_path):
+    run([*CC, ROOT / "examples" / "heater.c", *CORE, "-o", tmp_path / "heater"])
+    table = io.StringIO(run([tmp_path / "heater"]).stdout)
+    hours, degrees, _ = np.loadtxt(table, delimiter=",", skiprows=1, unpack=True)
+    assert degrees[(hours > 4) & (hours < 5)] == pytest.approx(50.5, abs=0.12)
+    assert degrees[hours > 5.2] == pytest.approx(49, abs=0.2)

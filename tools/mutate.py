@@ -1,0 +1,130 @@
+"""Break the C core on purpose, in a copy, and check that the tests notice each fault.
+
+Run it on a tree whose tests pass, or else every fault counts as noticed.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# The fault, its file in csrc/, the text and its replacement, and the tests to try first.
+FAULTS = (
+    (
+        "a sign in the update",
+        "generic/gradient_step.h",
+        "&phi, rate * t",
+        "&phi, -rate * t",
+        "hand",
+    ),
+    ("the old theta in the prediction", "generic/gradient_double.h", "y + g * energy", "y", "hand"),
+    (
+        "a dropped clamp",
+        "generic/gradient_single.h",
+        "x = clamp(x, record[LOWER], record[UPPER]);",
+        "",
+        "in_the_box",
+    ),
+    (
+        "an index in the delay line",
+        "private/common.h",
+        "slot + 1u == delay ? 0u : slot + 1u",
+        "0u",
+        "gradient_follows",
+    ),
+    (
+        "hysteresis the wrong way round",
+        "generic/gradient.h",
+        "half_band = R(0.5)",
+        "half_band = -R(0.5)",
+        "hysteresis",
+    ),
+    (
+        "truncation in fixed point",
+        "binid_gradient_step_fixed.c",
+        "(theta + half)",
+        "(theta + 0 * half)",
+        "integer_twin",
+    ),
+    (
+        "no carry into a counter",
+        "private/monitor.h",
+        "m->count_high += m->count == 0u;",
+        "",
+        "wraps",
+    ),
+    (
+        "no cap on the covariance",
+        "generic/newton_update.h",
+        "smaller(updated * e->inflation, variance_cap(e, j))",
+        "updated * e->inflation",
+        "wind_up",
+    ),
+    (
+        "an index in the stability test",
+        "generic/stability.h",
+        "*high = (y + k * x)",
+        "*high = (y + k * y)",
+        "stable",
+    ),
+    ("a checksum that is not checked", "binid_codec.c", "? body : 0u", "? body : body", "flipped"),
+    (
+        "a dropped rate limit",
+        "generic/controller_step.h",
+        "if (rate > 0 &&",
+        "if (rate < 0 &&",
+        "keeps_its_limits",
+    ),
+    (
+        "a load kept after a fault",
+        "generic/controller_watch.h",
+        "c->load = c->trusted_load;",
+        "",
+        "stuck_sensor",
+    ),
+)
+
+
+def noticed(copy: Path, first: str) -> bool:
+    build = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+    quick = os.environ | {"PYBINID_COVERAGE": "1"}  # It builds without optimisation.
+    subprocess.run(build, cwd=copy, env=quick, check=True, capture_output=True)
+    pytest = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-x",
+        "--tb=no",
+        "--hypothesis-profile=hasty",
+        "tests/core",
+    ]
+    runs = (
+        subprocess.run(pytest + only, cwd=copy, capture_output=True) for only in (["-k", first], [])
+    )
+    return any(run.returncode == 1 for run in runs)
+
+
+def main() -> int:
+    missed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "project"
+        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "*.so"))
+        for name, file, old, new, first in FAULTS:
+            path = copy / "csrc" / file
+            text = path.read_text()
+            if old not in text:
+                raise ValueError(f"{file} no longer has {old!r}; update this list")
+            path.write_text(text.replace(old, new))
+            found = noticed(copy, first)
+            path.write_text(text)
+            print(f"{'noticed' if found else 'MISSED '}  {name}", flush=True)
+            missed += not found
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
