@@ -56,21 +56,20 @@ def rms(outputs: Any, reference: Floats) -> Any:
 def baseline(model: Model, reference: Floats, integrate: bool, runs: int = 5) -> float:
     """The median error of an on/off relay, or an integrator of the bit, at its best setting.
 
-    Both know the plant's sign and gain. The relay switches around the input that holds the output
-    at the threshold. The integrator knows sigma too, and drives the bit's mean to the one that the
-    reference implies.
+    Both know the plant's sign. The relay switches between 0 and the level that is tuned. The
+    integrator knows sigma too, and drives the bit's mean to the one that the reference implies.
     """
     from scipy.special import ndtr
 
-    sizes = np.geomspace(1e-4, 3, 14)[:, None] * np.sign(model.dc_gain) * np.ones(runs)
-    wanted = ndtr((SENSOR.threshold - reference) / 0.2) if integrate else np.full(SAMPLES, 0.5)
+    grid = np.geomspace(1e-5, 1, 24) if integrate else np.geomspace(0.02, LIMIT, 48)
+    sizes = grid[:, None] * np.sign(model.dc_gain) * np.ones(runs)
+    wanted = ndtr((SENSOR.threshold - reference) / 0.2)
     b = np.r_[np.zeros(model.delay), model.b]
     ys, us = (np.zeros((len(x), *sizes.shape)) for x in (model.a, b))
     noise = 0.2 * np.random.default_rng(0).standard_normal((SAMPLES, runs))
     u, bit, outputs = 0 * sizes, 0.5, []
     for k in range(SAMPLES):
-        centre = u if integrate else SENSOR.threshold / model.dc_gain
-        u = np.clip(centre + 2 * sizes * (bit - wanted[k]), -LIMIT, LIMIT)
+        u = np.clip(u + sizes * (bit - wanted[k]), -LIMIT, LIMIT) if integrate else sizes * bit
         us = np.concatenate([u[None], us[:-1]])
         y = np.tensordot(model.a, ys, 1) + np.tensordot(b, us, 1)
         ys = np.concatenate([y[None], ys[:-1]])
@@ -101,7 +100,7 @@ def tracking_rows() -> Iterator[Row]:
 
 def load_rows(at: int = 14_000) -> Iterator[Row]:
     for name, model in plants().items():
-        outputs = loops(model, np.full(SAMPLES, 0.4), 0.3 * (at <= K), False, 20)
+        outputs = loops(model, np.full(SAMPLES, 0.4), np.where(at <= K, 0.3, 0.0), False, 20)
         times = [int(np.flatnonzero(abs(y - 0.4) >= 0.05)[-1]) + 1 - at for y in outputs]
         yield name, int(np.median(times)), max(times), verdict(max(times) <= 3000)
 

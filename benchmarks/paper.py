@@ -45,9 +45,9 @@ class Example:
             path.append(estimator.theta)
         return np.array(path)
 
-    def error(self, steps: Any, runs: int = RUNS, dtype: str = "float64") -> Floats:
+    def error(self, steps: Any, runs: int = RUNS, dtype: str = "float64", seed: int = 0) -> Floats:
         """The mean squared error after each of these numbers of samples."""
-        paths = np.array([self.path(steps, seed, dtype) for seed in range(runs)])
+        paths = np.array([self.path(steps, seed + run, dtype) for run in range(runs)])
         return np.asarray(((paths - self.model.theta) ** 2).sum(axis=2).mean(axis=0), float)
 
 
@@ -99,8 +99,9 @@ def draw() -> None:
     for variance in (0.01, 0.1, 2, 20):
         example = replace(ONE, start=(0, 0.7), sensor=Sensor(0, variance**0.5))
         noise.loglog(steps, example.error(steps, 40), label=f"variance {variance}")
-    for start in ((0, 0.9), (0.03, 0.5), (-0.03, 0)):
-        errors = replace(ONE, start=start).error(steps, 40)
+    for i, start in enumerate(((0, 0.9), (0.03, 0.5), (-0.03, 0))):
+        # The first step reaches a bound from any start, so equal noise would give equal curves.
+        errors = replace(ONE, start=start).error(steps, 40, seed=40 * i)
         starts.loglog(steps, errors, label=f"from {start}")
     starts.loglog(steps[40:], 10 / steps[40:], "k--", linewidth=1, label="a slope of 1/k")
     noise.set(title="Mean squared error in example 1, by noise")
@@ -117,8 +118,8 @@ def main() -> None:
     header = "", "k = 1e3", "1e4", "1e5", "1e6", "slope", "eta", "agrees"
     table("Mean squared error (an independent implementation's)", header, error_rows())
     draw()
-    header = "", "float64", "fixed", "ratio", "at most 1.5"
-    table("Fixed point: mean squared error at k = 1e5", header, fixed_point_rows())
+    columns = "", "float64", "fixed", "ratio", "at most 1.5"
+    table("Fixed point: mean squared error at k = 1e5", columns, fixed_point_rows())
 
 
 if __name__ == "__main__":

@@ -24,6 +24,8 @@
  * ERRORS
  * A call that returns anything but BINID_OK has left the estimator exactly as it was. If a step
  * refuses an input, the plant has still moved on: skip that sample with the input really applied.
+ * One exception: Newton's init tests theta0 in the last p elements of the workspace, which can
+ * spoil an estimator of other orders that still uses them.
  *
  * INTERRUPTS AND THREADS
  * Estimators share nothing. For each, one context (say, a timer interrupt) makes the calls that
@@ -71,20 +73,18 @@ typedef enum {
 const char *binid_status_text(binid_status status);
 
 /* Health: a mask of reasons not to trust the result. Zero means that none is known. */
-#define BINID_CONVERGING 0x001u /* Too few informative readings so far. */
-#define BINID_UNEXCITED 0x002u  /* The input does not vary enough to tell the parameters. */
-#define BINID_BIT_STUCK 0x004u  /* The bit has not changed for 1,024 readings, or ever. */
-#define BINID_AT_BOUND 0x008u   /* A parameter lies on a bound. */
-#define BINID_STABILITY_LIMIT                                                                      \
-    0x010u                         /* A pole is beyond radius 0.998, or a prediction diverged.     \
-                                    */
-#define BINID_POOR_FIT 0x020u      /* The bits do not behave as the model says they should. */
-#define BINID_SCALE_UNKNOWN 0x040u /* a is meaningful, but b, offset and sigma only as ratios. */
-#define BINID_SATURATED 0x080u     /* A fixed-point signal was clipped lately. */
-#define BINID_UNREACHABLE 0x100u   /* Controller: the reference needs an input past the limits. */
-#define BINID_UNOBSERVED 0x200u    /* Controller: the bit cannot confirm the reference. */
-#define BINID_SENSOR_FAULT 0x400u  /* Controller: the bit is stuck against the model. */
-#define BINID_PROBING 0x800u       /* Controller: it disturbs the plant in order to learn. */
+#define BINID_CONVERGING 0x001u      /* Too few informative readings so far. */
+#define BINID_UNEXCITED 0x002u       /* The input does not vary enough to tell the parameters. */
+#define BINID_BIT_STUCK 0x004u       /* The bit has not changed for 1,024 readings, or ever. */
+#define BINID_AT_BOUND 0x008u        /* A parameter lies on a bound. */
+#define BINID_STABILITY_LIMIT 0x010u /* A pole is beyond 0.998, or a prediction diverged. */
+#define BINID_POOR_FIT 0x020u        /* The bits do not behave as the model says they should. */
+#define BINID_SCALE_UNKNOWN 0x040u   /* a holds, but b, offset and sigma only as ratios. */
+#define BINID_SATURATED 0x080u       /* A fixed-point signal was clipped lately. */
+#define BINID_UNREACHABLE 0x100u     /* Controller: the reference is beyond the limits. */
+#define BINID_UNOBSERVED 0x200u      /* Controller: the bit cannot confirm the reference. */
+#define BINID_SENSOR_FAULT 0x400u    /* Controller: the bit is stuck against the model. */
+#define BINID_PROBING 0x800u         /* Controller: it disturbs the plant in order to learn. */
 
 /* The noise's shape, at unit standard deviation: one of the three below, or your own table. */
 typedef struct binid_noise_f32 binid_noise_f32;
@@ -248,7 +248,7 @@ typedef struct {
 
 #define BINID_CONTROLLER_WORKSPACE(p) ((p) + 1ul)
 #define BINID_CONTROLLER_SAVED_SIZE(estimator_size, p, real)                                       \
-    ((estimator_size) + 60ul + sizeof(real) * (22ul + (p)))
+    ((estimator_size) + 61ul + sizeof(real) * (22ul + (p)))
 
 /* The estimator must be initialised, and may hold a model already. From now on the controller steps
  * it; you may still read it. BINID_NO_SCALE: give sigma, steer, or give an offset that differs from

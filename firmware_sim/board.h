@@ -16,6 +16,7 @@ void board_send(uint8_t byte);
 /* The plant, for free running. `threshold` matters only if a DAC feeds the comparator. */
 void board_drive(float input, float threshold);
 bool board_comparator(void);
+void board_rest(void); /* The loop has stopped: make the actuator safe. */
 
 /* A timer whose interrupt calls loop_interrupt. Starting fails if the period is out of range. */
 bool board_start_ticks(uint32_t period_us);

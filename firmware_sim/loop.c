@@ -43,7 +43,7 @@ void loop_interrupt(void) {
     tick(command, NULL);
     overruns += board_tick_overran();
     if (--ticks_left == 0u) {
-        board_stop_ticks();
+        loop_stop();
     }
 }
 
@@ -61,6 +61,7 @@ bool loop_start(uint32_t period_us, uint32_t ticks, value low, value high) {
 void loop_stop(void) {
     ticks_left = 0u;
     board_stop_ticks();
+    board_rest();
 }
 
 uint32_t loop_ticks_left(void) {

@@ -18,3 +18,7 @@ bool board_comparator(void) {
     }
     return output + (float)sum * (0.5f / 65536.0f) <= level;
 }
+
+void board_rest(void) {
+    output = 0.0f;
+}

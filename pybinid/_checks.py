@@ -104,7 +104,7 @@ def _vector(name: str, values: Any, length: int | None) -> NDArray[Any]:
 def signal(name: str, values: ArrayLike, length: int | None = None) -> NDArray[Any]:
     """Return ``values`` as a checked numeric vector. An array is neither copied nor converted."""
     if np.ma.is_masked(values):
-        index = np.flatnonzero(np.ma.getmaskarray(values))[0]
+        index = np.flatnonzero(np.ma.getmaskarray(np.ma.asarray(values)))[0]
         raise ValueError(f"{name}[{index}] is masked; only a bit can be missing")
     array = _vector(name, values, length)
     if array.dtype.kind not in "biuf":
@@ -162,7 +162,7 @@ def bit_array(values: NDArray[Any], first: int = 0) -> Bits:
     if not valid.all():
         index = int(np.argmin(valid))
         bit(f"bits[{first + index}]", values[index])
-    return ones.view(np.int8) - missed.view(np.int8)
+    return np.asarray(ones.view(np.int8) - missed.view(np.int8), np.int8)
 
 
 def box(bounds: Any, n: int) -> tuple[Floats, Floats]:

@@ -119,7 +119,9 @@ def to_counts(config: Config, input_range: Any, output_range: Any) -> Config:
 def theta_units(config: Config) -> Floats:
     """What one count of each parameter stands for."""
     b_bits = config["theta_bits"] + config["output_bits"] - config["input_bits"]
-    return 0.5 ** np.repeat([config["theta_bits"], b_bits], [config["p"], config["q"]])
+    return np.asarray(
+        0.5 ** np.repeat([config["theta_bits"], b_bits], [config["p"], config["q"]]), np.float64
+    )
 
 
 def sensor_in_units(config: Config) -> Sensor:

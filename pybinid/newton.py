@@ -86,7 +86,11 @@ class NewtonEstimator(Estimator):
 
         ``options`` are the constructor's other keywords.
         """
-        start = {"theta0": model.theta, "theta0_weight": weight, "offset": model.offset}
+        start: dict[str, Any] = {
+            "theta0": model.theta,
+            "theta0_weight": weight,
+            "offset": model.offset,
+        }
         return cls(len(model.a), len(model.b), sensor, delay=model.delay, **start, **options)
 
     def _work_per_sample(self) -> int:

@@ -54,7 +54,8 @@ COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_co
     c->random = c->turns = c->flips = c->run = c->stuck = c->waited = c->missed = 0u;
     c->timeout = FIRST_TIMEOUT;
     c->flags = 0u;
-    c->started = c->manual = c->handing_over = c->reversed = c->suspect = false;
+    c->revision = 0u;
+    c->cornered = c->started = c->manual = c->handing_over = c->reversed = c->suspect = false;
     c->below = c->rising = true;
     c->u = c->manual_input = c->config.safe_input;
     c->threshold = c->sensor->threshold;
@@ -95,12 +96,14 @@ binid_status NAME(controller_manual)(controller *c, real u) {
     if (c->learner == NULL || !bounded(u, MAX_SIGNAL)) {
         return c->learner == NULL ? BINID_NOT_READY : BINID_BAD_SIGNAL;
     }
+    c->revision++;
     c->manual = true;
     c->manual_input = u;
     return BINID_OK;
 }
 
 void NAME(controller_automatic)(controller *c) {
+    c->revision++;
     if (faulty(c)) {
         clear_fault(c);
     }
@@ -142,6 +145,7 @@ static void controller_walk(binid_codec_ *codec, void *object) {
     binid_codec_require_(codec, binid_codec_u32_(codec, &c->waited, LONGEST_TIMEOUT) >= run);
     binid_codec_u32_(codec, &c->missed, BLIND_MISSES);
     binid_codec_require_(codec, (binid_codec_u16_(codec, &c->flags, 0xF00u) & 0xFFu) == 0u);
+    binid_codec_flag_(codec, &c->cornered);
     binid_codec_flag_(codec, &c->searching);
     binid_codec_flag_(codec, &c->started);
     binid_codec_flag_(codec, &c->manual);
@@ -172,9 +176,18 @@ static void controller_walk(binid_codec_ *codec, void *object) {
 
 binid_status NAME(controller_save)(const controller *c, uint8_t *bytes, size_t capacity,
                                    size_t *size) {
-    return c->learner == NULL ? BINID_NOT_READY
-                              : binid_codec_save_(controller_walk, c, c->monitor, KIND_CONTROLLER,
-                                                  PRECISION, bytes, capacity, size);
+    const volatile uint8_t *const revision = &c->revision;
+    const uint8_t before = *revision;
+    binid_status status = BINID_NOT_READY;
+    if (c->learner != NULL) {
+        status = binid_codec_save_(controller_walk, c, c->monitor, KIND_CONTROLLER, PRECISION,
+                                   bytes, capacity, size);
+    }
+    if (status == BINID_OK && *revision != before) { /* The first tick, or a change of mode. */
+        bytes[0] = 0u;
+        status = BINID_BUSY;
+    }
+    return status;
 }
 
 binid_status NAME(controller_restore)(controller *c, const uint8_t *bytes, size_t size) {

@@ -72,7 +72,15 @@ INLINE void turn(controller *c, const plant_view *view) {
 INLINE void watch_search(controller *c, const plant_view *view, bool heard, bool below) {
     const bool flipped = heard && below != c->below;
     bool late;
-    c->stuck = flipped ? 0u : c->stuck + (c->stuck < 8u * c->config.patience);
+    /* The other bit takes off 8, so that a false one now and then does not hide a stuck sensor. */
+    if (!heard || below == c->suspect) {
+        c->stuck += c->stuck < 8u * c->config.patience;
+    } else if (c->stuck > 8u) {
+        c->stuck -= 8u;
+    } else {
+        c->stuck = 0u;
+        c->suspect = below;
+    }
     c->waited += c->waited < LONGEST_TIMEOUT;
     if (flipped && c->flips == 0u) {
         c->pace += R(0.25) * (smaller((real)c->waited, 4 * c->pace + 50) - c->pace);
@@ -95,7 +103,6 @@ INLINE void watch_search(controller *c, const plant_view *view, bool heard, bool
         c->centre = 0;
     }
     if (c->stuck >= 8u * c->config.patience && !c->manual) {
-        c->suspect = c->below;
         raise_fault(c);
     }
 }

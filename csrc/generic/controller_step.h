@@ -15,11 +15,6 @@ INLINE real widest_gap(const controller *c) {
     return c->config.speed / (5 + c->config.speed);
 }
 
-/* The model is good enough to tell a load from its own error. */
-INLINE bool ripe(const controller *c) {
-    return c->age >= c->maturity / 2u;
-}
-
 INLINE void take_reading(controller *c, int bit, real threshold, plant_view *view) {
     const bool below = (bit != 0) != c->sensor->above;
     const bool believed = !faulty(c) && !(ripe(c) && c->contradiction > SUSPICION);
@@ -34,6 +29,8 @@ INLINE void take_reading(controller *c, int bit, real threshold, plant_view *vie
     if (bit < 0) {
         if (c->searching && !faulty(c)) { /* The relay must not push for ever in the dark. */
             watch_search(c, view, false, below);
+        } else if (!faulty(c) && (c->cornered || c->contradiction > SUSPICION)) {
+            contradict(c, 1); /* Silence does not lift a suspicion. */
         }
         return;
     }
@@ -46,7 +43,7 @@ INLINE void take_reading(controller *c, int bit, real threshold, plant_view *vie
             track_load(c, (margin - c->load) / view->sigma, view->sigma, below);
         }
         watch_sensor(c, (margin - c->trusted_load) / view->sigma, below);
-        c->age += c->age < c->maturity && !c->manual;
+        c->age += c->age < c->maturity && !c->manual && c->contradiction <= SUSPICION;
     }
     c->below = below;
 }
@@ -128,8 +125,11 @@ INLINE real decide(controller *c, const plant_view *view, real reference, real *
     real u;
     c->flags &= BINID_SENSOR_FAULT;
     steady_input(c, view, reference, &reachable);
+    c->cornered = false;
     if (!reachable && !c->searching) {
         c->flags |= BINID_UNREACHABLE;
+        steady_input(c, view, reference + c->load, &c->cornered); /* Reachable but for the load. */
+        c->cornered = c->cornered && !c->manual;
     }
     if (c->manual || faulty(c)) {
         return c->manual ? c->manual_input : c->config.safe_input;
@@ -165,6 +165,7 @@ static binid_status tick(controller *c, real reference, int bit, real threshold,
     if (!bounded(reference, MAX_SIGNAL) || !bounded(threshold, MAX_SIGNAL)) {
         return BINID_BAD_SIGNAL;
     }
+    c->revision++;
     if (c->started) {
         take_reading(c, bit, threshold, &view);
     } else {

@@ -57,12 +57,30 @@ INLINE void track_load(controller *c, real margin, real sigma, bool below) {
     c->load = clamp(c->load + sigma * c->load_variance * score, -MAX_SIGNAL, MAX_SIGNAL);
 }
 
-/* Add up how often the model expected the other bit, while only this one came. The load is taken
- * from before the run, or else it would explain any stuck bit away, with the input at its limit. */
+/* The model is good enough to tell a load from its own error. */
+INLINE bool ripe(const controller *c) {
+    return c->age >= c->maturity / 2u;
+}
+
+INLINE void contradict(controller *c, real amount) {
+    c->contradiction += amount;
+    if (c->contradiction >= (real)c->config.patience) {
+        raise_fault(c);
+    }
+}
+
+/* The chance of the bit that is not the suspect. The model must not explain a stuck bit away: a
+ * young one aims at the threshold, and a load that pins the input is no better than a stuck bit. */
+INLINE real chance_of_other(const controller *c, real chance) {
+    return larger(c->suspect ? 1 - chance : chance, c->cornered ? 1 : ripe(c) ? 0 : R(0.5));
+}
+
+/* A cumulative-sum test of "stuck, but for some false bits" against the model. For the same reason
+ * the margin has the load from before the suspicion arose. */
 INLINE void watch_sensor(controller *c, real trusted_margin, bool below) {
     const real chance = chance_below(c, trusted_margin);
-    if (below != c->suspect) { /* One bit clears the sensor, unless false ones are common. */
-        c->contradiction -= R(0.25) / larger(c->sensor->false_rate, R(1e-9));
+    if (below != c->suspect) { /* About the log of how much likelier it is than a false bit. */
+        c->contradiction -= 2 + 6 * chance_of_other(c, chance);
     }
     if (c->contradiction <= 0) {
         c->contradiction = 0;
@@ -70,10 +88,7 @@ INLINE void watch_sensor(controller *c, real trusted_margin, bool below) {
         c->trusted_load = c->load;
     }
     if (below == c->suspect) {
-        c->contradiction += below ? 1 - chance : chance;
-    }
-    if (c->contradiction >= (real)c->config.patience) {
-        raise_fault(c);
+        contradict(c, chance_of_other(c, chance));
     }
 }
 

@@ -56,7 +56,7 @@ HOT OUTLINE void clamp_and_conclude(gradient *e) {
         AT(theta + i) = SELECT(x > READ(upper + i), READ(upper + i), x);
     }
 #endif
-    for (; i < n; i++) {
+    for (i = n - n % GROUP; i < n; i++) {
         theta[i] = clamp(theta[i], lower[i], upper[i]);
     }
     conclude(e, dot(theta, PHI(e) + 1u, n), n > 1u ? dot(theta + 1u, PHI(e) + 1u, n - 1u) : 0);

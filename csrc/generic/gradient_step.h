@@ -67,9 +67,13 @@ INLINE binid_status take_input(gradient *e, real *u) {
         if (e->accepted == 0u || !bounded(*u, MAX_SIGNAL)) {
             return e->accepted == 0u ? BINID_NOT_READY : BINID_BAD_SIGNAL;
         }
-        *u = KNOWN(*u, delayed(&e->orders, LINE(e), DELAY(e), *u));
+#ifndef BINID_P
+        *u = delayed(&e->orders, LINE(e), DELAY(e), *u);
+#endif
     }
-    *u = KNOWN(delayed(&e->orders, LINE(e), DELAY(e), *u), *u);
+#ifdef BINID_P
+    *u = delayed(&e->orders, LINE(e), DELAY(e), *u);
+#endif
     return BINID_OK;
 }
 

@@ -84,6 +84,8 @@ struct BINID_NAME_(controller) {
         waited;      /* The search: see generic/controller_search.h. */
     uint32_t missed; /* Readings in a row. */
     uint16_t flags;
+    bool cornered;    /* Only the load puts the reference out of reach. */
+    uint8_t revision; /* Changes with every call that changes anything; not saved. */
     bool searching, started, manual, handing_over, rising, reversed, below, suspect;
 
     BINID_REAL_ u, threshold; /* Of the sample that the next bit answers. */

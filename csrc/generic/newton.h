@@ -44,7 +44,7 @@ COLD static binid_status newton_validate(const NAME(newton_config) * config, rea
         !range_valid(config->output_low, config->output_high)) {
         return BINID_BAD_SETTING;
     }
-    spare = workspace + (needed - config->p); /* No estimator keeps anything here. */
+    spare = workspace + (workspace_length - config->p);
     for (size_t i = 0u; i < config->p + config->q; i++) {
         const real lower = lower_bound(config, i), upper = upper_bound(config, i);
         if (!bounded(lower, MAX_SIGNAL) || !within(upper, lower, MAX_SIGNAL) ||

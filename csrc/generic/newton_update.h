@@ -184,12 +184,12 @@ INLINE void turn_block(newton *e) {
 /* Column j of the block's update of P, and its share of STEP = P G. */
 INLINE void work_column(newton *e, size_t j) {
     real *const column = COLUMN(e, j), *const step = STEP(e);
-    real f = SKETCH(e)[j], g = SCORE(e)[j], d;
+    real f = SKETCH(e)[j], g = SCORE(e)[j];
     if (j > 0u) {
         f += dot(column, SKETCH(e), j);
     }
     if (LIKELY(magnitude(f) < magnitude(R(1e11)))) {
-        d = update_column(e, column, j, f, 1);
+        real d = update_column(e, column, j, f, 1);
         if (j > 0u) {
             g += dot(column, SCORE(e), j);
         }

@@ -17,14 +17,14 @@ typedef int64_t pair_mask __attribute__((vector_size(16)));
 typedef int64_t lane_mask __attribute__((vector_size(32)));
 #define AT(pointer) (*(lanes *)(pointer))
 #define READ(pointer) (*(const lanes *)(pointer))
-#define LOW(x) ((pair){(x)[0], (x)[1]})
-#define HIGH(x) ((pair){(x)[2], (x)[3]})
+#define LOW(x) (__extension__(pair){(x)[0], (x)[1]})
+#define HIGH(x) (__extension__(pair){(x)[2], (x)[3]})
 #define SUM(x) add_pair(LOW(x) + HIGH(x))
 #define EITHER(x, y) ((lanes)((lane_mask)(x) | (lane_mask)(y)))
 #if defined(__clang__) /* The last of x, then the first three of y. */
 #define SHIFTED(x, y) __builtin_shufflevector(x, y, 3, 4, 5, 6)
 #else
-#define SHIFTED(x, y) __builtin_shuffle(x, y, (lane_mask){3, 4, 5, 6})
+#define SHIFTED(x, y) __builtin_shuffle(x, y, __extension__(lane_mask){3, 4, 5, 6})
 #endif
 #define SELECT(mask, x, y)                                                                         \
     ((lanes)(((lane_mask)(mask) & (lane_mask)(x)) | (~(lane_mask)(mask) & (lane_mask)(y))))

@@ -234,9 +234,10 @@ class Device:
 
     def manual(self, u: float | None = None) -> None:
         """`Controller.manual`, on the board and its twin."""
-        u = self._controller().input if u is None else _checks.number("u", u)
+        controller = self._controller()
+        u = controller.input if u is None else _checks.number("u", u)
         self._request(Command.MODE, struct.pack("<f", u))
-        self.twin.manual(u)
+        controller.manual(u)
 
     def automatic(self) -> None:
         """`Controller.automatic`, on the board and its twin."""

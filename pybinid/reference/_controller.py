@@ -8,7 +8,7 @@ from pybinid.reference._gradient import GradientEstimator
 from pybinid.reference._newton import NewtonEstimator
 from pybinid.reference._relay import Dice, Relay
 
-RECOVERY = 32.0
+SUSPICION, RECOVERY = 20.0, 32.0
 
 
 class Controller:
@@ -50,7 +50,7 @@ class Controller:
         self._widest_gap = speed / (5 + speed)
         self._gap = self._widest_gap / 4
         self._manual: float | None = None
-        self._started = self._fault = self._handing_over = self._suspect = False
+        self._cornered = self._started = self._fault = self._handing_over = self._suspect = False
         self._side = self._missed = 0
         self._bump = self._probe = self._trusted_load = self._contradiction = 0.0
         self._load_variance = self._drift = self._drift_power = 0.0
@@ -86,8 +86,11 @@ class Controller:
         self._started = True
         self.health = Health.SENSOR_FAULT if self._fault else Health.OK
         ends = [self._offset + self.load + self._gain * u for u in self._limits]
+        self._cornered = False
         if not self._searching and not min(ends) <= reference <= max(ends):
             self.health |= Health.UNREACHABLE
+            but_for_load = min(ends) <= reference + self.load <= max(ends)
+            self._cornered = but_for_load and self._manual is None
         self._apply(*self._decide(reference))
 
         sight = self._sensor.threshold
@@ -104,9 +107,12 @@ class Controller:
 
     # ---- What the bit says
 
+    def _ripe(self) -> bool:
+        return self._age >= self._maturity // 2
+
     def _read(self, bit: int | None, threshold: float) -> None:
-        ripe = self._age >= self._maturity // 2
-        believed = not self._fault and not (ripe and self._contradiction > 20)
+        ripe = self._ripe()
+        believed = not self._fault and not (ripe and self._contradiction > SUSPICION)
         self.estimator.step(self.input, bit if believed else None, threshold - self.load)
         self._look()
         below = None if bit is None else bool(bit) == (self._sensor.polarity == "below")
@@ -125,13 +131,17 @@ class Controller:
             if ripe:
                 self._track_load((margin - self.load) / self._sigma, below)
             self._watch_sensor((margin - self._trusted_load) / self._sigma, below)
-            self._age = min(self._age + (self._manual is None), self._maturity)
+            ageing = self._manual is None and self._contradiction <= SUSPICION
+            self._age = min(self._age + ageing, self._maturity)
+        elif self._cornered or self._contradiction > SUSPICION:
+            self._contradict(1)
         if below is not None:
             self._relay.below = below
 
     def _search(self, below: bool | None) -> None:
         relay, automatic = self._relay, self._manual is None
-        if relay.watch(below, automatic):
+        turned, self._suspect = relay.watch(below, automatic), relay.suspect
+        if turned:
             on_trial = relay.turns % relay.turns_needed == 0
             if on_trial:
                 agrees = not automatic or (self._gain < 0) == relay.reversed
@@ -142,7 +152,6 @@ class Controller:
             if self._searching and automatic and self._newton is not None and (on_trial or slow):
                 self._newton._hint(*relay.guess(self._sigma), self.threshold)
         if relay.stuck >= 8 * self._config["patience"] and automatic:
-            self._suspect = relay.below
             self._raise_fault()
 
     def _track_load(self, margin: float, below: bool) -> None:
@@ -160,12 +169,17 @@ class Controller:
         self.load += self._sigma * self._load_variance * score
 
     def _watch_sensor(self, margin: float, below: bool) -> None:
+        chance = distribution(self._sensor.noise, margin)[0]
+        least = 1 if self._cornered else 0 if self._ripe() else 0.5
         if below != self._suspect:
-            self._contradiction -= 0.25 / max(self._sensor.false_rate, 1e-9)
+            self._contradiction -= 2 + 6 * max(abs(chance - self._suspect), least)
         if self._contradiction <= 0:
             self._contradiction, self._suspect, self._trusted_load = 0.0, below, self.load
         if below == self._suspect:
-            self._contradiction += abs(distribution(self._sensor.noise, margin)[0] - below)
+            self._contradict(max(abs(chance - below), least))
+
+    def _contradict(self, amount: float) -> None:
+        self._contradiction += amount
         if self._contradiction >= self._config["patience"]:
             self._raise_fault()
 

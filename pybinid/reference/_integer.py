@@ -43,7 +43,7 @@ class IntegerUpdate:
         self.readings = 0
 
     def in_units(self) -> Floats:
-        return np.array(self.theta, float) * _fixed.theta_units(self.config)
+        return np.asarray(self.theta * _fixed.theta_units(self.config), np.float64)
 
     def _predict(self, phi: list[int]) -> int:
         guard = (len(phi) - 1).bit_length()

@@ -24,6 +24,8 @@ class NewtonEstimator(Reference):
     Its parameters are in units of the noise: x = ([r,] [c,] a, b'), with the margin r C' - c - y'.
     """
 
+    _spread: float  # psi' P psi, smoothed.
+
     def __init__(
         self,
         p: int,
@@ -88,7 +90,7 @@ class NewtonEstimator(Reference):
     @property
     def theta(self) -> Floats:
         """The estimate ``(a, b)``."""
-        return np.array(self._x[self._extras :]) / self._factors(self._x)
+        return np.asarray(self._x[self._extras :] / self._factors(self._x), np.float64)
 
     @property
     def covariance(self) -> Floats:
@@ -306,7 +308,7 @@ class NewtonEstimator(Reference):
     # ---- For the controller
 
     def _experience(self) -> float:
-        return self._age
+        return float(self._age)
 
     def _hint(self, pole: float, gain: float, u: float, y: float) -> None:
         """Start again from a first-order plant that is steady at (u, y)."""

@@ -27,6 +27,7 @@ class Relay:
         self.turns = self.run = self.stuck = self.waited = self._flips = 0
         self._dwell, self._timeout = 10, 48
         self._centre, self._amplitude, self.pace = 0.0, 0.25, 1.0
+        self.suspect = False
         self._rising, self.reversed, self.below = True, False, True
 
     def input(self) -> float:
@@ -44,7 +45,12 @@ class Relay:
     def watch(self, below: bool | None, automatic: bool) -> bool:
         """Take a reading, and tell whether the relay turned."""
         flipped = below is not None and below != self.below
-        self.stuck = 0 if flipped else min(self.stuck + 1, 8 * self._patience)
+        if below in (None, self.suspect):
+            self.stuck = min(self.stuck + 1, 8 * self._patience)
+        elif self.stuck > 8:
+            self.stuck -= 8
+        else:
+            self.stuck, self.suspect = 0, not self.suspect
         self.waited += 1
         if flipped and self._flips == 0:
             self.pace += (min(self.waited, 4 * self.pace + 50) - self.pace) / 4

@@ -156,6 +156,22 @@ def test_a_stuck_sensor_brings_the_safe_input_in_bounded_time(stuck, false_rate)
     assert rms(loop.run(50, 1500)[0][1000:] - 50) < 0.1
 
 
+@pytest.mark.parametrize("stuck", [0, 1])
+@pytest.mark.parametrize("failure", [20, 1400, 8000], ids=["searching", "young", "ripe"])
+@pytest.mark.parametrize(("limits", "reference"), [((-0.2, 0.4), 0.5), ((-1, 0.2), 0.1)])
+@pytest.mark.parametrize("after", ["glitches", "silence"])
+def test_no_stuck_sensor_leaves_the_input_at_a_limit(stuck, failure, limits, reference, after):
+    loop = Loop(Controller(NewtonEstimator(1, 1, SENSOR), limits, patience=200), RC, SENSOR)
+    loop.run(reference, failure)
+    readings = [stuck] * 150 + [
+        None if after == "silence" else stuck ^ (k % 100 == 0) for k in range(6000)
+    ]
+    u = [loop.controller.step(reference, bit) for bit in readings]
+    assert not set(u[-500:]) & set(limits)
+    if after == "glitches":
+        assert loop.controller.health & Health.SENSOR_FAULT
+
+
 def test_a_sensor_that_comes_back_ends_the_fault():
     loop = warm(HEATER, THERMOSTAT, (0, 100))
     loop.run(50, 1000)

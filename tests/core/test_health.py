@@ -142,9 +142,9 @@ def test_fixed_point_saturates_and_says_so_for_a_while():
 
 @pytest.mark.parametrize("name", [name for name in FLOATING if "32" in name])
 def test_float32_does_not_stall(name):
-    """The noise falls sevenfold from 1e6 to 5e7 samples, unless rounding takes over."""
+    """The noise falls sevenfold by 5e7 samples. Without the carries, rounding wins by 1e7."""
     estimator, errors = make(name), []
-    for seed in range(50):
+    for seed in range(50 if "gradient" in name else 15):
         estimator.run(*record(1_000_000, seed=seed))
         errors.append(np.linalg.norm(estimator.theta - PLANT.theta))
     assert errors[-1] < errors[0]
