@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _estimator(method: str, sensor: Sensor) -> GradientEstimator | NewtonEstimator:
     if method == "newton":
         return NewtonEstimator(2, 2, sensor, dtype="float32")
-    return GradientEstimator(2, 2, sensor, gain=20, bounds=BOX, dtype="float32", gain_offset=50)
+    return GradientEstimator(2, 2, sensor, gain=8, bounds=BOX, dtype="float32", gain_offset=50)
 
 
 def _identify(options: argparse.Namespace, device: Any) -> dict[str, Any]:

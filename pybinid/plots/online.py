@@ -22,7 +22,7 @@ def plot_convergence(steps: Any, theta: Floats, p: int, truth: Floats | None = N
             axes[0].axhline(truth[i], color=line.get_color(), linestyle=":", linewidth=1)
     axes[0].set(xlabel="samples", title="Estimate" if truth is None else "Estimate (truth dotted)")
     if theta.shape[1] <= 12:
-        axes[0].legend(ncols=2, fontsize="small")
+        axes[0].legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small")
     if truth is not None and len(steps):
         error = ((theta - truth) ** 2).sum(axis=1)
         level = np.median((error * steps)[len(steps) // 2 :])
