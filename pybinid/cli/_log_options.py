@@ -3,7 +3,7 @@
 import argparse
 
 from pybinid.logs import Experiment, Log, read_log
-from pybinid.logs._log import TIME_UNITS
+from pybinid.logs._log import DATE_ORDERS, TIME_UNITS
 
 
 def add_log_options(parser: argparse.ArgumentParser, optional: bool = False) -> None:
@@ -12,14 +12,18 @@ def add_log_options(parser: argparse.ArgumentParser, optional: bool = False) -> 
         "log",
         nargs="?" if optional else None,
         metavar="LOG",
-        help="a text table, a VCD or .npy file, or - for standard input",
+        help="a text log or an .xlsx, VCD or .npy file, gzipped or not, or - for standard input",
     )
     group = parser.add_argument_group(
         "reading the log",
         "Needed only where the file is ambiguous. A COLUMN is a name, or a number from 1.",
     )
     group.add_argument("--input", metavar="COLUMN", help="the plant's input (default: u)")
-    group.add_argument("--bit", metavar="COLUMN", help="the sensor's bit (default: bit)")
+    group.add_argument(
+        "--bit",
+        metavar="COLUMN",
+        help="the sensor's bit; for a thermostat, the same as the input (default: bit)",
+    )
     group.add_argument(
         "--threshold-column",
         metavar="COLUMN",
@@ -44,6 +48,8 @@ def add_log_options(parser: argparse.ArgumentParser, optional: bool = False) -> 
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',': how to read 1,234"
     )
+    group.add_argument("--date-order", choices=DATE_ORDERS, help="how to read 05/03/24")
+    group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet (default: the longest)")
 
 
 def load_log(options: argparse.Namespace) -> Log:
@@ -54,6 +60,8 @@ def load_log(options: argparse.Namespace) -> Log:
         time=options.time,
         time_unit=options.time_unit,
         decimal=options.decimal,
+        date_order=options.date_order,
+        sheet=options.sheet,
     )
 
 

@@ -54,11 +54,12 @@ def _describe(log: Log, experiment: Experiment | None, problem: str | None) -> s
         lines.append("period  unknown")
     else:
         lines.append(f"period  {log.dt:g} s ({1 / log.dt:g} Hz, {log.rows * log.dt:g} s in all)")
-    roles = {name: role for role, name in experiment.columns.items()} if experiment else {}
+    chosen = experiment.columns if experiment else {}
     table = [["signal", "role", "min", "max", "mean", "missing"]]
     for name, values in log.signals.items():
         shown = name if name.isprintable() else repr(name)
-        table.append([shown, roles.get(name, ""), *_statistics(values)])
+        roles = "+".join(role for role in chosen if chosen[role] == name)
+        table.append([shown, roles, *_statistics(values)])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines.append("")
     for row in table:

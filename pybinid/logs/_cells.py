@@ -1,18 +1,21 @@
 """From a line to its cells, and from a cell to a number."""
 
 import csv
-import datetime
 import math
 import re
 from collections.abc import Iterable, Sequence
 
+from pybinid.logs._dates import split_stamp
+
 VALUES = ("number", "stamp")  # The kinds of cell that carry data.
 
-_WORDS = {
+WORDS = {
     **dict.fromkeys(["high", "hi", "h", "true", "on", "yes", "wahr", "vrai", "verdadero"], 1.0),
     **dict.fromkeys(["low", "lo", "l", "false", "off", "no", "falsch", "faux", "falso"], 0.0),
 }
-_MISSING = re.compile(r"|-+|\?|[-+]?(nan|inf|infinity)|na|n/a|null|none|ovf|<na>|#n/a|#+")
+_MISSING = re.compile(
+    r"|-+|\?|[-+]?(nan|inf|infinity)|na|n/a|null|none|ovf|<na>|#n/a|#+|unavailable|unknown|undef"
+)
 _TYPOGRAPHY = str.maketrans("−–－．\xa0\u202f\u2009’", "---.   '")  # noqa: RUF001
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3}
 _NUMBER = re.compile(
@@ -22,13 +25,6 @@ _NUMBER = re.compile(
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WHOLE = re.compile(r"[1-9]\d{0,2}")
-_STAMP = re.compile(
-    r"(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)(?:[T_ ]+|$)"
-    r"|(?:[^\W\d]{2,9},? )?"  # A weekday, then 01/02/2024, 1 Feb 2024 or February 1, 2024.
-    r"(?:\d\d?[-/. ]{1,2}(?:\d\d?|[^\W\d]{3,9})[-/. ]{1,2}|[^\W\d]{3,9}\.? \d\d?,? )\d{2,4},? +)?"
-    r"(?:(?P<first>\d{1,4}):(?P<second>\d\d)(?::(?P<third>\d\d))?(?:[.,:](?P<fraction>\d+))?"
-    r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?)?"
-)
 # A spreadsheet's error, such as #DIV/0!, is a cell and not a comment.
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?]|#{2,}[,;\t])|%|//|```|;(?= ?[A-Za-z]{2}.* ))")
 
@@ -36,6 +32,11 @@ _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?]|#{2,}[,;\t])|%|//|```|;(?= ?[
 def is_comment(line: str) -> bool:
     """Whether a line is marked as a comment."""
     return bool(_COMMENT.match(line))
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or says that it has no value."""
+    return bool(_MISSING.fullmatch(cell.lower()))
 
 
 def split(line: str, separator: str | None) -> list[str]:
@@ -85,8 +86,8 @@ class Numbers(dict[str, float]):
                 self.guess = None if settled else (cell, value)
             return value * _PREFIXES.get(match["prefix"], 1.0)
         word = cell.lower()
-        if word in _WORDS:
-            return _WORDS[word]
+        if word in WORDS:
+            return WORDS[word]
         if _MISSING.fullmatch(word):
             return math.nan
         if re.fullmatch("0x[0-9a-f]{1,16}", word):
@@ -128,39 +129,9 @@ def thousands_mark(columns: Iterable[Sequence[str]], marks: str) -> str | None:
     return ({".", ","} - decimal).pop() if len(decimal) == 1 else None
 
 
-class Stamps:
-    """Turns a date or a time of day into seconds. Other text raises ValueError."""
-
-    def __init__(self) -> None:
-        # Counting from the first day keeps nanoseconds, which seconds since 1970 would lose.
-        self._first_day: int | None = None
-
-    def __call__(self, cell: str) -> float:
-        cell = cell.strip(" []")
-        if _MISSING.fullmatch(cell.lower()):
-            return math.nan
-        match = _STAMP.fullmatch(cell)
-        if not match:
-            raise ValueError(cell)
-        hours, minutes, seconds = (int(match[part] or 0) for part in ("first", "second", "third"))
-        if match["fraction"] and not match["third"]:  # A spreadsheet shows 12:34.5.
-            hours, minutes, seconds = 0, hours, minutes
-        if match["half"]:
-            hours = hours % 12 + 12 * (match["half"].lower() == "pm")
-        if match["zone"]:
-            hours -= int(match["zone"])
-            minutes -= int(match["zone"][0] + (match["zone_minutes"] or "0"))
-        # A date such as 01/02/2024 is ambiguous and is left out; midnight is then unwrapped.
-        if match["year"]:
-            day = datetime.date(*map(int, match.group("year", "month", "day"))).toordinal()
-            self._first_day = self._first_day or day
-            hours += 24 * (day - self._first_day)
-        return (hours * 60 + minutes) * 60 + seconds + float(f"0.{match['fraction'] or 0}")
-
-
 def kind(cell: str, numbers: Numbers) -> str:
     """Return "number", "missing", "stamp" or "text"."""
     value = numbers.read(cell)
     if value is not None:
         return "missing" if math.isnan(value) else "number"
-    return "stamp" if _STAMP.fullmatch(cell.strip("[]")) else "text"
+    return "stamp" if split_stamp(cell) else "text"

@@ -1,5 +1,7 @@
 """Sample signals that are known by their changes."""
 
+import math
+
 import numpy as np
 
 from pybinid._checks import Floats
@@ -8,8 +10,11 @@ from pybinid.logs._table import check_size
 _NEAR = 0.1  # Of a period.
 
 
-def ticks(times: Floats, dt: float, signals: int) -> Floats:
-    """Return the instants at which to sample changes at ``times``, every ``dt`` from the first."""
+def ticks(times: Floats, dt: float, signals: int, to_the_end: bool = False) -> Floats:
+    """Return the instants at which to sample changes at ``times``, every ``dt`` from the first.
+
+    With ``to_the_end``, the last is not before the last change, which it would otherwise miss.
+    """
     span = float(times[-1]) - float(times[0])
     check_size(span / dt, signals, f"--dt is {dt:g} s for a log of {span:g} s; give a longer one")
     if span < dt * (1 - _NEAR) and len(times) > 1:
@@ -19,7 +24,8 @@ def ticks(times: Floats, dt: float, signals: int) -> Floats:
     # the tick would let jitter decide whether a change counts now or one sample later.
     gathered = np.mean(np.abs(periods - np.rint(periods)) < _NEAR) > 0.5
     lag = _NEAR if gathered else 1e-6
-    return np.asarray(times[0] + (np.arange(int(span / dt + lag) + 1) + lag) * dt, np.float64)
+    last = math.ceil(span / dt - 0.99 * lag) if to_the_end else int(span / dt + lag)
+    return np.asarray(times[0] + (np.arange(last + 1) + lag) * dt, np.float64)
 
 
 def held(times: Floats, values: Floats, instants: Floats) -> Floats:

@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from pybinid._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._changes import NEEDS_PERIOD, held, sampled_note, ticks
-from pybinid.logs._table import Column, Table, check_size, counted
+from pybinid.logs._table import Column, Options, Table, check_size, counted
+from pybinid.logs._thermostat import lists_switchings
 from pybinid.logs._time_column import Clock, find_clock, mend, rises
 
 _SAME = 0.02  # Two periods this close are one: a resonator may be off by a percent.
 _HUGE = 1e150  # Beyond this a value is a fault, and its square would overflow.
-_ESSENTIAL = _names.ROLES["input"][0] | _names.ROLES["bit"][0]
-_IGNORE_TIME = "give --time none to take the rows as evenly spaced"
 
 
 @dataclass
@@ -29,12 +28,32 @@ class Timed:
     obstacle: str | None = None  # Why the rows are not samples, and what would make them so.
 
 
-def place(table: Table, dt: float | None, time: str | int | None, unit: float | None) -> Timed:
-    """Return the signals of a table, one row a sample wherever the file allows it."""
+def place(table: Table, options: Options, clock: str | None = None) -> Timed:
+    """Return the signals of a table, one row a sample wherever the file allows it.
+
+    ``clock`` names the column of the time, if the form of the file has settled that.
+    """
     _drop_blanks(table)
-    if isinstance(time, str) and time.lower() == "none":
-        return Timed(table.columns, dt, table.warnings)
-    clock = find_clock(table, time, unit)
+    if options.untimed:
+        return Timed(table.columns, options.dt, table.warnings)
+    if options.time is not None:
+        table.ignore_time = "change --time to none"
+    settled = replace(options, time=clock) if clock else options
+    if not table.loose or options.time is not None:
+        return _by_clock(table, settled)
+    columns = [replace(column) for column in table.columns if column.name != clock]
+    note = f"the lines' stamps are no even clock and were dropped; to use them, give --time {clock}"
+    as_they_are = Timed(columns, options.dt, [*table.warnings, note])
+    try:
+        timed = _by_clock(table, settled)
+    except ValueError:
+        return as_they_are
+    same_rows = len(timed.columns[0].values) == len(columns[0].values)
+    return timed if same_rows and not timed.obstacle else as_they_are
+
+
+def _by_clock(table: Table, options: Options) -> Timed:
+    clock, dt = find_clock(table, options), options.dt
     if clock is None:
         return _even(table, table.period, dt)
     table.columns = [c for c in table.columns if c is not clock.column and not c.stamps]
@@ -80,7 +99,7 @@ def _drop_blanks(table: Table) -> None:
         else:
             values[np.abs(values) >= _HUGE] = math.nan
             # An empty input or bit stays, so that no other column is mistaken for it.
-            if np.isnan(values).all() and _names.key(column.name) not in _ESSENTIAL:
+            if np.isnan(values).all() and _names.key(column.name) not in _names.ESSENTIAL:
                 if _names.is_familiar(column.name):
                     table.warnings.append(f"left out {column.name!r}, which has no numbers")
                 continue
@@ -124,7 +143,7 @@ def _even(table: Table, period: float | None, dt: float | None) -> Timed:
     if dt < period:
         raise ValueError(
             f"--dt is {dt:g} s, but the log was sampled every {period:g} s; leave out --dt, or "
-            "add --time none to overrule the file"
+            f"{table.ignore_time} to overrule the file"
         )
     count, ratio = len(table.columns[0].values), dt / period
     if ratio >= count:
@@ -133,13 +152,14 @@ def _even(table: Table, period: float | None, dt: float | None) -> Timed:
     _select(table, None, np.minimum(rows, count - 1))
     table.warnings.append(
         f"kept one row in {ratio:g}, as the log's period is {period:g} s and --dt is {dt:g} s; "
-        "add --time none to keep every row and overrule the file"
+        f"{table.ignore_time} to keep every row and overrule the file"
     )
     return Timed(table.columns, dt, table.warnings)
 
 
 def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Timed:
     name, steps = clock.column.name, np.diff(times)
+    ignore = f"{table.ignore_time} to take the rows as evenly spaced"
     if not len(steps):
         return _even(table, table.period, dt)
     if steps.min() < 0 or steps.max() == 0:
@@ -147,12 +167,15 @@ def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Time
         return _blocked(
             table,
             f"{name!r} does not advance at {table.where(row)}: it goes from {times[row - 1]:g} "
-            f"to {times[row]:g}; cut the log there, or {_IGNORE_TIME}",
+            f"to {times[row]:g}; cut the log there, or {ignore}",
         )
     repeats = _repeats(table.columns)
     step = _steady_step(times)
     finer = step and dt and dt < (1 - _SAME) * step * (clock.scale or 0)
-    if (step is None or finer) and _lists_changes(table.columns, repeats):
+    if (step is None or finer) and (
+        _lists_changes(table.columns, repeats)
+        or ((finer or _is_irregular(steps)) and lists_switchings(table.columns))
+    ):
         return _resample(table, clock, times, dt) if dt else _blocked(table, NEEDS_PERIOD)
     twice = repeats & (steps == 0)
     if 0 < twice.sum() == np.count_nonzero(steps == 0) <= 1 + len(steps) / 20:
@@ -174,13 +197,18 @@ def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Time
         elif stray >= 0.9:
             summary += f" (at {table.where(int(np.argmax(steps)) + 1)})"
             if clock.counts:
-                return _blocked(table, f"{summary}; {_IGNORE_TIME}")
+                return _blocked(table, f"{summary}; {ignore}")
             if dt is None:
-                return _blocked(table, f"{summary}; give --dt to resample it, or {_IGNORE_TIME}")
+                return _blocked(table, f"{summary}; give --dt to resample it, or {ignore}")
             table.warnings.append(summary)
             return _resample(table, clock, times, dt)
         table.warnings.append(f"{summary}; the rows are taken as evenly spaced, {step:g} apart")
     return _even(table, _period(table, clock, step, dt), dt)
+
+
+def _is_irregular(steps: Floats) -> bool:
+    usual = np.median(steps)
+    return bool(np.mean(np.abs(steps - usual) <= 0.1 * usual) < 0.8)
 
 
 def _spans(steps: Floats, period: float) -> bool:
@@ -229,7 +257,7 @@ def _fill_gaps(table: Table, steps: Floats) -> float | None:
             f"the time shows {counted(int(lost), 'lost sample')} in "
             f"{counted(int(gaps.sum()), 'gap')} (first before "
             f"{table.where(int(np.argmax(gaps)) + 1)}), kept as missing; if none was lost, "
-            f"{_IGNORE_TIME}"
+            f"{table.ignore_time} to take the rows as evenly spaced"
         )
         for column in table.columns:
             values = np.full(rows[-1] + 1, math.nan)
@@ -240,16 +268,21 @@ def _fill_gaps(table: Table, steps: Floats) -> float | None:
     return period if multiples.max() >= 10 else float(steps.sum() / multiples.sum())
 
 
-def _resample(table: Table, clock: Clock, times: Floats, dt: float) -> Timed:
+def seconds_in_unit(clock: Clock, dt: float, period: float | None = None) -> float:
+    """Return the seconds in the unit of a clock that is to be sampled every ``dt``."""
     # Sample numbers give a row each, unless the file says how long a sample is.
-    scale = (table.period or dt) if clock.counts else clock.scale
+    scale = (period or dt) if clock.counts else clock.scale
     if scale is None and dt < 1:
         raise ValueError(
             f"{clock.column.name!r} holds whole numbers with no unit, so it cannot be sampled "
             f"every {dt:g} s; give --time-unit"
         )
-    times = times * (scale or 1.0)
-    instants = ticks(times, dt, len(table.columns))
+    return scale or 1.0
+
+
+def _resample(table: Table, clock: Clock, times: Floats, dt: float) -> Timed:
+    times = (times - times[0]) * seconds_in_unit(clock, dt, table.period)
+    instants = ticks(times, dt, len(table.columns), to_the_end=lists_switchings(table.columns))
     columns = [replace(c, values=held(times, c.values, instants)) for c in table.columns]
     return Timed(columns, dt, [*table.warnings, sampled_note(len(times), dt)])
 

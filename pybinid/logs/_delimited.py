@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pybinid._checks import Floats
-from pybinid.logs._cells import Numbers, Stamps, is_comment, kind, split
+from pybinid.logs._cells import Numbers, is_comment, kind, split
 from pybinid.logs._header import Header
 from pybinid.logs._layout import Shape
+from pybinid.logs._stamps import Stamps, join_date_and_time
+from pybinid.logs._states import Words, is_state
 from pybinid.logs._table import Column, Table, Tally, check_size, counted, distinct, listed
 
 _BLOCK = 1 << 16  # Characters for one call of NumPy, few enough to stay in the cache.
@@ -21,10 +23,16 @@ _MESSAGE = re.compile(r"\W*[^\W\d_]{2}|\W*[A-Z] \(")
 
 
 def read_rows(
-    text: str, offset: int, line: int, shape: Shape, header: Header | None, numbers: Numbers
+    text: str,
+    offset: int,
+    line: int,
+    shape: Shape,
+    header: Header | None,
+    numbers: Numbers,
+    date_order: str | None,
 ) -> Table:
     """Read the table that begins at ``text[offset]``, on the line numbered ``line``."""
-    reader = _Reader(shape, header, numbers)
+    reader = _Reader(shape, header, numbers, date_order)
     if len(text) - offset > 1 << 26:  # Counting takes time, and a smaller text cannot be too much.
         check_size(text.count("\n", offset), len(shape.kinds))
     for block in _blocks(text, offset):
@@ -44,16 +52,22 @@ def _blocks(text: str, offset: int) -> Iterator[str]:
 class _Reader:
     """Gathers rows, and a tally of what was wrong with the lines that gave none."""
 
-    def __init__(self, shape: Shape, header: Header | None, numbers: Numbers) -> None:
+    def __init__(
+        self, shape: Shape, header: Header | None, numbers: Numbers, date_order: str | None
+    ) -> None:
         self.shape, self.numbers = shape, numbers
         self.width, self.used = len(shape.kinds), shape.used
         self.names = header.names if header else []
         self.units = header.units if header else []
-        self.converters = [self._converter(column) for column in shape.kinds]
+        self.readers = [self._reader(i, date_order) for i in range(self.width)]
+        self.converters: list[Callable[[str], float]] = [
+            reader if isinstance(reader, Stamps) else reader.__getitem__ for reader in self.readers
+        ]
         self.unusual: _Converters = {
             i: convert
             for i, convert in enumerate(self.converters)
-            if not all(_PLAIN.fullmatch(row[i]) for row in shape.rows)
+            if self.readers[i] is not numbers
+            or not all(_PLAIN.fullmatch(row[i]) for row in shape.rows)
             or (shape.separator == "," and any("," in row[i] for row in shape.rows))
         }
         self.every: _Converters = dict(enumerate(self.converters))
@@ -65,14 +79,15 @@ class _Reader:
         self.skipped, self.damaged, self.unreadable = Tally(), Tally(), Tally()
         self.spoiled: set[int] = set()  # Lines with a cell that could not be read.
 
-    def _converter(self, column: str) -> Callable[[str], float]:
-        if column == "number":
-            return self.numbers.__getitem__
+    def _reader(self, i: int, date_order: str | None) -> Numbers | Stamps | Words:
+        column = self.shape.kinds[i]
         if column == "stamp":
-            return Stamps()
-        if column == "text":
-            return lambda _: math.nan
-        return lambda cell: math.nan if (value := self.numbers.read(cell)) is None else value
+            return Stamps(date_order)
+        if column != "number":
+            return Words(None if column == "text" else self.numbers)
+        if any(is_state(row[i]) for row in self.shape.rows):
+            return Words(self.numbers, strict=True)
+        return self.numbers
 
     def read_block(self, block: str, first: int) -> int:
         """Read some lines, and return how many they were."""
@@ -202,6 +217,8 @@ class _Reader:
             return True
         if kinds[0] != "text" or not _MESSAGE.match(line):
             return False
+        if len(cells) == self.width and is_state(cells[0]) and isinstance(self.readers[0], Words):
+            return False
         if len(cells) == self.width > 1 and len(set(cells)) == 1:  # As in ERR,ERR.
             return False
         values = kinds.count("number") + kinds.count("stamp")
@@ -224,7 +241,7 @@ class _Reader:
         units = self.units + [""] * self.width
         titles = distinct(names[i] or str(i + 1) for i in range(self.width))
         columns = [
-            Column(titles[i], i + 1, values, units[i], self.shape.kinds[i] == "stamp")
+            Column(titles[i], i + 1, values, units[i])
             for i in range(self.width)
             for values in [np.concatenate([part[:, i] for part in self.parts])]
         ]
@@ -233,11 +250,23 @@ class _Reader:
             end -= 1  # A cut line or a row of totals, in which no cell can be trusted.
             for column in columns:
                 column.values[end] = math.nan
-        texts = [names[i] for i in range(self.width) if names[i] and self.shape.kinds[i] == "text"]
+        self.parts.clear()
+        meanings = [
+            note
+            for reader, column in zip(self.readers, columns, strict=True)
+            if not isinstance(reader, Numbers)
+            for note in reader.finish(column)
+        ]
+        texts = [
+            names[i]
+            for i, column in enumerate(columns)
+            if names[i] and self.shape.kinds[i] == "text" and np.isnan(column.values).all()
+        ]
         notes = [
             *self.skipped.report("skipped {} of text, which took no sample's place"),
             *self.damaged.report("skipped {} with too few or too many fields, as lost samples"),
             *self.unreadable.report("could not read {}, taken as missing", "cell"),
             *([f"left out the text in {listed(texts)}"] if texts else []),
+            *meanings,
         ]
-        return Table(columns, notes, lines=lines)
+        return Table(join_date_and_time(columns), notes, lines=lines)

@@ -1,7 +1,7 @@
 """The input and the bits of a log, made ready for an estimator."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Experiment:
         Everything that was skipped, inferred or filled in, the log's own warnings included.
     columns : dict
         The names of the columns taken as ``"input"``, ``"bit"`` and, if any, ``"threshold"``.
+        In a thermostat's log the first two may be the same.
     """
 
     u: Floats
@@ -39,13 +40,24 @@ class Experiment:
 
 
 def build(
-    chosen: Mapping[str, Column], level: float | None, dt: float | None, earlier: Sequence[str]
+    chosen: Mapping[str, Column],
+    level: float | None,
+    named: bool,
+    dt: float | None,
+    earlier: Sequence[str],
 ) -> Experiment:
-    """Make an experiment of the chosen columns."""
+    """Make an experiment of the chosen columns. See `to_bits` for ``level`` and ``named``."""
     for column in chosen.values():
         if np.isnan(column.values).all():
             raise ValueError(f"the column {column.name!r} has no numbers")
-    bits, notes = to_bits(chosen["bit"], level)
+    notes = []
+    if chosen["input"] is chosen["bit"] and _marks_changes(chosen["bit"].values):
+        column = replace(chosen["bit"], values=_held(chosen["bit"]))
+        column.values[: np.argmin(np.isnan(chosen["bit"].values))] = np.nan
+        chosen = {**chosen, "input": column, "bit": column}
+        notes.append(f"{column.name!r} is given only where it changes, so each state was held")
+    bits, more = to_bits(chosen["bit"], level, named)
+    notes += more
     u, unknown = _held(chosen["input"]), np.isnan(chosen["input"].values)
     thresholds = None
     if "threshold" in chosen:
@@ -71,6 +83,12 @@ def build(
         (*earlier, *notes),
         {role: chosen[role].name for role in ("input", "bit", "threshold") if role in chosen},
     )
+
+
+def _marks_changes(values: Floats) -> bool:
+    """Whether most rows are empty, and nearly all the others differ from the one before."""
+    known = values[~np.isnan(values)]
+    return 2 < len(known) < len(values) / 2 and bool(np.mean(np.diff(known) != 0) > 0.8)
 
 
 def _held(column: Column) -> Floats:

@@ -9,7 +9,12 @@ from pybinid.logs import _names
 from pybinid.logs._cells import Numbers, is_comment, kind, split
 
 _LOOK_BACK = 12  # Lines of chatter that may stand between a header and its data.
-_MARK = re.compile(r"^\s*(?:#+(?=\s*\w)|%|//)\s*")
+_MARK = re.compile(r"^\s*(?:#+(?=\s*[\w\"])|%|//|;(?=[^;]*$)|; (?=\w+;))\s*")
+_LIST = re.compile(
+    r"\W*(?:\w+ )?(?:channel|column|signal|field|name|header|format)s?(?: \w+)?(?: \(.*?\))?"
+    r" ?[:=](?!:)(.*)",
+    re.IGNORECASE,
+)
 _WORD_WITH_UNIT = re.compile(r'"[^"]*"|\S+(?: [(\[][^()\[\]]*[)\]])?')
 
 _PERIOD = (
@@ -38,16 +43,30 @@ class Header:
 
 
 def find_header(
-    lines: Sequence[str], start: int, separator: str | None, used: Sequence[int]
+    lines: Sequence[str], start: int, separator: str | None, used: Sequence[int], width: int
 ) -> Header | None:
-    """Return the header of data that begin at ``lines[start]`` and fill the columns ``used``."""
+    """Return the header of data that begin at ``lines[start]``.
+
+    They have ``width`` columns, of which those in ``used`` hold numbers or stamps.
+    """
     above = [i for i in range(start - 1, -1, -1) if lines[i].strip(' \t,;|"-=:+`')][:_LOOK_BACK]
-    rows = [_cells(lines[i], separator, used) for i in above]
+    widths = range(used[-1] + 1, width + 1)
+    lists = {i: match[1] for i in above if (match := _LIST.fullmatch(lines[i]))}
+    lists = {i: rest for i, rest in lists.items() if _is_remark(lines[i])}
+    rows = [[] if i in lists else _cells(lines[i], separator, widths) for i in above]
     scores = {}
     for distance, names in enumerate(rows):
         familiar = _familiar(names)
         if _could_name(names, used) and (familiar >= 2 or distance < 2 + familiar):
-            scores[distance] = (familiar, not _are_units(names, used), -distance)
+            setting = _is_remark(lines[above[distance]]) and ": " in lines[above[distance]]
+            if familiar >= 2 or not setting:
+                scores[distance] = (familiar, not _are_units(names, used), -distance)
+    if not any(familiar or not _is_remark(lines[above[-d]]) for familiar, _, d in scores.values()):
+        # No row of names stands above the data, but a comment may list them.
+        for rest in lists.values():
+            names = _cells(rest.strip(), separator, widths)
+            if len(names) in widths and _could_name(names, used):
+                return Header(names, [], start)
     if not scores:
         return _late_header(lines, start, separator, used)
     best = max(scores, key=scores.__getitem__)
@@ -69,16 +88,22 @@ def _late_header(
     return None
 
 
-def _cells(line: str, separator: str | None, used: Sequence[int]) -> list[str]:
+def _is_remark(line: str) -> bool:
+    return is_comment(line) or bool(_MARK.match(line))
+
+
+def _cells(line: str, separator: str | None, widths: range) -> list[str]:
     bare = _MARK.sub("", line)
+    if separator == ";" == line[:1] and len(split(line, separator)) in widths:
+        bare = line  # The first column has no name.
     cells = split(bare, separator)
-    if len(cells) == used[-1] + 1:
+    if len(cells) in (widths[0], widths[-1]):
         return cells
     # A header that was typed by hand need not be separated as its data are.
     others = [split(bare, ","), re.split(r"\s{2,}|\t", bare.strip()), _WORD_WITH_UNIT.findall(bare)]
     if separator is None or len(cells) == 1:
         for names in others:
-            if len(names) == used[-1] + 1 and (separator is None or _familiar(names)):
+            if len(names) in (widths[0], widths[-1]) and (separator is None or _familiar(names)):
                 return [name.strip('"') for name in names]
     return [] if separator is None or is_comment(line) else cells
 

@@ -10,14 +10,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pybinid.logs._cells import VALUES, Numbers, Stamps, is_comment, kind
+from pybinid.logs._cells import VALUES, Numbers, is_comment, kind
+from pybinid.logs._stamps import Stamps, join_date_and_time
+from pybinid.logs._states import Words, is_state
 from pybinid.logs._table import Column, Table, Tally, check_size, listed
 
 _PAIR = re.compile(
     r"""(?<!\w)([^\W\d](?:[^:=,;|\t"']{0,40}[^:=,;|\s"'])?)"""
     r"""(?!(?<=\d):\d\d:)["']? *[:=][ \t]*["']?"""  # Not the colon of 'Mar 2024 12:00:00'.
-    r"""((?![^\W\d]\w{0,40}[:=])[^\s,;|"'}]*(?:,\d+(?![\w.:]))?)"""
+    r"""(\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:[\d:.+-]+(?: [AP]M)?"""  # A stamp with a blank.
+    r"""|(?![^\W\d]\w{0,40}[:=])[^\s,;|"'}]*(?:,\d+(?![\w.:]))?)"""
 )
+_KEPT = (*VALUES, "state")
 _UNLABELLED = re.compile(r"\s*[-+]?[\d.]+[,;\s]")
 
 
@@ -25,7 +29,7 @@ _UNLABELLED = re.compile(r"\s*[-+]?[\d.]+[,;\s]")
 class Labels:
     """The labels that recur in a log."""
 
-    kinds: dict[str, str]  # "number" or "stamp", for each label.
+    kinds: dict[str, str]  # "number", "stamp" or "state", for each label.
     one_a_line: bool  # A sample is spread over several lines.
     score: float  # Roughly, the number of lines that showed it.
 
@@ -35,8 +39,11 @@ def find_labels(sample: Sequence[str]) -> Labels | None:
     numbers = Numbers()
     lines = []
     for text in sample:
-        found = {label: kind(cell, numbers) for label, cell in _PAIR.findall(text[:4000])}
-        lines.append({label: found[label] for label in found if found[label] in VALUES})
+        found = {
+            label: "state" if is_state(cell) else kind(cell, numbers)
+            for label, cell in _PAIR.findall(text[:4000])
+        }
+        lines.append({label: found[label] for label in found if found[label] in _KEPT})
     counts = Counter(label for line in lines for label in line)
     least = max(min(2, len(sample)), max(counts.values(), default=0) / 4)
     kinds = {label: line[label] for line in lines for label in line if counts[label] >= least}
@@ -46,13 +53,19 @@ def find_labels(sample: Sequence[str]) -> Labels | None:
     return Labels(kinds, max(sizes) == 1 < len(kinds), 0.9 * len(sizes))
 
 
-def read_labelled(text: str, labels: Labels, numbers: Numbers) -> Table:
+def read_labelled(text: str, labels: Labels, numbers: Numbers, date_order: str | None) -> Table:
     """Read every line that has a known label."""
     width = len(labels.kinds)
     check_size(text.count("\n") / (width if labels.one_a_line else 1), width)
     places = {label: i for i, label in enumerate(labels.kinds)}
+    readers = {
+        label: Stamps(date_order) if found == "stamp" else Words(numbers, strict=True)
+        for label, found in labels.kinds.items()
+        if found != "number"
+    }
     converters = [
-        Stamps() if found == "stamp" else numbers.__getitem__ for found in labels.kinds.values()
+        reader if isinstance(reader, Stamps) else reader.__getitem__
+        for reader in (readers.get(label, numbers) for label in places)
     ]
     values, lines, empty = array("d"), array("i"), array("d", [math.nan] * width)
     skipped, damaged, strange = Tally(), Tally(), Tally()
@@ -89,20 +102,18 @@ def read_labelled(text: str, labels: Labels, numbers: Numbers) -> Table:
         if not sound:
             damaged.add(number, line)
         elif not usual and not numbers.thousands and [pair[0] for pair in pairs] == list(places):
-            usual = None if _UNLABELLED.match(line) else _pattern(line)
+            usual = None if readers or _UNLABELLED.match(line) else _pattern(line)
     table = np.array(values).reshape(-1, width)
-    columns = [
-        Column(label, i + 1, table[:, i].copy(), stamps=labels.kinds[label] == "stamp")
-        for label, i in places.items()
-    ]
+    columns = [Column(label, i + 1, table[:, i].copy()) for label, i in places.items()]
     notes = [
         *skipped.report("skipped {} of text, which took no sample's place"),
         *damaged.report("found {} with a value missing or damaged"),
         *strange.report("ignored a value without a known label on {}"),
+        *(note for label in readers for note in readers[label].finish(columns[places[label]])),
     ]
     if labels.one_a_line:
         notes.append(f"each value has its own line; a sample is taken to be {listed(places)}")
-    return Table(columns, notes, lines=np.array(lines, np.int32))
+    return Table(join_date_and_time(columns), notes, lines=np.array(lines, np.int32))
 
 
 def _pattern(line: str) -> re.Pattern[str]:

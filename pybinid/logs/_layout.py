@@ -1,5 +1,6 @@
 """Work out from the head of a text file how its table is laid out."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from pybinid.logs import _names
 from pybinid.logs._cells import VALUES, Numbers, is_comment, kind, split
 from pybinid.logs._header import Header, find_header
+from pybinid.logs._states import is_state
 from pybinid.logs._table import check_size, excerpt
 
 # In order of preference. Blanks also stand inside dates and notes, so they count for less.
@@ -44,10 +46,13 @@ def find_shape(sample: Sequence[str]) -> Shape | None:
     for separator, trust in _SEPARATORS.items():
         scores: defaultdict[int, float] = defaultdict(float)
         rows = defaultdict(list)
+        if separator is None and best and _has_spaced_stamps(best):
+            break
         for line in sample:
             cells = split(line, separator)
             check_size(1, len(cells))
-            weight = trust * _weight([kind(cell, numbers) for cell in cells])
+            kinds = [kind(cell, numbers) for cell in cells]
+            weight = trust * (_weight(kinds) or 0.01 * all(map(is_state, cells)))
             if weight:
                 scores[len(cells)] += weight
                 rows[len(cells)].append(cells)
@@ -56,8 +61,24 @@ def find_shape(sample: Sequence[str]) -> Shape | None:
                 columns = zip(*rows[width], strict=True)
                 kinds = [_column_kind(column, numbers) for column in columns]
                 shape = Shape(separator, kinds, rows[width], score)
+                if not shape.used and score > 0.005 * len(sample) and _only_states(shape):
+                    shape.kinds = ["number"] * width
                 best = shape if shape.used else best
     return best
+
+
+def _only_states(shape: Shape) -> bool:
+    return all(is_state(cell) for row in shape.rows for cell in row)
+
+
+def _has_spaced_stamps(shape: Shape) -> bool:
+    """Whether blanks would only cut up the stamps of a table whose other cells are words."""
+    cells = list(zip(shape.rows[len(shape.rows) // 2], shape.kinds, strict=True))
+    return (
+        len(shape.rows) > 1
+        and any(" " in cell and found == "stamp" for cell, found in cells)
+        and not any(found == "text" and re.search(r"(^| )-?\d", cell) for cell, found in cells)
+    )
 
 
 def _weight(kinds: Sequence[str]) -> float:
@@ -74,6 +95,8 @@ def _weight(kinds: Sequence[str]) -> float:
 def _column_kind(cells: Sequence[str], numbers: Numbers) -> str:
     counts = Counter(kind(cell, numbers) for cell in cells)
     present = max(("number", "stamp", "text"), key=counts.__getitem__)
+    if present == "number" and counts["text"] and _are_states(cells, numbers):
+        return "text"
     if present == "text" and 2 * counts["missing"] > len(cells):
         return "missing"  # A rare note, or the keys of a preamble.
     if present == "number" and 2 * counts["missing"] > len(cells) and counts["text"]:
@@ -81,13 +104,24 @@ def _column_kind(cells: Sequence[str], numbers: Numbers) -> str:
     return present if counts[present] else "missing"
 
 
+def _are_states(cells: Sequence[str], numbers: Numbers) -> bool:
+    """Whether a word such as off is just one of a column's states, as it is beside heat."""
+    others = [cell for cell in cells if kind(cell, numbers) == "text"]
+    plain = [cell for cell in cells if kind(cell, numbers) == "number"]
+    one_sided = len({numbers[cell] for cell in plain}) == 1 and len(others) > 2
+    return all(map(is_state, plain)) and (one_sided or any(map(is_state, others)))
+
+
 def locate(lines: Sequence[str], shape: Shape) -> tuple[Header | None, int]:
     """Return the header, if there is one, and the index of the first line of the data."""
     numbers, used = Numbers(), shape.used
+    states = _only_states(shape)
 
     def kinds_in(line: str) -> list[str]:
         cells = [] if is_comment(line) else split(line, shape.separator)
-        return [kind(cell, numbers) for cell in cells] if len(cells) > used[-1] else []
+        if len(cells) <= used[-1]:
+            return []
+        return ["number" if states and is_state(cell) else kind(cell, numbers) for cell in cells]
 
     def is_data(line: str) -> bool:
         kinds = kinds_in(line)
@@ -107,9 +141,14 @@ def locate(lines: Sequence[str], shape: Shape) -> tuple[Header | None, int]:
         start = next((i for i, line in enumerate(lines) if has_values(line)), 0)
     while start and has_values(lines[start - 1]):
         start -= 1
-    header = find_header(lines, start, shape.separator, used) or _short_header(lines, start, shape)
-    header = header or _implied_header(lines, start, shape)
-    return header, header.end if header else start
+    header = find_header(lines, start, shape.separator, used, len(shape.kinds))
+    header = header or _short_header(lines, start, shape) or _implied_header(lines, start, shape)
+    if header is None:
+        return None, start
+    end = header.end
+    while end < start and is_comment(lines[end]):  # They may state the period.
+        end += 1
+    return header, end
 
 
 def _implied_header(lines: Sequence[str], start: int, shape: Shape) -> Header | None:
@@ -130,6 +169,12 @@ def _short_header(lines: Sequence[str], start: int, shape: Shape) -> Header | No
     """Deal with a header that has too few names."""
     names = split(lines[start - 1], shape.separator) if start else []
     width = shape.used[-1] + 1
+    if (
+        len(names) == width - 1 > 1
+        and shape.kinds[:2] == ["stamp", "stamp"]
+        and _names.is_time(names[0])
+    ):
+        return Header(["", *names], [], start)  # A blank parts the date from the time.
     if not 2 <= len(names) < width or sum(map(_names.is_familiar, names)) < 2:
         return None
     first = [row[0] for row in shape.rows]

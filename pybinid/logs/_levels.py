@@ -37,8 +37,11 @@ def is_binary(values: Floats) -> bool:
     return bool(np.all((values == 0) | (values == 1) | np.isnan(values)))
 
 
-def to_bits(column: Column, level: float | None) -> tuple[Floats, list[str]]:
-    """Return 0, 1 and NaN, and what was done to get them. ``level`` splits low from high."""
+def to_bits(column: Column, level: float | None, named: bool) -> tuple[Floats, list[str]]:
+    """Return 0, 1 and NaN, and what was done to get them.
+
+    ``level`` splits low from high. ``named`` says that the user chose the column.
+    """
     values, name = column.values, column.name
     missing = np.isnan(values)
     if level is not None:
@@ -47,10 +50,10 @@ def to_bits(column: Column, level: float | None) -> tuple[Floats, list[str]]:
         return values.copy(), []
     levels = two_levels(values)
     if levels is None:
+        other = "" if named else "name the bit's column with --bit, or "
         raise ValueError(
             f"{name!r} does not have two levels: it runs from {np.nanmin(values):g} to "
-            f"{np.nanmax(values):g}; name the bit's column with --bit, or give the value that "
-            "divides 0 from 1 with --bit-level"
+            f"{np.nanmax(values):g}; {other}give the value that divides 0 from 1 with --bit-level"
         )
     low, high = levels
     notes = [] if levels == (0, 1) else [f"in {name!r}, took {low:g} as 0 and {high:g} as 1"]

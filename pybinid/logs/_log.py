@@ -4,15 +4,18 @@ import os
 
 from pybinid import _checks
 from pybinid._checks import Floats
-from pybinid.logs import _npy, _vcd
+from pybinid.logs import _gzip, _npy, _vcd, _workbook
 from pybinid.logs._clock import Timed, place
+from pybinid.logs._dates import ORDERS
 from pybinid.logs._experiment import Experiment, build
 from pybinid.logs._names import SECONDS
 from pybinid.logs._roles import assign
 from pybinid.logs._source import decode, read_bytes
+from pybinid.logs._table import Options
 from pybinid.logs._text import read_text
 
 TIME_UNITS = ("ps", "ns", "us", "ms", "s", "min", "h", "day")
+DATE_ORDERS = tuple(ORDERS)
 
 
 class Log:
@@ -56,6 +59,7 @@ class Log:
         input, bit, threshold_column : str or int, optional
             A column's name, or its number in the file, from 1. By default each is found by its
             name, or else by its contents. ``threshold_column="none"`` ignores such a column.
+            A thermostat's on/off column may be both the input and the bit.
         bit_level : float, optional
             The bit is 1 where its column exceeds this. By default its two levels are found.
 
@@ -73,8 +77,8 @@ class Log:
         if self._timed.obstacle:
             raise ValueError(self._timed.obstacle)
         wanted = {"input": input, "bit": bit, "threshold": threshold_column}
-        chosen, notes = assign(self._timed.columns, wanted)
-        return build(chosen, bit_level, self.dt, [*self.warnings, *notes])
+        chosen, notes = assign(self._timed.columns, wanted, bit_level is not None, self.dt)
+        return build(chosen, bit_level, bit is not None, self.dt, [*self.warnings, *notes])
 
 
 def read_log(
@@ -84,10 +88,12 @@ def read_log(
     time: str | int | None = None,
     time_unit: str | None = None,
     decimal: str | None = None,
+    date_order: str | None = None,
+    sheet: str | int | None = None,
 ) -> Log:
-    """Read a text table, a serial monitor's lines, a VCD file or a .npy file.
+    """Read a table, a serial monitor's lines, a list of events, or an .xlsx, VCD or .npy file.
 
-    The form is told from the contents, never from the file's name.
+    The form is told from the contents, never from the file's name. Any may be packed with gzip.
 
     Parameters
     ----------
@@ -103,6 +109,11 @@ def read_log(
         The unit of that column. By default it is the one the file gives, or else seconds.
     decimal : {".", ","}, optional
         The decimal mark, which matters only for numbers such as 1,234.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year in dates such as 05/03/24. By default it is the one that
+        fits every date, and among several the one that makes the log shortest.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 1. By default it is the one with most rows.
 
     Returns
     -------
@@ -120,11 +131,33 @@ def read_log(
     unit = None
     if time_unit is not None:
         unit = SECONDS[_checks.choice("time_unit", time_unit, TIME_UNITS)]
-    data = read_bytes(source)
-    if data.startswith(_npy.MAGIC):
-        return Log(place(_npy.read_npy(data), dt, time, unit))
-    text = decode(data)
+    if date_order is not None:
+        _checks.choice("date_order", date_order, DATE_ORDERS)
+    return Log(_read(source, Options(dt, time, unit, decimal, date_order), sheet))
+
+
+def _read(source: str | os.PathLike[str], options: Options, sheet: str | int | None) -> Timed:
+    data, cut = _gzip.unpack(read_bytes(source))
+    if data.startswith(_workbook.MAGIC):
+        text, notes = _workbook.sheet_text(data, sheet)
+    elif sheet is not None:
+        raise ValueError(f"--sheet is {sheet!r}, but the log is no workbook; leave it out")
+    elif data.startswith(_npy.MAGIC):
+        return place(_npy.read_npy(data), options)
+    else:
+        text, notes = decode(data), []
     del data  # A large log should not be held twice.
-    if _vcd.is_vcd(text):
-        return Log(_vcd.read_vcd(text, dt, unit))
-    return Log(place(read_text(text, decimal), dt, time, unit))
+    if cut:
+        text = text[: text.rfind("\n") + 1]
+        notes.append("the gzip file is cut short, so the log ends at its last whole line")
+    try:
+        if _vcd.is_vcd(text):
+            timed = _vcd.read_vcd(text, options.dt, options.unit)
+        else:
+            timed = read_text(text, options)
+    except ValueError as error:
+        if notes:  # The wrong sheet or a missing end may be the real cause.
+            raise ValueError(f"{error} (note: {'; '.join(notes)})") from None
+        raise
+    timed.warnings[:0] = notes
+    return timed

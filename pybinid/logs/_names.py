@@ -6,27 +6,49 @@ from collections.abc import Sequence
 from pybinid.logs._table import Column, listed
 
 
-def _words(text: str) -> frozenset[str]:
+def vocabulary(text: str) -> frozenset[str]:
+    """Return the set of the words in a text."""
     return frozenset(text.split())
 
 
 #: For each role, the names that settle it and the names that suggest it.
 ROLES = {
     "input": (
-        _words("u input"),
-        _words("in vin x drive pwm duty excitation stimulus command cmd control actuator heater"),
+        vocabulary("u input"),
+        vocabulary(
+            "in vin x drive pwm duty excitation stimulus command cmd control actuator heater"
+        ),
     ),
     "bit": (
-        _words("bit bits"),
-        _words("s spike spikes comparator comp cmp sensor switch pin gpio state output out y"),
+        vocabulary("bit bits"),
+        vocabulary("s spike spikes comparator comp cmp sensor switch pin gpio state output out y"),
     ),
-    "threshold": (_words("threshold thresholds"), _words("thresh thres thr vth vthr vref c")),
+    "threshold": (
+        vocabulary("threshold thresholds"),
+        vocabulary("thresh thres thr vth vthr vref c"),
+    ),
 }
-TIME = _words("time times timestamp timestamps datetime elapsed zeit temps tiempo tempo tijd 时间")
+ESSENTIAL = ROLES["input"][0] | ROLES["bit"][0]
+TIME = vocabulary(
+    "time times timestamp timestamps datetime elapsed zeit temps tiempo tempo tijd 时间"
+)
 #: Names that mean time or a count only if the values rise: T may be a temperature.
-MAYBE_TIME = _words("t ts date stamp clock x")
-COUNT = _words(
+MAYBE_TIME = vocabulary("t ts date stamp clock x epoch unix unixtime utc")
+COUNT = vocabulary(
     "k n i x no nr idx index sample samples seq sequence step count counter tick unnamed"
+)
+#: What a thermostat switches, what it measures, what it aims at, and what else is logged with it.
+SWITCHED = vocabulary(
+    "heater heating heat relay relais ssr boiler burner furnace compressor cooler cooling chiller "
+    "fridge freezer element valve action thermostat heizung brenner chauffage"
+)
+MEASURED = vocabulary(
+    "temp temperature temperatur température temperatura tempc tempf probe pv thermocouple "
+    "thermistor ntc celsius fahrenheit degc degf ambient humidity"
+)
+SETPOINT = vocabulary("setpoint setpoints set sp target desired goal soll sollwert consigne")
+BYSTANDERS = vocabulary(
+    "fan light lights lamp door window motion occupancy presence alarm wifi mode away battery"
 )
 
 SECONDS = {
@@ -84,6 +106,22 @@ def is_unit(text: str) -> bool:
     """Whether a cell would be at home in a row of units."""
     text = text.casefold()
     return text in SECONDS or text == "sequence" or bool(_UNIT.fullmatch(text))
+
+
+def mentions(name: str, wanted: frozenset[str]) -> bool:
+    """Whether a name, without its scope and unit, has one of these words, numbered or not."""
+    return any(word.rstrip("0123456789") in wanted for word in key(name).split())
+
+
+def is_setpoint(name: str) -> bool:
+    """Whether a name means the level that a thermostat aims at."""
+    # Home Assistant calls a thermostat's set point its temperature.
+    return mentions(name, SETPOINT) or bool(re.fullmatch(r"climate\.\w+\.temperature", name))
+
+
+def is_measured(name: str) -> bool:
+    """Whether a name or its unit means a temperature or the like."""
+    return mentions(name, MEASURED) or bool(re.search(r"°|[(\[](?:deg ?)?[CFK][)\]]", name))
 
 
 def is_familiar(name: str) -> bool:

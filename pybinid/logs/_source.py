@@ -5,14 +5,17 @@ import io
 import os
 import re
 import sys
+from collections.abc import Iterator
 from typing import BinaryIO
 
 from pybinid.logs._table import MAX_BYTES
 
 _FOREIGN = {
-    b"PK\x03\x04": "a zip archive, such as .xlsx, .ods, .npz or .sr; export it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-    b"\x1f\x8b\x08": "compressed with gzip; unpack it, or pipe it to standard input",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as plain .xlsx or as CSV",
+    b"BZh91AY": "compressed with bzip2; unpack it, or pack it with gzip",
+    b"\xfd7zXZ": "compressed with xz; unpack it, or pack it with gzip",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it, or pack it with gzip",
+    b"SQLite format": "an SQLite database; export it as CSV",
     b"MATLAB ": "a MAT-file; export it as CSV",
     b"\x89HDF": "an HDF5 file; export it as CSV",
     b"PAR1": "a Parquet file; export it as CSV",
@@ -35,7 +38,7 @@ def read_bytes(source: str | os.PathLike[str]) -> bytes:
             return _read_stream(sys.stdin.buffer)
         with open(source, "rb") as stream:
             size = os.fstat(stream.fileno()).st_size
-            _check_length(size)
+            check_length(size)
             return stream.read() if size else _read_stream(stream)  # A pipe has no size.
     except OSError as error:
         raise ValueError(f"cannot read {os.fspath(source)}: {error.strerror}") from error
@@ -46,13 +49,16 @@ def _read_stream(stream: BinaryIO) -> bytes:
     while part := stream.read(1 << 22):
         parts.append(part)
         size += len(part)
-        _check_length(size)
+        check_length(size)
     return b"".join(parts)
 
 
-def _check_length(size: int) -> None:
+def check_length(size: int, state: str = "") -> None:
+    """Refuse a log of too many bytes."""
     if size > MAX_BYTES:
-        raise ValueError(f"the log is larger than the limit of {MAX_BYTES:,} bytes; split it")
+        raise ValueError(
+            f"the log is larger than the limit of {MAX_BYTES:,} bytes{state}; split it"
+        )
 
 
 def decode(data: bytes) -> str:
@@ -60,6 +66,8 @@ def decode(data: bytes) -> str:
     for magic, kind in _FOREIGN.items():
         if data.startswith(magic):
             raise ValueError(f"the log is {kind}")
+    if data[257:263] in (b"ustar\0", b"ustar "):
+        raise ValueError("the log is a tar archive; unpack it, and name one of its files")
     encoding = _wide_encoding(data[:4096])
     if encoding:
         text = data.decode(encoding, "replace")
@@ -81,6 +89,11 @@ def decode(data: bytes) -> str:
     if len(_CONTROL.findall(middle)) > 8 + len(middle) // 20:
         raise ValueError("the log is a binary file of an unknown kind; export it as CSV or VCD")
     return text
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield each line with its number, without ever holding a second copy of the text."""
+    return enumerate((match[0] for match in re.finditer(r"(?m)^.*", text)), 1)
 
 
 def _wide_encoding(head: bytes) -> str | None:

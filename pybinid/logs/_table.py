@@ -14,6 +14,22 @@ MAX_COLUMNS = 10_000
 MAX_VALUES = 100_000_000  # Rows times columns: 800 MB of float64.
 
 
+@dataclass(frozen=True)
+class Options:
+    """What the user said about how to read the file."""
+
+    dt: float | None
+    time: str | int | None
+    unit: float | None  # Seconds in the unit of the time.
+    decimal: str | None
+    date_order: str | None
+
+    @property
+    def untimed(self) -> bool:
+        """Whether the rows are to be taken as evenly spaced, whatever the file says."""
+        return isinstance(self.time, str) and self.time.lower() == "none"
+
+
 @dataclass(eq=False)
 class Column:
     """One column of a file."""
@@ -23,6 +39,10 @@ class Column:
     values: Floats
     unit: str = ""  # From a row of units.
     stamps: bool = False  # It held dates or times of day, and now holds seconds.
+    dated: bool = False  # Its stamps had dates.
+    worded: bool = False  # It held states such as Heating and Idle, and now holds their levels.
+    guessed: bool = False  # Neither of its two words is a known state.
+    afternoon: bool = False  # It held AM and PM, and now holds 0 and 1.
 
     @property
     def named(self) -> bool:
@@ -38,6 +58,8 @@ class Table:
     warnings: list[str]
     period: float | None = None  # Seconds, where the file states it.
     lines: NDArray[np.int32] | None = None  # The line of each row, in a text file.
+    loose: bool = False  # Its stamps may tell only when each line arrived.
+    ignore_time: str = "give --time none"  # How this user can overrule the file's time.
 
     def where(self, row: int) -> str:
         """Name a row so that the user can find it."""

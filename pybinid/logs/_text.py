@@ -1,13 +1,18 @@
-"""Read a table from text, whatever surrounds and separates it."""
+"""Read a log from text, whatever surrounds and separates its values."""
 
 import re
 
 from pybinid.logs._cells import Numbers, split, thousands_mark
+from pybinid.logs._clock import Timed, place
 from pybinid.logs._delimited import read_rows
+from pybinid.logs._events import read_events
 from pybinid.logs._header import stated_period
 from pybinid.logs._labelled import find_labels, read_labelled
 from pybinid.logs._layout import find_shape, locate, sample_lines
-from pybinid.logs._table import Table, Tally, excerpt
+from pybinid.logs._line_protocol import read_line_protocol
+from pybinid.logs._long import read_long
+from pybinid.logs._states import is_state
+from pybinid.logs._table import Options, Table, Tally, excerpt
 
 _HEAD = 1 << 20  # Characters in which the data must begin.
 _HEAD_LINES = 4000
@@ -20,11 +25,27 @@ _ARRIVAL = re.compile(
 _WRAPPED = re.compile(r'^[(\["]([^()\[\]"\n]*)[)\]"],?$', re.MULTILINE)
 # The bytes of a serial port, printed by Python without decoding.
 _BYTES = re.compile(r"^b'([^'\\\n]*)(?:\\r)?(?:\\n)?'$", re.MULTILINE)
+# A state with no colon after a labelled reading, as in 'Temp=20.1 heater on'.
+_LAST_WORDS = re.compile(r"(?<=[\dCF%])[ ,;|-]+(?:([^\W\d]\w*) )?([^\W\d]+) *$", re.MULTILINE)
 
 
-def read_text(text: str, decimal: str | None) -> Table:
-    """Read a delimited or labelled table. ``decimal`` is the decimal mark, if the user gave it."""
+def read_text(text: str, options: Options) -> Timed:
+    """Read a table, labelled lines, a long table or event lines."""
     head = _head(text)
+    sample = sample_lines(head)
+    numbers = Numbers({".": ",", ",": ".", None: None}[options.decimal])
+    stamps = (match[0] for line in sample if (match := _ARRIVAL.match(line)))
+    monitor = 2 * sum(not re.match(r"\[[\d/.-]+[ T]", stamp) for stamp in stamps) > len(sample)
+    timed = read_long(text, head, sample, numbers, options)
+    timed = timed or read_line_protocol(text, sample, numbers, options)
+    timed = timed or read_events(text, head, sample, monitor, numbers, options)
+    if timed:
+        timed.warnings += _guessed_mark(numbers, options)
+        return timed
+    return place(_read_table(text, head, Numbers(numbers.thousands), options), options)
+
+
+def _read_table(text: str, head: list[str], numbers: Numbers, options: Options) -> Table:
     sample = sample_lines(head)
     for wrapping, inside in ((_ARRIVAL, ""), (_WRAPPED, r"\1"), (_BYTES, r"\1")):
         if 2 * sum(bool(wrapping.match(line)) for line in sample) > len(sample):
@@ -32,30 +53,40 @@ def read_text(text: str, decimal: str | None) -> Table:
             head = _head(text)
             sample = sample_lines(head)
     shape, labels = find_shape(sample), find_labels(sample)
-    numbers = Numbers({".": ",", ",": ".", None: None}[decimal])
     text, notes = _without_cut_number(text)
 
     if labels and (shape is None or labels.score > shape.score):
-        table = read_labelled(text, labels, numbers)
+        if 2 * sum(_LAST_WORDS.sub(_label_state, line) != line for line in sample) > len(sample):
+            text = _LAST_WORDS.sub(_label_state, text)
+            labels = find_labels(sample_lines(_head(text))) or labels
+        table = read_labelled(text, labels, numbers, options.date_order)
         first = int(table.lines[0]) if table.lines is not None and len(table.lines) else 1
         table.period = stated_period(head[: first - 1], None)
     elif shape:
-        if decimal is None:
+        if options.decimal is None:
             columns = ([row[i] for row in shape.rows] for i in shape.used)
             numbers.thousands = thousands_mark(columns, "," if shape.separator == "," else ".,")
         header, start = locate(head, shape)
         offset = sum(map(len, head[:start])) + start
-        table = read_rows(text, offset, start + 1, shape, header, numbers)
+        table = read_rows(text, offset, start + 1, shape, header, numbers, options.date_order)
         beside = 20 if shape.used[0] > 1 else 0  # Settings may stand left of the first rows.
         table.period = stated_period(head[: start + beside], header)
         notes = _passed_over(head[:start], shape.separator, header is not None) + notes
     else:
         raise ValueError(f"the log has no rows of numbers; it begins {excerpt(text.lstrip()[:80])}")
-    if numbers.guess and decimal is None:
-        cell, value = numbers.guess
-        notes.append(f"read {cell!r} as {value:g}; if that is wrong, give --decimal")
-    table.warnings += notes
+    table.warnings += notes + _guessed_mark(numbers, options)
     return table
+
+
+def _guessed_mark(numbers: Numbers, options: Options) -> list[str]:
+    if not numbers.guess or options.decimal:
+        return []
+    cell, value = numbers.guess
+    return [f"read {cell!r} as {value:g}; if that is wrong, give --decimal"]
+
+
+def _label_state(match: re.Match[str]) -> str:
+    return f",{match[1] or 'state'}={match[2]}" if is_state(match[2]) else match[0]
 
 
 def _head(text: str) -> list[str]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from pybinid._checks import Floats
 from pybinid.logs import _names
-from pybinid.logs._table import Column, Table, counted
+from pybinid.logs._table import Column, Options, Table, counted
+from pybinid.logs._unix import from_digits, unix_unit
 
 _GLANCE = 2000  # Rows that are enough to tell what a column is.
 _SERIAL_DATES = (36526, 73051)  # The years 2000 to 2100, as spreadsheets count days.
@@ -38,14 +39,26 @@ def _whole(values: Floats) -> bool:
     return not np.any(values[:_GLANCE] % 1 > 0)
 
 
-def find_clock(table: Table, wanted: str | int | None, unit: float | None) -> Clock | None:
-    """Return the column named ``wanted``, or else the one that is evidently the clock."""
-    column = _names.find(table.columns, wanted, "--time") if wanted is not None else _search(table)
+def find_clock(table: Table, options: Options) -> Clock | None:
+    """Return the column that the user named, or else the one that is evidently the clock."""
+    wanted, unit = options.time, options.unit
+    if wanted is None:
+        column = _search(table, unit)
+    else:
+        column = _names.find(table.columns, wanted, "--time")
     if column is None:
         return None
-    if column.stamps:
+    if column.stamps or (unit is None and from_digits(column)):
         return Clock(column, 1.0, counts=False)
     scale = unit or _names.time_unit(column.unit) or _names.time_unit(column.name)
+    unix = None if scale else unix_unit(column.values, options.dt or table.period)
+    if unix:
+        scale = _names.SECONDS[unix]
+        if unix != "s" or _whole(column.values):
+            table.warnings.append(
+                f"took {column.name!r} as Unix time in {unix}, by its size; "
+                "if it is not, give --time-unit"
+            )
     if scale or not _whole(column.values):
         if not scale and _SERIAL_DATES[0] < column.values[0] < _SERIAL_DATES[1]:
             table.warnings.append(
@@ -56,7 +69,11 @@ def find_clock(table: Table, wanted: str | int | None, unit: float | None) -> Cl
     return Clock(column, None, counts)
 
 
-def _search(table: Table) -> Column | None:
+def _search(table: Table, unit: float | None) -> Column | None:
+    dates = [column for column in table.columns if _is_date_alone(column)]
+    if dates and len(dates) < len(table.columns):
+        table.warnings.append(f"left out {dates[0].name!r}, which has dates but no times of day")
+        table.columns = [column for column in table.columns if column not in dates]
     columns = table.columns
     stamps = [column for column in columns if column.stamps]
     if stamps:  # The time of day, where the date has a column of its own.
@@ -72,6 +89,9 @@ def _search(table: Table) -> Column | None:
     for column in columns:
         if _names.key(column.name) in _names.TIME:
             return column  # Whatever is wrong with it must be reported.
+    for column in columns:
+        if len(columns) > 1 and _is_unix_time(column):
+            return column
     first = columns[0]
     for column in columns:
         # A data frame saves its index as a first column with no name.
@@ -85,10 +105,28 @@ def _search(table: Table) -> Column | None:
             )
             return first
         table.warnings.append(
-            f"column {first.name} rises like a clock; if it is one, give --time {first.name} "
-            "and --time-unit, so that lost samples are noticed"
+            f"column {first.name} rises like a clock; if it is one, give --time {first.name}"
+            f"{'' if unit else ' and --time-unit'}, so that lost samples are noticed"
         )
     return None
+
+
+def _is_date_alone(column: Column) -> bool:
+    """Whether a column gives the same date for many rows, and nothing finer."""
+    values = column.values
+    if not column.dated or np.any(values[:_GLANCE] % 86400 > 0) or np.any(values % 86400 > 0):
+        return False
+    return bool(2 * np.count_nonzero(np.diff(values) == 0) > len(values) - 1)
+
+
+def _is_unix_time(column: Column) -> bool:
+    """Whether a column is Unix time by its values alone."""
+    values = column.values[:_GLANCE]
+    unit = unix_unit(values, None)
+    if unit is None or len(values) < 3 or not (rises(values) or rises(-values)):
+        return False
+    # A 32-bit count of microseconds can be as large as Unix seconds, but takes longer steps.
+    return unit != "s" or float(np.nanmin(np.abs(np.diff(values[~np.isnan(values)])))) <= 900
 
 
 def mend(clock: Clock, table: Table) -> Floats:

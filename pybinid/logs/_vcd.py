@@ -110,7 +110,8 @@ def read_vcd(text: str, dt: float | None, unit: float | None) -> Timed:
     if scale and dt:
         instants = ticks(times * scale, dt, len(traces)) / scale
         notes.append(sampled_note(len(times), dt))
-    check_size(len(instants), len(traces), "dump fewer variables, or sample them with --dt")
+    cure = "dump fewer variables" + ("" if dt else ", or sample them with --dt")
+    check_size(len(instants), len(traces), cure)
     columns = [
         Column(name, number, held(np.array(trace.times), np.array(trace.values), instants))
         for number, (name, trace) in enumerate(zip(_titles(traces), traces, strict=True), 1)

@@ -1,7 +1,6 @@
 """Damage never shifts time unnoticed, and each ambiguity names the flag that settles it."""
 
 import io
-import re
 import runpy
 from pathlib import Path
 
@@ -9,22 +8,9 @@ import numpy as np
 import pytest
 from numpy import nan
 from numpy.testing import assert_array_equal
+from thermostat import warned
 
 from pybinid.logs import read_log
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "log"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_log(path, **options)
-
-    return read
-
-
-def warned(result, pattern):
-    return any(re.search(pattern, warning) for warning in result.warnings)
 
 
 def timed(times, name="time"):
@@ -75,6 +61,12 @@ def test_bad_lines_deep_in_a_long_log_are_found_by_number(read):
     assert_array_equal(log.signals["u"], expected)
     assert warned(log, "line 40002: 'overheated'")
     assert warned(log, "line 45003: '12'")
+
+
+def test_endless_number_in_a_column_of_words_is_no_state(read):
+    log = read("u,state\n" + "1,on\n2,off\n" * 3 + f"3,{'9' * 400}\n")
+    assert_array_equal(log.signals["state"], [1, 0, 1, 0, 1, 0, nan])
+    assert list(read(f"u,note\n1,{'9' * 500}\n2,{'9' * 500}\n").signals) == ["u"]
 
 
 def test_time_reveals_lost_samples(read):
@@ -248,6 +240,8 @@ def test_stray_value_is_a_missed_reading(read):
 REFUSALS = [
     ("", {}, "is empty"),
     ("u,bit\n", {}, "no rows of numbers"),
+    ("comparator\n0\n1\n", {}, "no column for the input.*--input"),
+    ("; Columns: a, b, c", {}, "no rows of numbers; it begins"),
     (bytes(range(256)) * 20, {}, "binary file"),
     (b"PK\x03\x04", {}, "zip archive"),
     ("0,1\n1,1\n1,0\n", {}, "could be the bit; name one with --bit"),
