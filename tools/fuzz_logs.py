@@ -1,24 +1,29 @@
 """Feed the log reader damaged files, and report whatever breaks its contract.
 
 The contract: a file gives a consistent `Log` and `Experiment`, or a ValueError of the reader's
-own, with no other exception, no Python warning and no long wait. Each case follows from the seed
-and its number alone. Exits with 1 if anything was found.
+own, with no other exception, no Python warning and no long wait. No message advises a flag that was
+given. Each case follows from the seed and its number alone. Exits with 1 if anything was found.
 """
 
 import argparse
+import datetime
+import gzip
 import io
 import random
+import re
 import sys
 import tempfile
 import time
 import traceback
 import warnings
+import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import numpy as np
+import openpyxl
 
 from pybinid.logs import read_log
 
@@ -28,16 +33,18 @@ TOKENS = [
     *b"nan inf -inf 1e308 -1e308 1e-320 1e999 1e30 4294967296 HIGH false #N/A 1,234 1.234".split(),
     *b"time u bit threshold ms X 2024-02-30T25:61:00Z 12:00:00.5 $end #0 bxz r1e999".split(),
     *(b"\xef\xbb\xbf", b"\xff\xfe", b"9" * 400, b"," * 50, b"Sample rate: 0 Hz\n", b"dt=1e-9\n"),
+    *b"Heating idle on unavailable PM 13/01/99 00/00/00 Feb 1700000000000 heater temp".split(),
 ]
 READING: dict[str, list[Any]] = {
     "dt": [1e-12, 1e-3, 0.01, 0.025, 1.0, 1e9],
     "time": ["none", 1, 2, "time"],
     "time_unit": ["ns", "ms", "h"],
     "decimal": [".", ","],
+    "date_order": ["dmy", "mdy", "ymd"],
 }
 CHOOSING: dict[str, list[Any]] = {
-    "input": [1, 2, "u"],
-    "bit": [2, 3, "bit"],
+    "input": [1, 2, "u", "heater"],
+    "bit": [2, 3, "bit", "heater"],
     "threshold_column": [1, "none"],
     "bit_level": [0.5, -1e9],
 }
@@ -86,6 +93,92 @@ def samples() -> list[bytes]:
     ]
 
 
+def thermostat_samples() -> list[bytes]:
+    """Return a small, sound file of each form that a thermostat's log takes."""
+    start = datetime.datetime(2024, 2, 29, 23, 59, 30)
+    rows: list[dict[str, Any]] = [
+        {
+            "k": k,
+            "at": start + datetime.timedelta(seconds=2 * k),
+            "unix": 1_700_000_000 + 2 * k,
+            "temp": 34 + abs(k % 10 - 5) / 2,
+            "s": k // 5 % 2,
+            "on": ("off", "on")[k // 5 % 2],
+            "word": ("Idle", "Heating")[k // 5 % 2],
+        }
+        for k in range(40)
+    ]
+    changes = [rows[k] for k in (0, 5, 11, 19, 20, 27, 33, 39)]
+    forms = [
+        ("time (s),heater\n", "{k},{s}", rows),
+        ("; Columns: setpoint, input, output\n", "35,{temp},{s}", rows),
+        ("Date;Temp;State\n", "{at:%d.%m.%y %H:%M:%S};{temp};{word}", rows),
+        ("Date,Time,relay,fan\n", "{at:%m/%d/%Y,%I:%M:%S %p},{on},{s}", rows),
+        ("year,month,day,hour,minute,second,heater\n", "{at:%Y,%m,%d,%H,%M,%S},{s}", rows),
+        ("time,heater\n", "{at:%Y%m%d%H%M%S},{on}", changes),
+        ("", "{unix}000,{temp},{s}", rows),
+        ("", "temp={temp} heater {on}", rows),
+        ("", "{at} u={temp} bit={s}", rows),
+        ("entity_id,state,last_changed\n", "sensor.temp,{temp},{at}\nswitch.a,{on},{at}", changes),
+        ("time,name,value\n", "{unix},temp,{temp}\n{unix},heater,{word}", rows),
+        ("", "{at:%H:%M:%S},home/temp,{temp}\n{at:%H:%M:%S},home/heater,{on}", changes),
+        ("", '{{"time": {unix}, "name": "relay{s}", "value": {temp}}}', rows),
+        ("", "box,room=attic temp={temp},heater={s}i {unix}000000000", changes),
+        ("", "{at:%b %d %H:%M:%S} pi app[7]: Probe={temp} - turned heater {on}", changes),
+        ("", "[{k}.5] Heater: {on}\n[{k}.7] fan started", changes),
+    ]
+    texts = (head + "".join(line.format(**r) + "\n" for r in some) for head, line, some in forms)
+    book, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
+    book.create_sheet("Notes").append(["Run", 3])
+    sheet = book.create_sheet("Log")
+    sheet.append(["time", "temp", "heater", "state", "twice"])
+    for row in rows:
+        sheet.append([row["at"], row["temp"], bool(row["s"]), row["word"], "=2*B2"])
+    book.save(stream)
+    parts = unzipped(stream.getvalue())
+    # The time of saving would make each run's cases differ.
+    saved = parts["docProps/core.xml"]
+    parts["docProps/core.xml"] = re.sub(rb"\d{4}-[\d-]+T[\d:]+", b"2024-01-01T00:00:00", saved)
+    return [*(text.encode() for text in texts), *[zipped(parts)] * 3]
+
+
+def unzipped(data: bytes) -> dict[str, bytes]:
+    """Return the members of an archive."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(parts: dict[str, bytes]) -> bytes:
+    """Return an archive of these members."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
+def damage(data: bytes, draw: random.Random, others: Sequence[bytes]) -> bytes:
+    """Return a damaged file. A checksum would stop most damage, so some is done before packing."""
+    count = draw.choice([1, 1, 2, 4, 8])
+    if data.startswith(b"PK") and draw.random() < 0.8:
+        parts = unzipped(data)
+        for name in draw.choices([*parts, *["xl/worksheets/sheet2.xml"] * len(parts)], k=count):
+            values = list(re.finditer(rb'(?<=>)[^<]+|(?<==")[^"]*', parts[name]))
+            if values and draw.random() < 0.9:  # This leaves the XML well formed, mostly.
+                start, end = draw.choice(values).span()
+                parts[name] = parts[name][:start] + draw.choice(TOKENS) + parts[name][end:]
+            else:
+                parts[name] = mutate(parts[name], draw, others)
+        data, count = zipped(parts), 0
+    packing = draw.randrange(10 * count + 10)
+    for step in range(count + 1):
+        if step == packing:
+            data = gzip.compress(data, mtime=0)
+        if step < count:
+            data = mutate(data, draw, others)
+    return data
+
+
 def mutate(data: bytes, draw: random.Random, others: Sequence[bytes]) -> bytes:
     """Return the data with one piece of damage."""
     start = draw.randrange(min(len(data), draw.choice([100, len(data)])) + 1)
@@ -112,15 +205,23 @@ def mutate(data: bytes, draw: random.Random, others: Sequence[bytes]) -> bytes:
     return b"\n".join(lines)[:100_000]
 
 
+def advises(messages: Sequence[str], given: dict[str, Any]) -> bool:
+    """Whether a message asks for a flag that was given already."""
+    flags = re.findall(r"(?:give|with|add|and|or) --([a-z-]+)\b(?!-| is)", " ".join(messages))
+    return any(flag.replace("-", "_") in given for flag in flags)
+
+
 def check(path: Path, reading: dict[str, Any], choosing: dict[str, Any]) -> None:
     """Read a file, and assert what every result must satisfy."""
     log = read_log(path, **reading)
+    assert not advises(log.warnings, reading)
     assert log.rows > 0
     assert log.dt is None or 0 < log.dt < np.inf
     for values in log.signals.values():
         assert values.shape == (log.rows,)
         assert not np.isinf(values).any()
     experiment = log.experiment(**choosing)
+    assert not advises(experiment.warnings, reading | choosing)
     assert np.isin(experiment.bits[~np.isnan(experiment.bits)], [0, 1]).all()
     for signal in (experiment.u, experiment.thresholds):
         if signal is not None:
@@ -142,6 +243,8 @@ def finding(path: Path, reading: dict[str, Any], choosing: dict[str, Any]) -> st
         deliberate = str(last.line).startswith("raise") and last.line != "raise ValueError(cell)"
         if not (type(error) is ValueError and deliberate):
             return f"{type(error).__name__} at {Path(last.filename).name}:{last.lineno}"
+        if advises([str(error)], reading | choosing):
+            return f"advice for a flag that was given, at {Path(last.filename).name}:{last.lineno}"
     return "too slow" if time.process_time() - started > SLOW else None
 
 
@@ -154,7 +257,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--seconds", type=float, default=30, help="or after this long")
     parser.add_argument("--keep", type=Path, help="a folder for the files that break the reader")
     options = parser.parse_args(arguments)
-    sound = samples() + [path.read_bytes()[:4000] for path in options.files]
+    sound = samples() + thermostat_samples() + [path.read_bytes()[:4000] for path in options.files]
     deadline, found, case = time.monotonic() + options.seconds, set(), 0
     # A lower limit on size keeps a short dt from spending the run on one enormous, valid log.
     small = mock.patch("pybinid.logs._table.MAX_VALUES", 1_000_000)
@@ -162,9 +265,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         path = Path(folder, "case")
         while case < options.cases and time.monotonic() < deadline:
             draw = random.Random(f"{options.seed}/{case}")
-            data = draw.choice(sound)
-            for _ in range(draw.choice([1, 1, 2, 4, 8])):
-                data = mutate(data, draw, sound)
+            data = damage(draw.choice(sound), draw, sound)
             reading, choosing = (
                 {name: draw.choice(values) for name, values in flags.items() if draw.random() < 0.2}
                 for flags in (READING, CHOOSING)
