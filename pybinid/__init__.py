@@ -3,11 +3,12 @@
 from pybinid import design
 from pybinid._estimator import Trace
 from pybinid.controller import Controller
-from pybinid.fitting import FitResult, fit
+from pybinid.fitting import FitResult, ProcessFitResult, fit, fit_process
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health
 from pybinid.model import Model
 from pybinid.newton import NewtonEstimator
+from pybinid.process_model import ProcessModel
 from pybinid.sensor import NoiseTable, Sensor
 from pybinid.signals import Plant, prbs, simulate
 
@@ -21,10 +22,13 @@ __all__ = [
     "NewtonEstimator",
     "NoiseTable",
     "Plant",
+    "ProcessFitResult",
+    "ProcessModel",
     "Sensor",
     "Trace",
     "design",
     "fit",
+    "fit_process",
     "prbs",
     "simulate",
 ]

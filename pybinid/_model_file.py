@@ -1,32 +1,46 @@
-"""The JSON form of a `Model`. docs/fit.md describes it."""
+"""The JSON form of a `Model` and of a `ProcessModel`. docs/formats.md describes it."""
 
 import json
 import os
 import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from pybinid.model import Model
+import numpy as np
 
 VERSION_KEY, VERSION = "pybinid_model", 1
 REQUIRED = ("a", "b", "delay", "offset")
+PROCESS_KEY, PROCESS_REQUIRED = "process", ("gain", "lags", "dead_time")
 MAX_BYTES = 2**24  # The largest model takes 200 kB.
 
 
-def fields(model: "Model") -> dict[str, Any]:
-    return {
-        VERSION_KEY: VERSION,
-        "a": model.a.tolist(),
-        "b": model.b.tolist(),
-        "delay": model.delay,
-        "offset": model.offset,
-        "dt": model.dt,
-    }
+def _attributes(model: object, names: Sequence[str]) -> dict[str, Any]:
+    return {name: np.asarray(getattr(model, name)).tolist() for name in names}
+
+
+def fields(model: object) -> dict[str, Any]:
+    """What the file of a `Model` holds."""
+    return {VERSION_KEY: VERSION} | _attributes(model, (*REQUIRED, "dt"))
+
+
+def process_fields(model: object) -> dict[str, Any]:
+    """What the file of a `ProcessModel` holds."""
+    process = {PROCESS_KEY: _attributes(model, PROCESS_REQUIRED)}
+    return {VERSION_KEY: VERSION} | _attributes(model, ["offset"]) | process
 
 
 def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
     Path(path).write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+@contextmanager
+def named_in_errors(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -51,8 +65,7 @@ def _parse(path: str | os.PathLike[str]) -> Any:
         raise ValueError(f"the file is not valid JSON: {error}") from None
 
 
-def read(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The arguments of `Model`, which checks their values."""
+def _content(path: str | os.PathLike[str]) -> dict[str, Any]:
     content = _parse(path)
     if not isinstance(content, dict):
         raise ValueError("the file must hold one JSON object, as Model.save writes")
@@ -61,17 +74,52 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
             f"{VERSION_KEY} is {version!r}; this pybinid reads version {VERSION}, as a number, "
             "and a later one needs an upgrade"
         )
+    return content
+
+
+def _values(content: Mapping[str, Any], keys: Sequence[str], owner: str) -> dict[str, Any]:
     # No defaults: a misspelt "delay" would silently become 0.
-    for key in REQUIRED:
+    for key in keys:
         if key not in content:
-            raise ValueError(f"{key!r} is missing; a model has {', '.join(REQUIRED)}")
-    arguments = {key: content.get(key) for key in (*REQUIRED, "dt")}
-    for key, value in arguments.items():
+            raise ValueError(f"{key!r} is missing; {owner} has {', '.join(keys)}")
+        value = content[key]
         if any(isinstance(item, bool) for item in (value if isinstance(value, list) else [value])):
             raise ValueError(f"{key} holds true or false; it must hold numbers")
+    return {key: content[key] for key in keys}
+
+
+def _warn_of_scale(path: str | os.PathLike[str], content: Mapping[str, Any]) -> None:
+    if content.get("scale_known") is False:
+        unit = "arbitrary units" if PROCESS_KEY in content else "units of the sensor's noise"
+        message = f"{os.fspath(path)}: the scale is unknown; the output is in {unit}"
+        warnings.warn(message, stacklevel=4)
+
+
+def read(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The arguments of `Model`, which checks their values."""
+    content = _content(path)
+    if PROCESS_KEY in content and "a" not in content:
+        raise ValueError(
+            "the file holds a process model with no sample period; "
+            "save ProcessModel.load(path).to_model(dt) instead"
+        )
+    arguments = _values(content, REQUIRED, "a model")
+    arguments |= _values({"dt": None} | content, ["dt"], "a model")
     if isinstance(delay := arguments["delay"], float) and delay.is_integer():
         arguments["delay"] = int(delay)  # JSON does not tell 2 from 2.0.
-    if content.get("scale_known") is False:
-        message = f"{os.fspath(path)}: the scale is unknown; b is in units of the sensor's noise"
-        warnings.warn(message, stacklevel=3)
+    _warn_of_scale(path, content)
+    return arguments
+
+
+def read_process(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The arguments of `ProcessModel`, which checks their values."""
+    content = _content(path)
+    if not isinstance(content.get(PROCESS_KEY), dict):
+        raise ValueError(
+            f"the file has no object {PROCESS_KEY!r}, so it holds no process model; "
+            "Model.load reads the other kind, and `pybinid fit --process` writes this one"
+        )
+    arguments = _values(content[PROCESS_KEY], PROCESS_REQUIRED, repr(PROCESS_KEY))
+    arguments |= _values(content, ["offset"], "a process model's file")
+    _warn_of_scale(path, content)
     return arguments

@@ -111,10 +111,8 @@ class Model:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
         """Read a file from `save`, or the JSON output of ``pybinid fit``."""
-        try:
+        with _model_file.named_in_errors(path):
             return cls(**_model_file.read(path))
-        except ValueError as error:
-            raise ValueError(f"{os.fspath(path)}: {error}") from None
 
     def _polynomials(self) -> tuple[Floats, Floats]:
         """Numerator and denominator in falling powers of z, so the shorter is padded behind."""
@@ -133,11 +131,16 @@ class Model:
 
     def to_control(self) -> Any:
         """The plant as a python-control ``TransferFunction``, without the offset."""
-        try:
-            import control
-        except ImportError:
-            raise ImportError("to_control needs python-control: pip install control") from None
-        return control.tf(*self._polynomials(), self.dt or True)
+        return require_control().tf(*self._polynomials(), self.dt or True)
+
+
+def require_control() -> Any:
+    """The python-control package, which only the conversions to it need."""
+    try:
+        import control
+    except ImportError:
+        raise ImportError("to_control needs python-control: pip install control") from None
+    return control
 
 
 def parameter_names(p: int, q: int) -> list[str]:

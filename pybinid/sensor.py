@@ -1,7 +1,7 @@
 """The one-bit sensor: a comparator with noise at its input."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -102,6 +102,11 @@ class Sensor:
         _checks.choice("polarity", self.polarity, POLARITIES)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+
+def inverted(sensor: Sensor) -> Sensor:
+    """The sensor with the other polarity."""
+    return replace(sensor, polarity="above" if sensor.polarity == "below" else "below")
 
 
 def known_sigma(sensor: Sensor, user: str) -> float:

@@ -1,5 +1,6 @@
 """Test signals: an input to drive a plant with, and the bits that a simulated plant answers."""
 
+import math
 from collections import deque
 from operator import mul
 
@@ -9,7 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from pybinid import _checks
 from pybinid._checks import Bits, Floats
 from pybinid.model import Model
+from pybinid.process_model import ProcessModel
 from pybinid.sensor import LAPLACE_SCALE, LOGISTIC_SCALE, NoiseTable, Sensor, known_sigma
+
+DRIFT_TIME = 20  # The time constant of a simulated drift, in response times.
 
 
 def _generator(seed: int, stream: int) -> np.random.Generator:
@@ -86,19 +90,63 @@ class Comparator:
         return int(self._below ^ false ^ (sensor.polarity == "above"))
 
 
+class _Drift:
+    """What a wandering load adds to the output. It does not depend on how it is cut into calls."""
+
+    def __init__(self, model: ProcessModel, dt: float, size: float, seed: int) -> None:
+        self._random = _generator(seed, 3)
+        self._poles = [math.exp(-dt / x) for x in (DRIFT_TIME * model.response_time, model.lags[0])]
+        load, lag = self._poles
+        passed = (1 - lag) * (1 + load * lag) / ((1 + lag) * (1 - load * lag))  # Of the variance.
+        self._gains = [size * math.sqrt((1 - load**2) / passed), 1 - lag]
+        self._states = [np.zeros(1), np.zeros(1)]
+        self._ahead: list[float] = []
+
+    def take(self, samples: int) -> Floats:
+        from scipy.signal import lfilter
+
+        x = self._random.standard_normal(samples)
+        for i, (gain, pole) in enumerate(zip(self._gains, self._poles, strict=True)):
+            x, self._states[i] = lfilter([gain], [1, -pole], x, zi=self._states[i])
+        return x
+
+    def take_one(self) -> float:
+        if not self._ahead:
+            self._ahead = self.take(1024)[::-1].tolist()
+        return self._ahead.pop()
+
+
+def _sampled(
+    model: Model | ProcessModel, dt: float | None, drift: float, seed: int
+) -> tuple[Model, _Drift | None]:
+    drift = _checks.number("drift", drift, 0)
+    if isinstance(model, ProcessModel):
+        dt = 1.0 if dt is None else _checks.number("dt", dt, 1e-18)
+        return model.to_model(dt), _Drift(model, dt, drift, seed) if drift else None
+    if dt is not None or drift:
+        raise ValueError("dt and drift are for a ProcessModel; leave them out for a Model")
+    return model, None
+
+
 def simulate(
-    model: Model,
+    model: Model | ProcessModel,
     sensor: Sensor,
     u: ArrayLike,
     seed: int = 0,
     *,
     thresholds: ArrayLike | None = None,
+    dt: float | None = None,
+    drift: float = 0.0,
 ) -> Bits:
     """The bits that ``sensor`` gives while ``u`` drives ``model`` from rest.
 
-    ``thresholds`` replaces the sensor's threshold with one level per sample.
+    ``thresholds`` replaces the sensor's threshold with one level per sample. ``dt`` and ``drift``
+    are those of `Plant`.
     """
+    model, wander = _sampled(model, dt, drift, seed)
     output = model.respond(u)
+    if wander and len(output):
+        output += wander.take(len(output))
     if not np.isfinite(output).all():
         raise ValueError("the model's output overflows; the model is unstable")
     levels = None if thresholds is None else _checks.floats("thresholds", thresholds, len(output))
@@ -110,11 +158,16 @@ class Plant:
 
     Parameters
     ----------
-    model : Model
+    model : Model or ProcessModel
         It starts from rest.
     sensor : Sensor
     seed : int
         With the same inputs, the bits are those of `simulate`.
+    dt : float, optional
+        For a `ProcessModel`, the sample period; 1 by default.
+    drift : float
+        For a `ProcessModel`, the standard deviation that a wandering load gives the output in the
+        long run. The load starts at 0, and has a time constant of 20 response times.
 
     Attributes
     ----------
@@ -122,7 +175,16 @@ class Plant:
         The true output at the latest sample.
     """
 
-    def __init__(self, model: Model, sensor: Sensor, seed: int = 0) -> None:
+    def __init__(
+        self,
+        model: Model | ProcessModel,
+        sensor: Sensor,
+        seed: int = 0,
+        *,
+        dt: float | None = None,
+        drift: float = 0.0,
+    ) -> None:
+        model, self._drift = _sampled(model, dt, drift, seed)
         self._comparator, self._offset = Comparator(sensor, seed), model.offset
         self._a: list[float] = model.a.tolist()
         self._b: list[float] = [0.0] * model.delay + model.b.tolist()
@@ -138,4 +200,6 @@ class Plant:
         y = sum(map(mul, self._a, self._outputs)) + sum(map(mul, self._b, self._inputs))
         self._outputs.appendleft(y)
         self.output = self._offset + y + load
+        if self._drift:
+            self.output += self._drift.take_one()
         return self._comparator.read_one(self.output, level)

@@ -3,45 +3,120 @@
 import argparse
 import dataclasses
 import json
-import math
 import sys
-from typing import Any
+from pathlib import Path
 
 from pybinid import _checks, _model_file
+from pybinid.cli import _fit_files
 from pybinid.cli._log_options import add_log_options, load_experiment
 from pybinid.cli._model_options import add_order_options, add_sensor_options, sensor_from
-from pybinid.fitting import FitResult, fit
-from pybinid.fitting._report import report
+from pybinid.cli._output import output_path
+from pybinid.fitting import FitResult, ProcessFitResult, _warnings, fit
+from pybinid.fitting._form import Choice, choose_form
+from pybinid.fitting._progress import ticker
+from pybinid.fitting._result import report as arma_report
+from pybinid.fitting.process import _fit as process
+from pybinid.fitting.process._result import report as process_report
 from pybinid.logs import Experiment
 from pybinid.plots import new_figure
 from pybinid.plots.fit import plot_fit
+from pybinid.plots.process import plot_process_fit
+from pybinid.sensor import Sensor, inverted
 
 NO_THRESHOLD = (
     "no threshold was given, so the output's true level cannot be known and the offset counts "
     "from the threshold; give --threshold"
 )
+COOLER = (
+    "the one column is on or off, and the offset lies above the threshold, so the plant was taken "
+    "as a cooler, which is on above the threshold"
+)
+REST_UNUSED = "an ARMA model fits its own start, and makes no use of a start at rest"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Each of --p, --q and --delay that is left out is chosen from the log."
+    parser.epilog = (
+        "With no orders and no form, the form is chosen from the log. For ARMA, each of --p, --q "
+        "and --delay that is left out is chosen too."
+    )
     add_log_options(parser)
+    form = parser.add_argument_group("form").add_mutually_exclusive_group().add_argument
+    form("--process", action="store_true", help="a gain, lags and a dead time, for a slow plant")
+    form("--arma", action="store_true", help="coefficients, for a fast or resonant plant")
     add_order_options(parser)
     add_sensor_options(parser)
+    parser.set_defaults(polarity=None)  # To tell the default from the user's own word.
     add = parser.add_argument
     add("--offset", type=float, help="the output at zero input, if it is known")
+    add("--at-rest", action="store_true", help="the input had long been 0 when the log began")
     add("--json", action="store_true", help="print one JSON object in place of the report")
-    add("--save", metavar="FILE", help="write that object to a file that Model.load reads")
-    add("--plot", metavar="FILE", nargs="?", const="fit.png", help="draw the fit (fit.png)")
+    add("--save", type=output_path, metavar="FILE", help="write that object, as a model file")
+    add(
+        "--plot",
+        type=output_path,
+        metavar="FILE",
+        nargs="?",
+        const="fit.png",
+        help="draw the fit (fit.png)",
+    )
+    add("--signal", type=output_path, metavar="FILE", help="write the implied output, as CSV")
     add("--quiet", action="store_true", help="show no progress")
 
 
-def _fit(options: argparse.Namespace, experiment: Experiment) -> FitResult:
-    sensor, thresholds = sensor_from(options, experiment), experiment.thresholds
-    notes = [NO_THRESHOLD] if options.threshold is None and thresholds is None else []
-    if notes and options.offset is not None:
-        raise ValueError("--offset needs the threshold in the same units; give --threshold")
+def _has_orders(options: argparse.Namespace) -> bool:
+    return any(x is not None for x in (options.p, options.q, options.delay))
+
+
+def _check(options: argparse.Namespace) -> None:
+    """Fail before the work, and before anything is written."""
+    if options.process and _has_orders(options):
+        raise ValueError("a process model has no orders; leave out --p, --q and --delay")
+    taken = {Path(options.log).resolve(): "the log"}
+    for flag in ("save", "plot", "signal"):
+        path = getattr(options, flag)
+        if path and (owner := taken.setdefault(path.resolve(), f"--{flag}")) != f"--{flag}":
+            raise ValueError(f"--{flag} is {str(path)!r}, as is {owner}; name another file")
+    if options.plot:
+        new_figure()
+
+
+def _sensor(options: argparse.Namespace, experiment: Experiment) -> tuple[Sensor, list[str]]:
+    settings = argparse.Namespace(**vars(options) | {"polarity": options.polarity or "below"})
+    sensor = sensor_from(settings, experiment)
+    if options.threshold is None and experiment.thresholds is None:
+        if options.offset is not None:
+            raise ValueError("--offset needs the threshold in the same units; give --threshold")
+        return sensor, [NO_THRESHOLD]
+    if options.offset is not None:
+        _checks.number("--offset", options.offset)
+        # A column that is the drive as well has no sensor's polarity: 1 only means on.
+        drive_only = experiment.columns["input"] == experiment.columns["bit"]
+        if drive_only and options.polarity is None and options.offset > sensor.threshold:
+            return inverted(sensor), [COOLER]
+    return sensor, []
+
+
+def _choose(options: argparse.Namespace, experiment: Experiment, sensor: Sensor) -> Choice:
+    if options.arma or _has_orders(options):
+        return Choice(None, "it was asked for" if options.arma else "orders were given")
+    job = process.Job.of(
+        experiment.u,
+        experiment.bits,
+        sensor,
+        experiment.dt or 1.0,
+        options.offset,
+        options.at_rest,
+        experiment.thresholds,
+    )
+    with ticker(not options.quiet) as tick:
+        if options.process:
+            return Choice(process.run(job, tick)[0], "it was asked for")
+        return choose_form(job, tick)
+
+
+def _fit_arma(options: argparse.Namespace, experiment: Experiment, sensor: Sensor) -> FitResult:
     # `fit` knows an offset of zero, so count the levels from the known one.
-    offset = _checks.number("--offset", options.offset or 0.0)
+    offset, thresholds = options.offset or 0.0, experiment.thresholds
     result = fit(
         experiment.u,
         experiment.bits,
@@ -59,37 +134,45 @@ def _fit(options: argparse.Namespace, experiment: Experiment) -> FitResult:
         model=dataclasses.replace(result.model, offset=result.model.offset + offset),
         sensor=dataclasses.replace(result.sensor, threshold=sensor.threshold),
         output=result.output + offset,
-        warnings=(*experiment.warnings, *result.warnings, *notes),
+        warnings=(*result.warnings, *[REST_UNUSED] * options.at_rest),
     )
 
 
-def _content(result: FitResult) -> dict[str, Any]:
-    """JSON has no infinity, so an unbounded error is null."""
-    errors = [x if math.isfinite(x) else None for x in [*result.stderr, result.offset_stderr]]
-    return _model_file.fields(result.model) | {
-        "stderr": errors[:-1],
-        "offset_stderr": errors[-1],
-        "scale_known": result.scale_known,
-        "dc_gain": result.model.dc_gain if result.scale_known else None,
-        "poles": [[pole.real, pole.imag] for pole in result.model.poles],
-        "sigma": result.sensor.sigma,
-        "polarity": result.sensor.polarity,
-        "validation": result.validation and dataclasses.asdict(result.validation),
-        "candidates": [dataclasses.asdict(candidate) for candidate in result.candidates],
-        "warnings": result.warnings,
-    }
+def _report(result: FitResult | ProcessFitResult, reason: str, dt: float | None) -> str:
+    if isinstance(result, FitResult):
+        return f"{arma_report(result)}\nform        ARMA, since {reason}"
+    table = process_report(result, "s" if dt else "samples")
+    return f"form           process model, since {reason}\n{table}"
 
 
 def run(options: argparse.Namespace) -> None:
-    if options.plot:
-        new_figure()  # Without matplotlib, fail before the work.
-    experiment = load_experiment(options)
-    result = _fit(options, experiment)
-    print(json.dumps(_content(result), indent=2) if options.json else report(result), flush=True)
+    _check(options)
+    log = load_experiment(options)
+    sensor, notes = _sensor(options, log)
+    chosen, reason = _choose(options, log, sensor)
+    result = chosen or _fit_arma(options, log, sensor)
+    settled = _warnings.negative_gain("below") if options.polarity else None
+    doubts = (text for text in result.warnings if text != settled)
+    result = dataclasses.replace(result, warnings=(*log.warnings, *doubts, *notes))
+
+    if isinstance(result, FitResult):
+        content = _fit_files.arma_content(result) | {"form": "arma"}
+    else:
+        content = _fit_files.process_content(result, bool(log.dt)) | {"form": "process"}
+    content["form_reason"] = reason
+    print(json.dumps(content, indent=2) if options.json else _report(result, reason, log.dt))
+    sys.stdout.flush()
     for text in result.warnings:
         print(f"warning: {text}", file=sys.stderr)
     if options.save:
-        _model_file.write(options.save, _content(result))
+        _model_file.write(options.save, content)
+    if options.signal:
+        _fit_files.write_signal(options.signal, result, log.dt)
     if options.plot:
-        plot_fit(result, experiment.bits, experiment.thresholds).savefig(options.plot)
+        if isinstance(result, FitResult):
+            figure = plot_fit(result, log.bits, log.thresholds)
+        else:
+            unit = "s" if log.dt else "samples"
+            figure = plot_process_fit(result, log.u, log.bits, log.thresholds, unit=unit)
+        figure.savefig(options.plot)
         print(f"wrote {options.plot}", file=sys.stderr)

@@ -3,5 +3,7 @@
 from pybinid.fitting._fit import fit
 from pybinid.fitting._result import Candidate, FitResult
 from pybinid.fitting._validation import Validation
+from pybinid.fitting.process._fit import fit_process
+from pybinid.fitting.process._result import ProcessFitResult
 
-__all__ = ["Candidate", "FitResult", "Validation", "fit"]
+__all__ = ["Candidate", "FitResult", "ProcessFitResult", "Validation", "fit", "fit_process"]

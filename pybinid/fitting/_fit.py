@@ -1,9 +1,6 @@
 """The entry point: checks, the search, and the result in the caller's units."""
 
 import enum
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +9,15 @@ from numpy.typing import ArrayLike
 from pybinid import _checks
 from pybinid._checks import BitsLike
 from pybinid.fitting import _warnings
+from pybinid.fitting._feedback import find_feedback
 from pybinid.fitting._orders import Request
+from pybinid.fitting._progress import ticker
 from pybinid.fitting._result import Candidate, FitResult
 from pybinid.fitting._solve import SIGNIFICANT, Solution, solve
 from pybinid.fitting._units import Record
 from pybinid.fitting._validation import evidence, validate
 from pybinid.model import Model
-from pybinid.sensor import MIN_SIGMA, Sensor
+from pybinid.sensor import MIN_SIGMA, Sensor, inverted
 
 MAX_P, MAX_Q = 64, 512  # A pass over the record costs (p + q)^2 a row.
 
@@ -45,6 +44,8 @@ def fit(
 ) -> FitResult:
     """The maximum-likelihood model of a whole record. The plant need not start at rest.
 
+    For a slow plant behind a quiet switch, or one under a thermostat, see `fit_process`.
+
     Parameters
     ----------
     u : array_like
@@ -57,7 +58,8 @@ def fit(
         By default ``Sensor(0, None)``: outputs count from the threshold, and the noise is unknown.
     delay : int or None
         Samples from the input to its first effect; None has it chosen. Left out, it is 0 if p and
-        q are both given, and is chosen otherwise.
+        q are both given, and is chosen otherwise. It is at least 1 if each row's input was chosen
+        from that row's bit.
     thresholds : array_like, optional
         One level a sample, in place of the sensor's threshold.
     learn_offset : bool
@@ -90,33 +92,43 @@ def fit(
         levels = _checks.floats("thresholds", thresholds, len(u))
     dt = None if dt is None else _checks.number("dt", dt, 1e-18)
 
-    with _ticker(progress) as tick:
-        record = Record(u, readings, levels, sensor, dt, tick)
-        if reason := _warnings.no_information(record, request):
-            return _blank(record, request, reason)
-        solution, notes = solve(record, request, learn_offset), []
-        if min(solution.r_score, _swept_score(solution)) < -SIGNIFICANT:
-            other = replace(sensor, polarity="above" if sensor.polarity == "below" else "below")
-            solution = solve(replace(record, sensor=other), request, learn_offset)
-            notes.append(_warnings.flipped(other.polarity))
-        if (lead := evidence(solution)) < 1:
-            return _blank(record, Request(*solution.point.orders), _warnings.NO_RESPONSE)
-        if lead < solution.spread.widening:
-            notes.append(_warnings.WEAK_RESPONSE)
-        return _result(solution, notes)
+    with ticker(progress) as tick:
+        feedback = find_feedback(u, readings)
+        record = Record(u, readings, levels, sensor, dt, feedback, tick)
+        method = _fit_a_row_later if feedback and feedback.same_row else _fit
+        return method(record, request, learn_offset)
 
 
-@contextmanager
-def _ticker(progress: bool) -> Iterator[Callable[[], object]]:
-    if not progress:
-        yield lambda: None
-        return
-    from tqdm import tqdm
+def _fit(record: Record, request: Request, learn_offset: bool) -> FitResult:
+    if reason := _warnings.no_information(record, request):
+        return _blank(record, request, reason)
+    solution, notes = solve(record, request, learn_offset), []
+    # Under feedback a model can fit by echoing the relay, whose sign says nothing of the sensor.
+    if not record.feedback and min(solution.r_score, _swept_score(solution)) < -SIGNIFICANT:
+        record = replace(record, sensor=inverted(record.sensor))
+        solution = solve(record, request, learn_offset)
+        notes.append(_warnings.flipped(record.sensor.polarity))
+    if (lead := evidence(solution)) < 1:
+        return _blank(record, Request(*solution.point.orders), _warnings.NO_RESPONSE)
+    if lead < solution.spread.widening:
+        notes.append(_warnings.WEAK_RESPONSE)
+    return _result(solution, notes)
 
-    layout = "fitting: {n_fmt} passes over the record [{elapsed}]"
-    pause = 0.2 if sys.stderr.isatty() else 5
-    with tqdm(bar_format=layout, delay=2, mininterval=pause, miniters=1, leave=False) as bar:
-        yield bar.update
+
+def _fit_a_row_later(record: Record, request: Request, learn_offset: bool) -> FitResult:
+    """Fit a record in which each row's input was chosen from that row's bit, and so cannot have
+    caused it. The search gets the input a row late, and every delay is then 1 more."""
+    bits = record.bits.copy()
+    bits[0] = _checks.MISSED
+    late = replace(record, u=np.r_[record.u[0], record.u[:-1]], bits=bits)
+    delay = None if request.delay is None else max(request.delay - 1, 0)
+    result = _fit(late, request._replace(delay=delay), learn_offset)
+    return replace(
+        result,
+        model=replace(result.model, delay=result.model.delay + 1),
+        candidates=tuple(replace(x, delay=x.delay + 1) for x in result.candidates),
+        warnings=(*[_warnings.DELAY_RAISED] * (request.delay == 0), *result.warnings),
+    )
 
 
 def _swept_score(solution: Solution) -> float:

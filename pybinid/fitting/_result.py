@@ -1,12 +1,14 @@
 """What `fit` returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from pybinid._checks import Floats
+from pybinid.fitting._phrases import duration, estimate, gain_stderr, modes
 from pybinid.fitting._validation import Validation
-from pybinid.model import Model
+from pybinid.model import Model, parameter_names
 from pybinid.sensor import Sensor
 
 
@@ -74,6 +76,42 @@ class FitResult:
         return np.sqrt(self.covariance.diagonal())
 
     def __str__(self) -> str:
-        from pybinid.fitting._report import report
-
         return "\n".join([report(self), *(f"warning: {text}" for text in self.warnings)])
+
+
+def _rows(result: FitResult) -> Iterator[tuple[str, str]]:
+    model, sensor, validation = result.model, result.sensor, result.validation
+    p, q = len(model.a), len(model.b)
+    yield "orders", f"p = {p}, q = {q}, delay = {model.delay}"
+    if not np.isfinite(result.stderr).all():
+        yield "model", "none: the record holds no information"
+        return
+    unit = "" if result.scale_known else "  (in units of the noise)"
+    names = parameter_names(p, q)
+    for name, value, error in zip(names, result.theta, result.stderr, strict=True):
+        yield name, estimate(value, error) + (unit if name[0] == "b" else "")
+    for i, mode in enumerate(modes(model)):
+        yield "" if i else "poles", mode
+    yield "delay", duration(model.delay, model.dt)
+    if result.scale_known:
+        yield "gain", estimate(model.dc_gain, gain_stderr(model, result.covariance))
+        yield "offset", estimate(model.offset, result.offset_stderr)
+        yield "sigma", f"{sensor.sigma:.3g}" if sensor.sigma else "too small to measure"
+    else:
+        yield "gain", "unknown, like the offset: the bits do not show the scale"
+    if validation is None:
+        yield "validation", "none: the record is too short"
+    else:
+        yield (
+            "validation",
+            f"{100 * validation.accuracy:.1f} % of {validation.bits} held-out bits predicted "
+            f"({100 * validation.baseline:.1f} % by a constant output)",
+        )
+    for i, other in enumerate(result.candidates[1:]):
+        orders = f"p = {other.p}, q = {other.q}, delay = {other.delay}"
+        yield "" if i else "runners-up", f"{orders}: {other.score:.1f} behind"
+
+
+def report(result: FitResult) -> str:
+    """The result as a table, without its warnings."""
+    return "\n".join(f"{name:<12}{text}" for name, text in _rows(result))

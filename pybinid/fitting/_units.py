@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pybinid._checks import MAX_SIGNAL, Bits, Floats
+from pybinid.fitting._feedback import Feedback
 from pybinid.fitting._loss import noise_unit
 from pybinid.fitting._problem import Point, Problem
 from pybinid.model import Model
@@ -22,6 +23,7 @@ class Record:
     thresholds: Floats
     sensor: Sensor
     dt: float | None
+    feedback: Feedback | None
     tick: Callable[[], object]
 
     @property

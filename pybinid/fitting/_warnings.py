@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pybinid._checks import Floats
+from pybinid.fitting._feedback import Feedback
 from pybinid.fitting._orders import Request
 from pybinid.fitting._solve import SEARCH_ROWS, SIGNIFICANT, Solution, simpler_rival
 from pybinid.fitting._uncertainty import SINGULAR
@@ -19,6 +20,9 @@ DISAGREEMENT = 12.0  # In the log-likelihood: about five standard errors.
 NO_RESPONSE = (
     "the input does not explain the bits any better than chance, so the model has no information "
     "in it; check the columns and the delay, drive the plant harder, or log for longer"
+)
+DELAY_RAISED = (
+    "each row's input was chosen from that row's bit and cannot have caused it, so the delay is 1"
 )
 WEAK_RESPONSE = (
     "the bits change so slowly that the model could match them by chance; "
@@ -50,20 +54,26 @@ def no_information(record: Record, request: Request) -> str | None:
 
 
 def unknown_scale(solution: Solution) -> str:
+    record = solution.units.record
+    cures = ["give sigma"] * (record.sensor.sigma is None and not solution.noiseless)
+    cures.append("move the threshold during the experiment" + " by more" * record.swept)
+    if solution.units.centred:
+        cures.append("give a known offset with a threshold away from it")
+    else:
+        cures.append("set the threshold further from the offset")
+    cure = ", or ".join(cures).capitalize()
     if solution.noiseless:
         return (
             "the scale is unknown: the model separates the bits almost perfectly, so they do not "
             "show the size of the noise. Poles and zeros hold, but b, the gain and the offset are "
-            "in arbitrary units. Move the threshold during the experiment, or give a known offset "
-            "with a threshold away from it"
+            f"in arbitrary units. {cure}"
         )
     cause = "the threshold moves too little to show it"
-    if not solution.units.record.swept:
+    if not record.swept:
         cause = "one fixed threshold cannot show it"
     return (
         f"the scale is unknown: {cause}. Poles and zeros hold, but b, the gain and the offset are "
-        "in units of the noise's sigma. Give sigma, move the threshold during the experiment, or "
-        "give a known offset with a threshold away from it"
+        f"in units of the noise's sigma. {cure}"
     )
 
 
@@ -71,6 +81,29 @@ def flipped(polarity: str) -> str:
     return (
         f"the bits follow the threshold the wrong way round for the polarity given, "
         f"so polarity {polarity!r} was used"
+    )
+
+
+def negative_gain(polarity: str) -> str:
+    if polarity == "above":  # Not the default, so the caller has thought of the polarity.
+        return "the gain is negative, given that the bit is 1 above the threshold"
+    return (
+        "the gain is negative; if the output should rise with the input, the bit is 1 above "
+        "the threshold: set the polarity to 'above'"
+    )
+
+
+def _closed_loop(feedback: Feedback, polarity: str, model: Model) -> str:
+    # A loop that keeps flipping pushes the output back, which fixes the sign of the plant's gain.
+    echo = model.dc_gain * feedback.sign * (1 if polarity == "below" else -1) < 0
+    fault = (
+        "this model echoes the feedback and is not the plant"
+        if echo
+        else "drift would bias this model"
+    )
+    return (
+        f"the input answers the bit, so the loop is closed, and {fault}; for a slow plant under a "
+        "thermostat use a process model (--process, or fit_process)"
     )
 
 
@@ -103,13 +136,14 @@ def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
     p, rows = len(model.a), len(solution.problem.u)
     if message := _disagreement(solution):
         yield message
-    proof = max(solution.r_score, (solution.relaxed or solution).r_score)
-    if model.dc_gain < 0 and not (solution.units.record.swept and proof > SIGNIFICANT):
-        other = "above" if solution.units.record.sensor.polarity == "below" else "below"
-        yield (
-            f"the gain is negative; if the output should rise with the input, the bit is 1 {other} "
-            f"the threshold: set the polarity to {other!r}"
-        )
+    record, proof = (
+        solution.units.record,
+        max(solution.r_score, (solution.relaxed or solution).r_score),
+    )
+    if record.feedback:
+        yield _closed_loop(record.feedback, record.sensor.polarity, model)
+    elif model.dc_gain < 0 and not (record.swept and proof > SIGNIFICANT):
+        yield negative_gain(record.sensor.polarity)
     radius = float(abs(model.poles[0])) if p else 0.0
     if radius > min(SLOW_RADIUS, 1 - 5 / rows):
         yield (

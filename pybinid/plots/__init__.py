@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+BLUE, ORANGE, RED = "#1f6fb4", "#e69f00", "#c1272d"
+LEGEND: dict[str, Any] = {"fontsize": "small", "frameon": False}
+
 
 def new_figure(**options: Any) -> "Figure":
     """A figure that is not tied to pyplot or to a window."""

@@ -9,7 +9,7 @@ from pybinid import _checks
 from pybinid._checks import Bits, BitsLike, Floats
 from pybinid.fitting import FitResult
 from pybinid.model import Model
-from pybinid.plots import new_figure
+from pybinid.plots import BLUE, LEGEND, ORANGE, RED, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 __all__ = ["plot_fit"]
 
 Z95 = 1.96
-BLUE, ORANGE, RED = "#1f6fb4", "#e69f00", "#c1272d"
-LEGEND: dict[str, Any] = {"fontsize": "small", "frameon": False}
 
 
 def _band(axes: "Axes", x: Floats, y: Floats, slopes: Floats, result: FitResult) -> None:

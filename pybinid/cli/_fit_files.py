@@ -1,0 +1,98 @@
+"""What ``pybinid fit`` writes: the model file, which --json prints too, and the analog signal."""
+
+import dataclasses
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pybinid import _checks, _model_file
+from pybinid._checks import Floats
+from pybinid.fitting import FitResult, ProcessFitResult
+from pybinid.model import Model
+from pybinid.process_model import ProcessModel
+
+BLOCK = 65536  # Rows that are turned into text together.
+MOST_ROWS_PER_LAG = 1e6  # Beyond this, two poles so near 1 lose their gain in double precision.
+
+
+def _finite(value: float) -> float | None:
+    """JSON has no infinity, so what is unbounded or unknown is null."""
+    return value if math.isfinite(value) else None
+
+
+def _common(model: Model, errors: Floats, result: FitResult | ProcessFitResult) -> dict[str, Any]:
+    """``errors`` are those of the coefficients and then of the offset."""
+    return _model_file.fields(model) | {
+        "stderr": [_finite(x) for x in errors[:-1]],
+        "offset_stderr": _finite(errors[-1]),
+        "scale_known": result.scale_known,
+        "dc_gain": model.dc_gain if result.scale_known else None,
+        "poles": [[pole.real, pole.imag] for pole in model.poles],
+        "sigma": result.sensor.sigma,
+        "polarity": result.sensor.polarity,
+        "validation": None,
+        "candidates": [],
+        "warnings": result.warnings,
+    }
+
+
+def arma_content(result: FitResult) -> dict[str, Any]:
+    return _common(result.model, np.r_[result.stderr, result.offset_stderr], result) | {
+        "validation": result.validation and dataclasses.asdict(result.validation),
+        "candidates": [dataclasses.asdict(candidate) for candidate in result.candidates],
+    }
+
+
+def _coefficient_errors(result: ProcessFitResult, sampled: Model, dt: float) -> Floats:
+    """Carry the covariance over to the coefficients, by finite differences."""
+    model, slopes = result.model, np.zeros((len(sampled.theta) + 1, 5))
+    if not model.gain:
+        return np.full(len(slopes), math.inf)
+    values = np.array([model.gain, *(*model.lags, 0.0)[:2], model.dead_time])
+    for i in np.flatnonzero(values):
+        for step in (1e-5 * values[i], -1e-5 * values[i]):  # One of the two keeps the delay.
+            gain, slow, fast, dead_time = values + step * (np.arange(4) == i)
+            near = ProcessModel(gain, [slow, fast][: len(model.lags)], dead_time).to_model(dt)
+            if near.delay == sampled.delay and len(near.b) == len(sampled.b):
+                slopes[:-1, i] = (near.theta - sampled.theta) / step
+    slopes[-1, -1] = 1
+    return np.asarray(np.sqrt(abs(np.sum(slopes @ result.covariance * slopes, axis=1))), float)
+
+
+def process_content(result: ProcessFitResult, timed: bool) -> dict[str, Any]:
+    """``timed`` says that the result's times are seconds, and not samples."""
+    model = result.model
+    # A `Model` cannot hold a heavily oversampled plant, and then gets a multiple of the period.
+    longest = max(model.dead_time / _checks.MAX_ORDER, model.lags[0] / MOST_ROWS_PER_LAG)
+    dt = result.dt * max(math.ceil(longest / result.dt), 1)
+    sampled = model.to_model(dt)
+    content = _common(sampled, _coefficient_errors(result, sampled, dt), result)
+    pi = model.pi_settings(result.dt) if result.scale_known else None
+    process = _model_file.process_fields(model)[_model_file.PROCESS_KEY] | {
+        "response_time": model.response_time,
+        "holding_input": _finite(result.holding_input),
+        "warm_up_time": _finite(result.warm_up_time),
+        "drift": result.drift if result.scale_known else None,
+        "pi": pi and dict(zip(("gain", "integral_time"), pi, strict=True)),
+        "intervals": {name: list(map(_finite, ends)) for name, ends in result.intervals.items()},
+        "times_known": result.times_known,
+        "closed_loop": result.closed_loop,
+        "flips": result.flips,
+    }
+    period = dt if timed or dt != result.dt else None
+    return content | {"dt": period, _model_file.PROCESS_KEY: process}
+
+
+def write_signal(path: Path, result: FitResult | ProcessFitResult, dt: float | None) -> None:
+    """The output that the bits imply, with its band if there is one."""
+    columns = {"time (s)" if dt else "sample": np.arange(len(result.output)) * (dt or 1.0)}
+    columns["output"] = result.output
+    if isinstance(result, ProcessFitResult):
+        columns["low"], columns["high"] = result.band
+    with path.open("w", encoding="utf-8") as stream:
+        stream.write(",".join(columns) + "\n")
+        for start in range(0, len(result.output), BLOCK):
+            block = np.column_stack([x[start : start + BLOCK] for x in columns.values()])
+            np.savetxt(stream, block, ["%.12g"] + ["%.9g"] * (len(columns) - 1), ",")

@@ -1,0 +1,72 @@
+"""How well a fitted process model accounts for its record."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pybinid._checks import Floats
+from pybinid._native.process_filter import BELOW, DOUBTFUL, SEEN, UNSCORED, Track
+from pybinid.fitting.process._descent import descend
+from pybinid.fitting.process._estimates import wander
+from pybinid.fitting.process._posterior import DRIFT, HOLD, NOISE, START, TIME, Posterior
+from pybinid.fitting.process._search import Minimum
+
+MOST_WANDER = 0.25  # Of the span. Real heaters that the model suits have needed up to 0.1.
+FALSE_MARGIN = -3.0  # A doubtful reading this far on the wrong side is taken as false.
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Sizes are in the standard units, in which the input's range moves the output by 1."""
+
+    misfit: float  # Minus the log of the likelihood.
+    lead: float  # In the log of the likelihood, over a plant that ignores its input.
+    span: float  # From rest to the threshold.
+    wander: float  # What the load does to the output.
+    noise: float
+    swing: float  # The standard deviation of the output, once the bit has begun to flip.
+    false_bits: int
+    flips: int  # Apart from the false bits.
+    shock: float  # The most standard deviations by which a true reading went against the model,
+    shock_row: int  # and its row.
+
+    @property
+    def unexplained(self) -> bool:
+        """Whether the fit leans on the load for more than a plant of this kind would need."""
+        return self.wander > MOST_WANDER * max(self.span, 3 * self.swing)
+
+
+def _lead(best: Minimum) -> float:
+    """On a sketch, since the question matters only for a record with little in it."""
+    sketch, every = best.posterior.record.sketch()
+    posterior, x = replace(best.posterior, record=sketch), best.point.x.copy()
+    x[TIME] -= math.log(every)
+    x = descend(posterior, x, 10).x
+    deaf = Posterior(sketch, 0, second_lag=False, dead_time=False)
+    starts = []
+    for time, noise in ((sketch.pace, -6.0), (sketch.pace / 3, -3.0)):
+        start = deaf.prior[0].copy()
+        start[[TIME, DRIFT, NOISE, HOLD, START]] = math.log(time), -3.0, noise, 0, 0
+        starts.append(descend(deaf, start, 30, 0.05).x)
+    return min(map(deaf.misfit, starts)) - posterior.misfit(x)
+
+
+def evidence(best: Minimum, track: Track) -> Evidence:
+    record, model = best.posterior.record, best.model
+    false = (record.flags & DOUBTFUL != 0) & (track.margin < FALSE_MARGIN)
+    true = (record.flags & SEEN != 0) & ~false
+    margins: Floats = np.where(record.flags & (DOUBTFUL | UNSCORED), 0, track.margin)
+    margins[: np.argmax(margins != 0) + 1] = 0  # The comparator's first state is not known.
+    return Evidence(
+        misfit=best.posterior.misfit(best.point.x),
+        lead=_lead(best),
+        span=abs(float(model.hold[0])),
+        wander=wander(best),
+        noise=float(model.noise[0]),
+        swing=float(track.mean[min(record.flips[:1], default=0) :].std() * model.scale[0]),
+        false_bits=int(np.count_nonzero(false)),
+        flips=int(np.count_nonzero(np.diff(record.flags[true] & BELOW))),
+        shock=float(-margins.min()),
+        shock_row=int(np.argmin(margins)),
+    )

@@ -1,0 +1,208 @@
+"""The entry point: checks, the search, and the result in the caller's units."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pybinid import _checks
+from pybinid._checks import Bits, BitsLike, Floats
+from pybinid.fitting._feedback import Feedback, find_feedback
+from pybinid.fitting._progress import ticker
+from pybinid.fitting.process import _estimates, _readings, _warnings
+from pybinid.fitting.process._evidence import Evidence, evidence
+from pybinid.fitting.process._profile import profile
+from pybinid.fitting.process._record import Record
+from pybinid.fitting.process._result import ProcessFitResult
+from pybinid.fitting.process._solve import DECISIVE, Solution, solve
+from pybinid.process_model import ProcessModel
+from pybinid.sensor import MIN_SIGMA, Sensor, inverted
+
+INTERVALS = "gain", "response_time", "slow_lag", "fast_lag", "dead_time", "holding_input", "offset"
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """The checked arguments of a fit."""
+
+    u: Floats
+    bits: Bits
+    thresholds: Floats
+    sensor: Sensor
+    dt: float
+    offset: float | None
+    at_rest: bool
+    feedback: Feedback | None
+
+    @classmethod
+    def of(
+        cls,
+        u: ArrayLike,
+        bits: BitsLike,
+        sensor: Sensor,
+        dt: float,
+        offset: float | None,
+        at_rest: bool,
+        thresholds: ArrayLike | None,
+    ) -> "Job":
+        if not isinstance(sensor, Sensor):
+            raise ValueError(f"sensor is {sensor!r}; it must be a Sensor")
+        u = _checks.floats("u", u)
+        readings = _checks.bit_array(_checks.bit_vector(bits, len(u)))
+        if thresholds is None:
+            levels = np.broadcast_to(sensor.threshold, len(u))
+        else:
+            levels = _checks.floats("thresholds", thresholds, len(u))
+        return cls(
+            u,
+            readings,
+            levels,
+            sensor,
+            _checks.number("dt", dt, 1e-18),
+            None if offset is None else _checks.number("offset", offset),
+            _checks.flag("at_rest", at_rest),
+            find_feedback(u, readings),
+        )
+
+    @property
+    def shift(self) -> int:
+        """1 if a row's input was chosen from its bit, and so belongs with the next row's."""
+        return int(bool(self.feedback and self.feedback.same_row))
+
+
+def fit_process(
+    u: ArrayLike,
+    bits: BitsLike,
+    sensor: Sensor,
+    *,
+    dt: float = 1.0,
+    offset: float | None = None,
+    at_rest: bool = False,
+    thresholds: ArrayLike | None = None,
+    progress: bool = False,
+) -> ProcessFitResult:
+    """The maximum-likelihood process model of a slow plant, in open or closed loop.
+
+    Parameters
+    ----------
+    u : array_like
+        The input. For a thermostat's own log it may be the same as ``bits``.
+    bits : array_like
+        0 or 1 for each sample; None, NaN or a masked entry is a missed reading.
+    sensor : Sensor
+        Its ``sigma`` may be None, and is otherwise only a first guess. The noise is taken to
+        be normal.
+    dt : float
+        The sample period. The model's times are in its unit.
+    offset : float, optional
+        The output at zero input. It gives the scale, as do hysteresis and a threshold that moves.
+    at_rest : bool
+        True says that the input had been 0 for long when the record began.
+    thresholds : array_like, optional
+        One level a sample, in place of the sensor's threshold.
+    progress : bool
+        Show progress on standard error once the work has taken two seconds.
+
+    Returns
+    -------
+    ProcessFitResult
+        A record without information gives a gain of 0 and a warning, not an error.
+    """
+    job = Job.of(u, bits, sensor, dt, offset, at_rest, thresholds)
+    with ticker(progress) as tick:
+        return run(job, tick)[0]
+
+
+def run(job: Job, tick: Callable[[], object]) -> tuple[ProcessFitResult, Evidence | None]:
+    """The fit, with the evidence for it if there is a model."""
+    if reason := _warnings.no_information(job.u, job.bits[job.shift :], job.at_rest):
+        return _blank(job, reason), None
+    solution, notes = _solve(job, tick), []
+    if solution.polarity_lead < -DECISIVE:
+        other, swept = inverted(job.sensor), bool(np.ptp(job.thresholds))
+        if job.feedback:
+            return _blank(job, _warnings.contradiction(other.polarity, swept)), None
+        job = replace(job, sensor=other)
+        solution = _solve(job, tick)
+        notes.append(_warnings.flipped(other.polarity, swept))
+    if not math.isfinite(solution.minima[0].loss):
+        return _blank(job, _warnings.NO_RESPONSE), None
+    return _result(job, solution, notes)
+
+
+def _solve(job: Job, tick: Callable[[], object]) -> Solution:
+    sensor, rows = job.sensor, len(job.u) - job.shift
+    below, signs = job.bits[job.shift :], [1, -1]
+    if sensor.polarity == "above":
+        below = np.where(below < 0, below, 1 - below)
+    if job.feedback:  # A loop that keeps flipping pushes the output back towards the threshold.
+        signs = [job.feedback.sign * (1 if sensor.polarity == "below" else -1)]
+    rates, glitches = [sensor.false_rate], min(_readings.glitch_rate(below), 0.25)
+    if glitches > 2 * max(sensor.false_rate, _readings.LEAST_FALSE_RATE):
+        rates.append(glitches)
+    u, levels, closed = job.u[:rows], job.thresholds[job.shift :], job.feedback is not None
+    records = [Record.of(u, below, levels, sensor, job.offset, closed, x, tick) for x in rates]
+    return solve(records, signs, job.at_rest, sensor.sigma)
+
+
+def _blank(job: Job, reason: str) -> ProcessFitResult:
+    """The result of a record that says nothing."""
+    readings = job.bits[job.bits >= 0]
+    return ProcessFitResult(
+        model=ProcessModel(0.0, job.dt, 0.0, job.offset or 0.0),
+        intervals={
+            name: (0.0 if name.endswith(("time", "lag")) else -math.inf, math.inf)
+            for name in INTERVALS
+        },
+        warnings=(reason,),
+        scale_known=False,
+        times_known=False,
+        sensor=job.sensor,
+        dt=job.dt,
+        closed_loop=job.feedback is not None,
+        flips=int(np.count_nonzero(np.diff(readings))),
+        holding_input=math.nan,
+        warm_up_time=math.nan,
+        drift=math.nan,
+        covariance=np.diag(np.full(5, math.inf)),
+        output=np.full(len(job.u), math.nan),
+        band=np.full((2, len(job.u)), math.nan),
+    )
+
+
+def _result(
+    job: Job, solution: Solution, notes: list[str]
+) -> tuple[ProcessFitResult, Evidence | None]:
+    limits = profile(solution.minima, _estimates.quantities(solution.minima[0]))
+    best, simpler = _estimates.simplest(limits.best)
+    record, track = best.posterior.record, _estimates.track(best)
+    found = evidence(best, track)
+    if found.lead < _warnings.LEAST_LEAD:
+        return _blank(job, _warnings.NO_RESPONSE), found
+    model, scale = _estimates.model(best, job.dt, job.offset), float(best.model.scale[0])
+    intervals = _estimates.intervals(limits, best, simpler, job.dt)
+    if job.offset is not None:
+        intervals["offset"] = job.offset, job.offset
+    sigma = min(max(found.noise / scale, MIN_SIGMA), _checks.MAX_SIGNAL)
+    band = _estimates.band(track, limits)
+    result = ProcessFitResult(
+        model=model,
+        intervals={name: intervals[name] for name in INTERVALS},
+        warnings=(),
+        scale_known=record.has_scale,
+        times_known=_warnings.is_determined(model.response_time, intervals["response_time"]),
+        sensor=replace(job.sensor, sigma=sigma) if record.has_scale else job.sensor,
+        dt=job.dt,
+        closed_loop=job.feedback is not None,
+        flips=found.flips,
+        holding_input=_estimates.values(best)["holding_input"],
+        warm_up_time=_estimates.warm_up_time(model, record.centre, (job.u.min(), job.u.max())),
+        drift=found.wander / scale,
+        covariance=_estimates.covariance(best, job.dt),
+        output=np.pad(track.mean, (job.shift, 0), "edge"),
+        band=np.pad(band, ((0, 0), (job.shift, 0)), "edge"),
+    )
+    doubts = _warnings.doubts(result, best, solution, found, job.at_rest)
+    return replace(result, warnings=(*notes, *doubts)), found

@@ -1,0 +1,128 @@
+"""A record as the process model's likelihood sees it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pybinid._checks import Bits, Floats
+from pybinid._native.process_filter import BELOW, LOST, SEEN, ProcessFilter
+from pybinid.fitting.process import _readings
+from pybinid.sensor import Sensor
+
+SKETCH_ROWS_PER_RUN = 32
+SKETCH_ROWS, SKETCH_FLIPS = 4096, 100  # A sketch has both, if the record does.
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Row k pairs an input with the reading at the end of its period."""
+
+    u: Floats  # In units of `input_size`.
+    level: Floats  # The threshold less `centre`.
+    flags: NDArray[np.uint8]
+    steady: Bits  # 1 for below, without gaps, and without glitches if any are expected.
+    input_size: float
+    centre: float  # The mean threshold.
+    span: float | None  # `centre` less the offset, if that is known.
+    hysteresis: float
+    false_rate: float
+    tick: Callable[[], object]  # Called at each pass over the record.
+
+    @classmethod
+    def of(
+        cls,
+        u: Floats,
+        below: Bits,
+        thresholds: Floats,
+        sensor: Sensor,
+        offset: float | None,
+        closed_loop: bool,
+        false_rate: float,
+        tick: Callable[[], object],
+    ) -> "Record":
+        doubted = _readings.doubtful(below, false_rate)
+        steady = _readings.steady(below, doubted & (false_rate > 0))
+        size = float(np.ptp(u) or abs(u[0]))
+        u, lost = u / size, np.zeros(len(u), bool)
+        if closed_loop and (below < 0).any():
+            pace = _readings.typical_run(steady[below >= 0])
+            lost = _readings.lost_rows(below, np.r_[False, u[1:] != u[:-1]], pace)
+            u[lost] = u[~lost].mean()
+        # The mean of equal numbers is not always equal to them.
+        centre = float(thresholds.mean() if np.ptp(thresholds) else thresholds[0])
+        return cls(
+            u,
+            thresholds - centre,
+            _readings.row_flags(below, doubted, lost, steady),
+            steady,
+            size,
+            centre,
+            None if offset is None else centre - offset,
+            sensor.hysteresis,
+            max(false_rate, _readings.LEAST_FALSE_RATE),
+            tick,
+        )
+
+    @cached_property
+    def filter(self) -> ProcessFilter:
+        return ProcessFilter(self.u, self.level, self.flags, self.hysteresis, self.false_rate)
+
+    @cached_property
+    def flips(self) -> NDArray[np.intp]:
+        """The rows at which the steady bit changes."""
+        return np.flatnonzero(np.diff(self.steady)) + 1
+
+    @cached_property
+    def pace(self) -> float:
+        """The typical number of rows from one flip to the next."""
+        return _readings.typical_run(self.steady[self.flags & LOST == 0])
+
+    @cached_property
+    def sweep(self) -> float:
+        """How far the threshold moves."""
+        return float(np.ptp(self.level))
+
+    @cached_property
+    def mean_input(self) -> float:
+        """Over whole cycles of the bit, which makes it near the input that holds the threshold."""
+        cycles = self.flips[(len(self.flips) + 1) % 2 :]
+        return float(self.u[slice(*cycles[[0, -1]]) if len(cycles) > 1 else slice(None)].mean())
+
+    @cached_property
+    def readings(self) -> int:
+        return int(np.count_nonzero(self.flags & SEEN))
+
+    @property
+    def has_scale(self) -> bool:
+        """Whether any length is known in the output's units."""
+        return bool(self.span or self.hysteresis or self.sweep)
+
+    def inverted(self) -> "Record":
+        """The record with the other polarity."""
+        flags = np.where(self.flags & SEEN, self.flags ^ BELOW, self.flags).astype(np.uint8)
+        return replace(self, flags=flags, steady=1 - self.steady)
+
+    def sketch(self) -> tuple["Record", int]:
+        """A short record that shows the same plant, and how many rows each of its own stands for.
+
+        It is the head of this one, thinned if the bit flips seldom.
+        """
+        rows = len(self.u)
+        every = int(np.clip(self.pace // SKETCH_ROWS_PER_RUN, 1, 1 + rows // SKETCH_ROWS))
+        flips = np.flatnonzero(np.diff(self.steady[every - 1 :: every]))
+        count = rows // every
+        if len(flips) > SKETCH_FLIPS:
+            count = min(max(flips[SKETCH_FLIPS], flips[0] + SKETCH_ROWS), count)
+        if count == rows:
+            return self, 1
+        last = slice(every - 1, count * every, every)
+        return replace(
+            self,
+            u=self.u[: count * every].reshape(count, every).mean(axis=1),
+            level=self.level[last].copy(),
+            flags=self.flags[last].copy(),
+            steady=self.steady[last],
+        ), every

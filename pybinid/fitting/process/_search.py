@@ -1,0 +1,101 @@
+"""The best process models of a record, from many starts."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pybinid._checks import Floats
+from pybinid._native.process_filter import Lanes
+from pybinid.fitting.process._descent import descend
+from pybinid.fitting.process._posterior import (
+    DELAY,
+    DRIFT,
+    EARLIER,
+    NOISE,
+    SCALE,
+    SECOND,
+    START,
+    TIME,
+    Point,
+    Posterior,
+)
+
+TIMES = 10  # Response times that are tried, evenly in their logarithm.
+SHAPES = ((0.0, -1.0), (-1.0, -2.5), (-2.5, -3.3), (-4.0, -5.0))  # SECOND and DELAY.
+#: DRIFT and NOISE. Much of either makes the loss smooth, and little rewards a lucky start.
+ROUGHNESS = ((-3.0, -5.0), (-5.5, -7.0))
+SCOUTS, SCOUTING_STEPS, FINALISTS = 8, 10, 4
+SAME = 0.1  # Minima whose unknowns all lie this close are one.
+HOPELESS = 30.0  # A loss this far behind on a sketch is not tried on the record.
+
+
+class Minimum(NamedTuple):
+    posterior: Posterior
+    point: Point
+
+    @property
+    def loss(self) -> float:
+        return self.point.loss
+
+    @property
+    def model(self) -> Lanes:
+        return self.posterior.model(self.point.x)
+
+
+def ranked(minima: Iterable[Minimum]) -> list[Minimum]:
+    """The distinct minima, lowest first."""
+    kept: list[Minimum] = []
+    for found in sorted(minima, key=lambda minimum: minimum.loss):
+        shape = found.point.x[: DELAY + 1]
+        if not any(
+            other.posterior.sign == found.posterior.sign
+            and abs(other.point.x[: DELAY + 1] - shape).max() < SAME
+            for other in kept
+        ):
+            kept.append(found)
+    return kept
+
+
+def _starts(posterior: Posterior, time: float) -> Iterator[Floats]:
+    record, mean = posterior.record, posterior.prior[0]
+    # The mean input is a poor guide to the scale without an offset, or near zero.
+    guided = record.span and posterior.likely_span > 0.1 and not record.sweep
+    scales = [0.0] if guided or not record.has_scale else [0.0, -1.2, 1.2]
+    colds = [False] if posterior.at_rest else [False, True]
+    for shape, roughness, scale, cold in itertools.product(SHAPES, ROUGHNESS, scales, colds):
+        x = mean.copy()
+        x[[TIME, SECOND, DELAY, DRIFT, NOISE]] = time, *shape, *roughness
+        x[SCALE] += scale
+        if cold:
+            x[START], x[EARLIER] = -posterior.sign * record.mean_input, 0.0
+        yield x
+
+
+def explore(posterior: Posterior, signs: Iterable[int]) -> list[Minimum]:
+    """The minima that are found under these assumptions, with each of these signs of the gain."""
+    record = posterior.record
+    longest = min(2 * len(record.u), 300 * max([record.pace, *record.flips[:1]]))
+    times = np.linspace(math.log(max(record.pace / 30, 2)), math.log(max(longest, 10)), TIMES)
+    starts = []
+    for signed in [replace(posterior, sign=sign) for sign in signs]:
+        for time in times:
+            scored = [(signed.loss(x), signed, x) for x in _starts(signed, time)]
+            starts.append(min(scored, key=lambda start: start[0]))
+    starts.sort(key=lambda start: start[0])
+    scouts = ranked(Minimum(p, descend(p, x, SCOUTING_STEPS)) for _, p, x in starts[:SCOUTS])
+    return ranked(Minimum(p, descend(p, point.x)) for p, point in scouts[:FINALISTS])
+
+
+def refine(minima: list[Minimum], whole: Posterior, every: int) -> list[Minimum]:
+    """Carry minima from a sketch, whose rows stand for ``every`` each, to the whole record."""
+    found = []
+    for posterior, point in minima:
+        if point.loss <= minima[0].loss + HOPELESS:
+            signed, x = replace(whole, sign=posterior.sign), point.x.copy()
+            x[TIME] += math.log(every)
+            found.append(Minimum(signed, descend(signed, x)))
+    return ranked(found)

@@ -1,0 +1,75 @@
+"""The best model under what the caller says, and how far the bits agree with that."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from pybinid.fitting.process._descent import descend
+from pybinid.fitting.process._posterior import EARLIER, LEAST_SPAN, START, Posterior
+from pybinid.fitting.process._record import Record
+from pybinid.fitting.process._search import Minimum, explore, ranked, refine
+
+DECISIVE = 6.0  # A lead in the log of the likelihood: odds of 400 to 1.
+WARM = 0.25  # A plant that starts this share of the span from rest was not at rest.
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Minima on the whole record, lowest first, and the tests of the caller's claims."""
+
+    minima: list[Minimum]
+    polarity_lead: float  # Over the other polarity; 0 if nothing can tell them apart.
+    rest_lead: float  # Of a start at rest over a free one; 0 if it was not claimed.
+    warmth: float  # The free start: 0 at rest, and 1 at the threshold.
+
+
+def _started_otherwise(minimum: Minimum) -> Minimum:
+    """The nearest minimum with the start at rest if it was free, and free if it was at rest."""
+    old, x = minimum.posterior, minimum.point.x.copy()
+    x[START], x[EARLIER] = old.model(x).start[0] if old.at_rest else 0.0, 0.0
+    new = replace(old, at_rest=not old.at_rest)
+    return Minimum(new, descend(new, x))
+
+
+def _warmth(minimum: Minimum) -> float:
+    model = minimum.model
+    span = float(model.gain[0] * model.hold[0])
+    return float(model.start[0] + span) / (span if abs(span) > LEAST_SPAN else LEAST_SPAN)
+
+
+def _loss_with_false_bits(record: Record, minimum: Minimum, every: int) -> float:
+    (found,) = refine([minimum], replace(minimum.posterior, record=record), every)
+    return found.loss - record.readings * math.log1p(-record.false_rate)
+
+
+def solve(
+    records: Sequence[Record], signs: Sequence[int], at_rest: bool, sigma: float | None
+) -> Solution:
+    """Search on a sketch of the record, and refine on all of it.
+
+    ``records`` differ only in their rate of false bits, and the likeliest is kept. ``signs`` are
+    those that the gain may have.
+    """
+    tries = []
+    for record in records:
+        sketch, every = record.sketch()
+        tries.append((record, sketch, every, explore(Posterior(sketch, 0, sigma=sigma), signs)))
+    if len(tries) > 1:
+        tries.sort(key=lambda found: _loss_with_false_bits(found[0], found[3][0], found[2]))
+    record, sketch, every, minima = tries[0]
+
+    rested = []
+    if at_rest:
+        rested = explore(Posterior(sketch, 0, True, sigma), signs)
+        minima = ranked([*minima, _started_otherwise(rested[0])])
+        rested = ranked([*rested, _started_otherwise(minima[0])])
+    rest_lead, warmth = minima[0].loss - rested[0].loss if rested else 0.0, _warmth(minima[0])
+    at_rest = at_rest and not (rest_lead < -DECISIVE and warmth > WARM)
+
+    polarity_lead = 0.0
+    if record.span or record.sweep:
+        mirrored = explore(Posterior(sketch.inverted(), 0, sigma=sigma), [-sign for sign in signs])
+        polarity_lead = mirrored[0].loss - minima[0].loss
+
+    found = refine(rested if at_rest else minima, Posterior(record, 0, at_rest, sigma), every)
+    return Solution(found, polarity_lead, rest_lead, warmth)
