@@ -217,7 +217,8 @@ class _Reader:
             return True
         if kinds[0] != "text" or not _MESSAGE.match(line):
             return False
-        if len(cells) == self.width and is_state(cells[0]) and isinstance(self.readers[0], Words):
+        pairs = zip(cells, self.readers, strict=False)
+        if len(cells) == self.width and any(is_state(c) and isinstance(r, Words) for c, r in pairs):
             return False
         if len(cells) == self.width > 1 and len(set(cells)) == 1:  # As in ERR,ERR.
             return False

@@ -17,6 +17,7 @@ from pybinid.logs._source import numbered_lines
 from pybinid.logs._states import is_state
 from pybinid.logs._table import Options, Tally, listed
 from pybinid.logs._thermostat import is_switched
+from pybinid.logs._time_column import rises
 
 # Unix time or the time since the start, as in '[12.345] heater on' or '12345 ms: heater on'.
 _NUMBER_FIRST = re.compile(
@@ -26,7 +27,7 @@ _NUMBER_FIRST = re.compile(
 _BARE_NUMBER = re.compile(
     r'^[\s,;|:>\]"-]*\d|[,;|\t][ "]*[-+]?[\d.]+[ "]*(?:[,;|\t]|$)| [-+]?[\d.]+ +[-+]?[\d.]+ *$'
 )
-_ROLE_NAMES = frozenset().union(*_names.ROLES["input"], *_names.ROLES["bit"]) - {"heater"}
+_ROLE_NAMES = _names.ESSENTIAL | _names.SUGGESTIVE
 
 
 def read_events(
@@ -46,14 +47,12 @@ def read_events(
     if 2 * sum(map(_is_prose, messages)) <= len(sample) or _has_header(head):
         return None
     said = [s for line in head if (parts := _cut(line, stamped)) for s in statements(parts[1])]
-    if not _are_events(said, trusted=stamped and not monitor):
+    if _has_own_clock(said, options) or not _are_events(said, trusted=stamped and not monitor):
         return None
     units = (match[2] for line in sample if not stamped and (match := _NUMBER_FIRST.match(line)))
     unit = next(filter(None, units), None)
-    records, skipped = (
-        Records(f"time ({unit})" if unit else "time", stamped, numbers, options),
-        Tally(),
-    )
+    records = Records(f"time ({unit})" if unit else "time", stamped, numbers, options)
+    skipped = Tally()
     spellings: dict[str, str] = {}
     for number, line in numbered_lines(text):
         parts = _cut(line, stamped)
@@ -110,11 +109,20 @@ def _has_header(head: Sequence[str]) -> bool:
     return any(_names.ESSENTIAL.intersection(_names.words(line)) for line in lines)
 
 
+def _has_own_clock(said: Sequence[Statement], options: Options) -> bool:
+    """Whether the time is one of the readings, which is then better than the stamps."""
+    if options.time is not None and str(options.time).casefold() not in ("none", "time"):
+        return any(s.kind == "reading" for s in said)
+    numbers, clocks = Numbers(), defaultdict(list)
+    for statement in said:
+        if statement.kind == "reading" and _names.is_time(statement.name):
+            clocks[statement.name].append(numbers.read(statement.value) or 0.0)
+    return any(rises(np.clip(values, -1e30, 1e30)) for values in clocks.values())
+
+
 def _are_events(said: Sequence[Statement], trusted: bool) -> bool:
     """Whether to read by the stamps. Unless they are ``trusted``, something must switch."""
     readings = {s.name for s in said if s.kind == "reading"}
-    if any(_names.key(name) in _names.TIME | {"t", "millis", "micros"} for name in readings):
-        return False  # The lines have a clock of their own.
     states = defaultdict(list)
     for statement in said:
         if statement.kind != "reading":
@@ -147,7 +155,8 @@ def _signals(records: Records) -> dict[Signal, list[str]]:
     moving = [key for key, signal in apart if _moves(signal) and len(signal.records) > 1]
     # Words of unknown meaning count only where nothing else could be the thermostat.
     known = [key for key in keys if not key[2]]
-    unknown = [key for key in moving if key[2] and key[1] not in {other[1] for other in known}]
+    taken = {key[1] for key in known}
+    unknown = [key for key in moving if key[2] and key[1] not in taken]
     found = records.signals(_titles(known, moving))
     if not any(_moves(s) and np.isin(s.column.values, (0, 1)).all() for s in found):
         found = records.signals(_titles(known + unknown, moving))

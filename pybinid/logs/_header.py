@@ -89,6 +89,7 @@ def _late_header(
 
 
 def _is_remark(line: str) -> bool:
+    line = line.removeprefix('"')  # A spreadsheet may have saved the comment as cells.
     return is_comment(line) or bool(_MARK.match(line))
 
 
@@ -136,7 +137,7 @@ def _name_from_list(names: list[str], preamble: Sequence[str]) -> None:
     vague = [i for i, name in enumerate(names) if name and (counts[name] > 1 or name == "logic")]
     for line in preamble:
         label, _, rest = line.partition(":")
-        listed = split(rest, ",")
+        listed = split(re.sub("[;\t]", ",", rest.replace('"', "")), ",")
         if vague and re.search("channel|column|signal", label, re.IGNORECASE):
             places = range(len(names)) if len(listed) == len(names) else vague
             if len(listed) == len(places):
@@ -150,7 +151,7 @@ def stated_period(lines: Sequence[str], header: Header | None) -> float | None:
     # Some oscilloscopes put 'Increment' in the header and its value in the row of units.
     stacked = zip(header.names, header.units, strict=False) if header else ()
     for line in [*(f"{name}={unit}" for name, unit in stacked), *lines]:
-        for match in _STATEMENT.finditer(line[:1000]):
+        for match in _STATEMENT.finditer(line[:1000].replace("\xa0", " ")):
             period = _period(match)
             if period is not None and 1e-18 <= period <= 1e9:
                 return period

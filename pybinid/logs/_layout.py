@@ -52,6 +52,8 @@ def find_shape(sample: Sequence[str]) -> Shape | None:
             cells = split(line, separator)
             check_size(1, len(cells))
             kinds = [kind(cell, numbers) for cell in cells]
+            if separator and kinds[0] in VALUES:  # Among blanks, a state is as likely to be prose.
+                kinds = ["number" if is_state(c) else k for c, k in zip(cells, kinds, strict=True)]
             weight = trust * (_weight(kinds) or 0.01 * all(map(is_state, cells)))
             if weight:
                 scores[len(cells)] += weight

@@ -146,15 +146,24 @@ def _named_plan(
     # A column named sensor may as well hold readings.
     names = [i for i in names if kinds[i] == "text" or keys[i].endswith(" id")]
     names = [i for i in names if not all(map(is_state, columns[i]))]
+    numeric = [
+        i for i, found in enumerate(kinds) if found == "number" and i not in values[:1] + names
+    ]
+    if not names or any(keys[i] in _names.SUGGESTIVE for i in numeric):
+        return None
     time = _time_columns(header, columns, kinds, options)
-    if not names or not time:
+    plainly_long = keys[values[0]] == "value" or "entity id" in keys
+    if not time:
+        if plainly_long and not numeric and len(set(columns[names[0]])) > 1:
+            raise ValueError(
+                f"the log has a signal for each {header[names[0]]!r}, but no column of times "
+                "to put them side by side; export it with its time"
+            )
         return None
     attributes = places(_ATTRIBUTES) if "entity id" in keys else []
-    used = {*time, *names, *values, *attributes}
-    spare = [header[i] for i, found in enumerate(kinds) if found == "number" and i not in used]
-    if keys[values[0]] != "value" and "entity id" not in keys:
+    if not plainly_long:
         # As in time,device,temp,state: each row then has several values.
-        attributes = [i for i, name in enumerate(header) if name in spare and keys[i] != "id"]
+        attributes = [i for i in numeric if i not in time and keys[i] != "id"]
         if attributes and len({row[i] for row in rows for i in names}) == len(names):
             return None
     return _Plan(
@@ -233,9 +242,9 @@ def _by_content(
 
 def _are_names(cells: Sequence[str]) -> bool:
     names = set(cells) - {"AM", "PM", "am", "pm"}
-    return 2 <= len(names) <= len(cells) / 2 and all(
-        _NAME.fullmatch(name) and not is_state(name.split()[-1]) for name in names
-    )
+    if not 2 <= len(names) <= len(cells) / 2 or not all(map(_NAME.fullmatch, names)):
+        return False
+    return not all(any(map(is_state, _names.words(name)[-1:])) for name in names)
 
 
 def _are_merged(times: Sequence[str], names: Sequence[str], values: Sequence[str]) -> bool:
@@ -246,5 +255,5 @@ def _are_merged(times: Sequence[str], names: Sequence[str], values: Sequence[str
     for name, value in zip(names, values, strict=True):
         switches[name] &= is_state(value) or value in ("0", "1")
     paths = all(re.search(r"\w[./]\w", name) for name in switches)
-    devices = any(_names.mentions(name, _names.SWITCHED | _names.MEASURED) for name in switches)
-    return shared_times or paths or devices or len(set(switches.values())) == 2
+    devices = sum(_names.mentions(name, _names.SWITCHED | _names.MEASURED) for name in switches)
+    return shared_times or paths or devices > 1 or len(set(switches.values())) == 2

@@ -29,6 +29,7 @@ ROLES = {
     ),
 }
 ESSENTIAL = ROLES["input"][0] | ROLES["bit"][0]
+SUGGESTIVE = (ROLES["input"][1] | ROLES["bit"][1]) - {"heater"}  # Of more than a thermostat.
 TIME = vocabulary(
     "time times timestamp timestamps datetime elapsed zeit temps tiempo tempo tijd 时间"
 )

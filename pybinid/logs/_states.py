@@ -33,7 +33,8 @@ _CONTACTS = _names.vocabulary("relay relais contact contacts contactor switch") 
 
 # A word travels among the numbers as a multiple of this, which is far beyond any valid value.
 _CODE = 2.0**600
-_MOST_WORDS = 250
+_MOST_WORDS = 1000
+_OTHERS = "other text"  # Stands for every unknown word after those.
 
 
 def is_state(cell: str) -> bool:
@@ -54,8 +55,8 @@ class Words(dict[str, float]):
         self._spellings: list[str] = []
 
     def __missing__(self, cell: str) -> float:
-        if len(self._codes) >= _MOST_WORDS and self._numbers is None:
-            return _MOST_WORDS * _CODE  # These are notes, and no more time is spent on them.
+        if self._numbers is None and _OTHERS in self._codes:
+            return self._codes[_OTHERS]  # These are notes, and no more time is spent on them.
         value = self._convert(cell.strip().strip("'\""))
         if len(self) < 4096:
             self[cell] = value
@@ -71,15 +72,17 @@ class Words(dict[str, float]):
                 raise ValueError(cell)
             if is_missing(word) or word in _FAULTS:
                 return math.nan
-        if word not in self._codes and len(self._codes) < _MOST_WORDS:
+            if word not in self._codes and len(self._codes) >= _MOST_WORDS:
+                cell = word = _OTHERS
+        if word not in self._codes:
             self._spellings.append(cell)
             self._codes[word] = len(self._spellings) * _CODE
-        return self._codes.get(word, _MOST_WORDS * _CODE)
+        return self._codes[word]
 
     def finish(self, column: Column) -> list[str]:
         """Give each word in the column its level, or else NaN, and return any warnings."""
         coded = column.values >= _CODE
-        codes = (column.values[coded] / _CODE).astype(np.uint8)
+        codes = (column.values[coded] / _CODE).astype(np.uint16)
         tally = np.bincount(codes, minlength=len(self._codes) + 1)[1:].tolist()
         counts = {word: count for word, count in zip(self._codes, tally, strict=True) if count}
         present = int(np.count_nonzero(~np.isnan(column.values)))
@@ -129,7 +132,7 @@ def _levels(counts: dict[str, int], name: str, sparse: bool) -> dict[str, float]
     commonest = sorted(counts, key=counts.__getitem__)[-2:]
     pair = [word for word in counts if word in commonest]
     sizes = [counts[word] for word in pair]
-    if len(pair) < 2 or sum(sizes) < 0.95 * total or min(sizes) < 2:
+    if len(pair) < 2 or sum(sizes) < 0.95 * total or min(sizes) < 2 or _OTHERS in pair:
         return levels if known >= 0.7 * total else {}
     first, second = (levels.get(word, _hint(word)) for word in pair)
     if first == second and sparse:

@@ -6,7 +6,6 @@ import io
 import itertools
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
@@ -64,6 +63,8 @@ def _damage_reported() -> Iterator[None]:
 
 def _check_archive(data: bytes) -> list[str]:
     """Refuse what is no workbook, is damaged or is too large, before any of it is parsed."""
+    import zipfile  # Like openpyxl, it would slow the start of every command.
+
     with _damage_reported():
         archive = zipfile.ZipFile(io.BytesIO(data))
     members, names = archive.infolist(), archive.namelist()

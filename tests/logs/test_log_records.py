@@ -59,6 +59,29 @@ def test_table_with_one_name_keeps_its_columns(read):
     assert (list(log.signals), log.dt) == (["value", "gain"], 0.5)
 
 
+def test_long_table_without_a_time_is_not_merged(read):
+    with pytest.raises(ValueError, match="signal for each 'entity_id', but no column of times"):
+        read("entity_id,state\n" + lines("sensor.a,{temp}\nswitch.b,{word}"))
+
+
+def test_named_phases_do_not_make_a_long_table(read):
+    log = read("time,name,value,pin\n" + lines("{t},phase{other},{temp},{on}"))
+    assert_array_equal(log.signals["value"], TEMPERATURE)
+
+
+def test_clock_among_the_readings_is_preferred_to_the_stamps(read):
+    assert read(lines("{at} t_ms={t} u={temp} bit={on}")).dt == 0.002
+
+
+def test_entity_with_endless_words_does_not_crowd_out_the_states(read):
+    songs = "".join(f"media.radio,song {k},2024-03-31T23:55:00\n" for k in range(1500))
+    log = read(
+        "entity_id,state,last_changed\n" + songs + lines("switch.a,{word},{at}", CHANGES), dt=2
+    )
+    assert_is_the_run(log, "switch.a")
+    assert warned(log, "left out 'media.radio'")
+
+
 def test_unavailable_entity_is_missing_until_it_returns(read):
     states = {0: "on", 2: "unavailable", 4: "unknown", 5: "on", 7: "off"}
     rows = (f"switch.a,{state},2024-03-05T08:00:0{t}Z\n" for t, state in states.items())
@@ -93,6 +116,7 @@ EVENTS = [
     ("{at}.000 [INFO ] [event.Changed] - Item 'Stove' changed from {before} to {word}", "Stove"),
     ("{at},heater {word}", "heater"),
     ("{at} Temp: {temp} Heater: {word}", "Heater"),
+    ("{at} T={temp} heater {word}", "heater"),
     ("{at} {temp} heater {word}", "heater"),
     ("{at} heater {word} {temp}", "heater"),
     ('{{"ts": {unix}, "event": "heater {word}"}}', "heater"),

@@ -18,6 +18,7 @@ WORDS = [
     ("cool", "heat"),
     ("off", "brew"),
     ("rest", "brew"),
+    ("heat_off", "heat_on"),
     ("no demand", "demand"),
 ]
 LAYOUTS = {
@@ -65,6 +66,11 @@ def test_other_words_among_the_states_are_missing(read):
     assert warned(log, "1 cell of 'state' as missing: 'Heatimg'")
 
 
+def test_bad_number_beside_a_state_keeps_its_row(read):
+    log = read("temp;state\n#DIV/0!;Heating\nabout 20;Idle\n20;Heating\n21;Idle\n22;Idle\n")
+    assert log.signals["state"].tolist() == [1, 0, 1, 0, 0]
+
+
 def test_cooling_is_not_merged_with_heating(read):
     log = read("temp,state\n20,heating\n21,idle\n25,cooling\n22,idle\n")
     assert log.signals["state"].tolist() == [1, 0, -1, 0]
@@ -95,6 +101,13 @@ def test_state_that_first_comes_late_in_a_long_log_is_read(read):
 )
 def test_on_off_column_is_found_among_the_others(read, head, line, name):
     assert_is_the_run(read(f"{head}\n{lines(line)}"), name)
+
+
+def test_state_that_changes_once_is_not_the_bit(read):
+    text = (
+        "t (s),heater,state\n" + lines("{t},{on},off", [0]) + lines("{t},{on},heat", range(1, 400))
+    )
+    assert_is_the_run(read(text), "heater")
 
 
 def test_unnamed_temperature_raises_a_question(read):
@@ -155,6 +168,7 @@ def test_state_that_is_given_only_where_it_changes_is_held(read):
         "; Samplerate: 0.5 Hz\n; drive, pin\n",
         "; Channels (2/8): drive, pin\n; Samplerate: 0.5 Hz\n",
         "# dt = 2 s\n# Columns: drive, pin\n# Operator: Kim\n",
+        '"; Channels (2/2): drive"," pin"\n; Samplerate:\xa00.5\xa0Hz\nlogic,logic\n',
         "#Fields: drive pin\n#dt=2\n",
         "// dt: 2\n// drive pin\n",
         '% dt: 2\n% "drive","pin"\n',
