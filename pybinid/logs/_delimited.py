@@ -17,6 +17,7 @@ from pybinid.logs._table import Column, Table, Tally, check_size, counted, disti
 
 _BLOCK = 1 << 16  # Characters for one call of NumPy, few enough to stay in the cache.
 _FEW = 16  # Lines that are not worth another attempt by NumPy.
+_EARLY = 10_000  # Rows. A column that shows itself as notes by then is not worth reading on.
 _Converters = dict[int | str, Callable[[str], float]]
 _PLAIN = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _MESSAGE = re.compile(r"\W*[^\W\d_]{2}|\W*[A-Z] \(")
@@ -91,6 +92,10 @@ class _Reader:
 
     def read_block(self, block: str, first: int) -> int:
         """Read some lines, and return how many they were."""
+        if self.rows < _EARLY:
+            for i, reader in enumerate(self.readers):
+                if isinstance(reader, Words) and reader.are_notes:
+                    self.converters[i] = self.unusual[i] = self.every[i] = lambda _: math.nan
         plain, converters = block, self.unusual
         if self.numbers.thousands == ".":
             if converters or "." in block:

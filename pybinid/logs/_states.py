@@ -54,9 +54,14 @@ class Words(dict[str, float]):
         self._codes: dict[str, float] = {}
         self._spellings: list[str] = []
 
+    @property
+    def are_notes(self) -> bool:
+        """Whether the cells are all words, and too many different ones to tell apart."""
+        return self._numbers is None and _OTHERS in self._codes
+
     def __missing__(self, cell: str) -> float:
-        if self._numbers is None and _OTHERS in self._codes:
-            return self._codes[_OTHERS]  # These are notes, and no more time is spent on them.
+        if self.are_notes:
+            return self._codes[_OTHERS]
         value = self._convert(cell.strip().strip("'\""))
         if len(self) < 4096:
             self[cell] = value

@@ -71,6 +71,11 @@ def test_bad_number_beside_a_state_keeps_its_row(read):
     assert log.signals["state"].tolist() == [1, 0, 1, 0, 0]
 
 
+def test_column_of_notes_is_left_out(read):
+    log = read("u,note\n" + "".join(f"{k},sample {k} taken\n" for k in range(20_000)))
+    assert (list(log.signals), log.warnings) == (["u"], ("left out the text in 'note'",))
+
+
 def test_cooling_is_not_merged_with_heating(read):
     log = read("temp,state\n20,heating\n21,idle\n25,cooling\n22,idle\n")
     assert log.signals["state"].tolist() == [1, 0, -1, 0]
