@@ -15,6 +15,13 @@
 #define TINY 1e-100     /* Fed to each decay, so that none ends in slow subnormals. */
 #define LOST_INPUT 0.5  /* The error of a guessed input, whose range is 1. */
 
+/* An open door is far outside any normal drift, and a fit would bend the model to excuse it. So the
+ * filter keeps a test of whether its corrections have lately had one sign, and while they do it
+ * widens its belief. A large disturbance then costs the logarithm of its size, not the square. */
+#define RECALL 6.0   /* The test remembers about this many readings' worth of information. */
+#define ALARM 9.0    /* Its chi-square at which the widening is half on. */
+#define WIDENING 3.0 /* The widening at most, for each unit of information. */
+
 #define ROOT_HALF 0.70710678118654752
 #define NORMAL_PEAK 0.39894228040143268
 
@@ -28,16 +35,21 @@ typedef struct {
     double inner[WIDTH]; /* The fast lag's output, which the load does not reach. */
     double y[WIDTH], load[WIDTH];
     double yy[WIDTH], y_load[WIDTH], load_load[WIDTH]; /* Their covariance. */
-    double below[WIDTH]; /* The chance that the comparator is below. */
+    double below[WIDTH];                      /* The chance that the comparator is below. */
+    double bias[WIDTH], bias_variance[WIDTH]; /* The recent sum of pulls, and its variance. */
 } belief;
 
-/* What a reading does to the belief: y += push yy, and yy -= shrink yy^2. */
+/* What a reading does to the belief: y += pull reach yy, and yy -= firmness (reach yy)^2. */
 typedef struct {
-    double push[WIDTH], shrink[WIDTH];
+    double reach[WIDTH]; /* One over the standard deviation of y + noise. */
+    double pull[WIDTH], firmness[WIDTH];
     double moved[WIDTH];        /* Each lane's margin less the first's. */
     double loss, slope, weight; /* With the loss's derivatives in the first lane's margin. */
 } correction;
 
+INLINE double fourth(double x) {
+    return (x * x) * (x * x);
+}
 static double normal_cdf(double z) {
     return 0.5 * erfc(-z * ROOT_HALF);
 }
@@ -55,7 +67,7 @@ INLINE void start(const process_models *m, size_t rows, dynamics *d, belief *b, 
         d->slow_pole[i] = exp(-1 / m->slow[i]);
         b->inner[i] = m->gain[i] * (m->earlier[i] - m->hold[i]);
         b->y[i] = m->start[i];
-        b->load[i] = b->yy[i] = b->y_load[i] = 0;
+        b->load[i] = b->yy[i] = b->y_load[i] = b->bias[i] = b->bias_variance[i] = 0;
         b->load_load[i] = m->kick[i] * m->kick[i] / (1 - m->keep[i] * m->keep[i]);
         b->below[i] = 0.5;
     }
@@ -95,11 +107,11 @@ INLINE void doubt_input(const dynamics *d, belief *b, size_t count) {
  * its curvature lambda (lambda + z). */
 INLINE void read_plainly(const process_models *m, belief *b, double side, double level,
                          correction *c, size_t count) {
-    double reach[WIDTH], z, lambda, bend = 0;
+    double z, lambda, bend = 0;
 
     EACH_LANE {
-        reach[i] = 1 / sqrt(b->yy[i] + m->noise[i] * m->noise[i]);
-        c->moved[i] = side * (m->scale[i] * level - b->y[i]) * reach[i];
+        c->reach[i] = 1 / sqrt(b->yy[i] + m->noise[i] * m->noise[i]);
+        c->moved[i] = side * (m->scale[i] * level - b->y[i]) * c->reach[i];
     }
     z = c->moved[0];
     if (z > TAIL) {
@@ -117,8 +129,8 @@ INLINE void read_plainly(const process_models *m, belief *b, double side, double
     c->slope = -lambda;
     EACH_LANE {
         c->moved[i] -= z;
-        c->push[i] = -side * (lambda - c->weight * c->moved[i]) * reach[i];
-        c->shrink[i] = (c->weight + bend * c->moved[i]) * reach[i] * reach[i];
+        c->pull[i] = -side * (lambda - c->weight * c->moved[i]);
+        c->firmness[i] = c->weight + bend * c->moved[i];
         b->below[i] = side > 0;
     }
 }
@@ -182,8 +194,9 @@ INLINE void read_warily(belief *b, const outlook *o, double side, double false_r
         const double was_true = (1 - false_rate) * o->chance[i] * per_chance;
 
         c->moved[i] = (o->chance[i] - o->chance[0]) * per_slope;
-        c->push[i] = -side * pull * o->reach[i];
-        c->shrink[i] = (pull * pull - trust * o->curve[i] * per_chance) * o->reach[i] * o->reach[i];
+        c->reach[i] = o->reach[i];
+        c->pull[i] = -side * pull;
+        c->firmness[i] = pull * pull - trust * o->curve[i] * per_chance;
         b->below[i] = 0.5 + side * (was_true - 0.5);
     }
     round_state(b, count);
@@ -229,16 +242,28 @@ INLINE bool observe(const process_record *record, const process_models *m, belie
     return true;
 }
 
-INLINE void correct(belief *b, const correction *c, size_t count) {
-    EACH_LANE {
-        const double yy = b->yy[i], y_load = b->y_load[i];
+/* Returns the factor by which the first lane's covariance was widened. */
+INLINE double correct(belief *b, const correction *c, size_t count) {
+    double widening[WIDTH];
 
-        b->y[i] += c->push[i] * yy;
-        b->load[i] += c->push[i] * y_load;
-        b->yy[i] -= c->shrink[i] * yy * yy;
-        b->y_load[i] -= c->shrink[i] * yy * y_load;
-        b->load_load[i] -= c->shrink[i] * y_load * y_load;
+    EACH_LANE {
+        const double to_y = c->reach[i] * b->yy[i], to_load = c->reach[i] * b->y_load[i];
+        const double information = 0.5 * (c->firmness[i] + fabs(c->firmness[i]));
+        const double kept = 1 - information * (1 / RECALL);
+        const double bias = kept * b->bias[i] + c->pull[i];
+        const double variance = kept * kept * b->bias_variance[i] + information;
+        const double found = fourth(bias * bias), usual = fourth(ALARM * (variance + 1));
+
+        b->bias[i] = bias;
+        b->bias_variance[i] = variance;
+        widening[i] = 1 + WIDENING * information * found / (found + usual);
+        b->y[i] += c->pull[i] * to_y;
+        b->load[i] += c->pull[i] * to_load;
+        b->yy[i] = widening[i] * (b->yy[i] - c->firmness[i] * to_y * to_y);
+        b->y_load[i] = widening[i] * (b->y_load[i] - c->firmness[i] * to_y * to_load);
+        b->load_load[i] = widening[i] * (b->load_load[i] - c->firmness[i] * to_load * to_load);
     }
+    return widening[0];
 }
 
 /* Row k, up to its reading. */
@@ -264,7 +289,7 @@ INLINE double pass(const process_record *record, const process_models *models, d
         if (!observe(record, &m, &b, k, &c, count)) {
             continue;
         }
-        correct(&b, &c, count);
+        (void)correct(&b, &c, count);
         if (!(record->flags[k] & PROCESS_UNSCORED)) {
             loss += c.loss;
             EACH_LANE {
@@ -300,7 +325,7 @@ HOT double process_slopes(const process_record *record, const process_models *mo
  * smoother: r and n are the slope and curvature, in (y, load), of the log likelihood of the
  * readings from row k on. */
 void process_smooth(const process_record *record, const process_models *models, double *mean,
-                    double *variance, double *margin, double *scratch) {
+                    double *variance, double *margin, double *widening, double *scratch) {
     const size_t rows = record->rows;
     double *const y_load = scratch, *const push = scratch + rows, *const shrink = push + rows;
     double r_y = 0, r_load = 0, n_yy = 0, n_y_load = 0, n_load_load = 0;
@@ -321,10 +346,11 @@ void process_smooth(const process_record *record, const process_models *models, 
         margin[k] = side * (models->scale[0] * edge - b.y[0]) /
                     sqrt(b.yy[0] + models->noise[0] * models->noise[0]);
         push[k] = shrink[k] = 0;
+        widening[k] = 1;
         if (observe(record, models, &b, k, &c, 1u)) {
-            correct(&b, &c, 1u);
-            push[k] = c.push[0];
-            shrink[k] = c.shrink[0];
+            widening[k] = correct(&b, &c, 1u);
+            push[k] = c.pull[0] * c.reach[0];
+            shrink[k] = c.firmness[0] * c.reach[0] * c.reach[0];
         }
     }
     for (size_t k = rows; k-- > 0u;) {

@@ -54,8 +54,9 @@ double process_loss(const process_record *record, const process_models *models);
 double process_slopes(const process_record *record, const process_models *models, double *change,
                       double *gram);
 
-/* For the first lane and each row: the mean and variance of y given all the bits, and in standard
- * deviations how far its prediction lay on the reading's side of the level, or 0 with no reading.
- * `scratch` holds 3 numbers a row. */
+/* For the first lane and each row: the mean and variance of y given all the bits; in standard
+ * deviations how far its prediction lay on the reading's side of the level, or 0 with no reading;
+ * and the factor by which a suspected disturbance widened the belief. `scratch` holds 3 numbers a
+ * row. */
 void process_smooth(const process_record *record, const process_models *models, double *mean,
-                    double *variance, double *margin, double *scratch);
+                    double *variance, double *margin, double *widening, double *scratch);

@@ -38,6 +38,7 @@ class Track(NamedTuple):
     mean: Floats
     variance: Floats
     margin: Floats
+    widening: Floats
 
 
 class ProcessFilter:
@@ -82,7 +83,7 @@ class ProcessFilter:
         """The first lane's output, given all the bits."""
         self._load(lanes)
         rows = self._record.rows
-        track = Track(np.empty(rows), np.empty(rows), np.empty(rows))
+        track = Track(*(np.empty(rows) for _ in Track._fields))
         arrays = (ffi.from_buffer("double[]", x) for x in (*track, np.empty(3 * rows)))
         lib.process_smooth(self._record, self._models, *arrays)
         return track

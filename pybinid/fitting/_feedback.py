@@ -52,28 +52,33 @@ def _is_test_signal(switchings: NDArray[np.intp], exact: bool) -> bool:
     return _is_geometric(tosses[::2]) and _is_geometric(tosses[1::2]) and first < 3 * runs.max()
 
 
-def _matches(steps: NDArray[np.int8], flips: NDArray[np.int8], sign: int) -> NDArray[np.bool_]:
-    """For each lag and each switching, whether the bit flipped that way so many rows before."""
+def _shares(steps: NDArray[np.int8], bits: Bits, sign: int) -> Floats:
+    """For each lag, the share of the switchings that follow a flip in their direction.
+
+    Its three rows are for all switchings, those up and those down. Missed readings do not count.
+    """
     rows = np.flatnonzero(steps)
     earlier = rows - np.arange(LONGEST_LAG + 2)[:, None]
-    return np.asarray((earlier >= 0) & (flips[np.maximum(earlier, 0)] == sign * steps[rows]))
+    before, after = bits[np.maximum(earlier, 0)], bits[np.maximum(earlier, 0) + 1]
+    known = (earlier >= 0) & (before >= 0) & (after >= 0)
+    matches = known & (after - before == sign * steps[rows])
+    groups = ((steps[rows] != 0, 2), (steps[rows] > 0, 4), (steps[rows] < 0, 4))
+    return np.array(
+        [matches[:, x].sum(axis=1) / np.maximum(known[:, x].sum(axis=1), n) for x, n in groups]
+    )
 
 
 def _relay(on: NDArray[np.int8], bits: Bits) -> Feedback | None:
-    steps, flips = np.diff(on), np.diff(bits)
-    sign = max((1, -1), key=lambda sign: _matches(steps, flips, sign)[:-1].sum(axis=1).max())
-    matches, rising = _matches(steps, flips, sign), steps[steps != 0] > 0
-    shares = matches.mean(axis=1)
-    lag = int(np.argmax(shares[:-1]))
+    steps = np.diff(on)
+    sign = max((1, -1), key=lambda sign: _shares(steps, bits, sign)[0, :-1].max())
+    shares = _shares(steps, bits, sign)
+    lag = int(np.argmax(shares[0, :-1]))
     # Where the log's clock is not the relay's, the answer falls on either of two rows.
-    other = lag - 1 if lag and shares[lag - 1] > shares[lag + 1] + 0.2 else lag + 1
-    answered = matches[lag] | matches[other]
+    other = lag - 1 if lag and shares[0, lag - 1] > shares[0, lag + 1] + 0.2 else lag + 1
     # A relay with a least time on or off answers at once in one direction only.
-    groups = ((answered, 2), (answered[rising], 4), (answered[~rising], 4))
-    if not any(len(group) >= least and group.mean() >= ANSWERED for group, least in groups):
+    if (shares[:, lag] + shares[:, other]).max() < ANSWERED:
         return None
-    exact = np.array_equal(steps[lag:], sign * flips[: len(flips) - lag])
-    if _is_test_signal(np.flatnonzero(steps) + 1, exact):
+    if _is_test_signal(np.flatnonzero(steps) + 1, exact=shares[0, lag] == 1):
         return None
     return Feedback(min(lag, other) == 0, sign)
 
@@ -90,13 +95,13 @@ def _regulator(u: Floats, bits: Bits) -> Feedback | None:
 
 def find_feedback(u: Floats, bits: Bits) -> Feedback | None:
     """How the input answers the bits, or None if it does not seem to."""
-    if len(u) < 3 or not (bits >= 0).any():
+    if len(u) < 3:
         return None
     rows = slice(int(np.argmax(u != u[0])) + ROWS)
-    u, bits = u[rows], filled(bits)[rows]
-    if not np.ptp(u) or not np.ptp(bits):
+    u, bits = u[rows], bits[rows]
+    if not np.ptp(u) or not ((bits == 0).any() and (bits == 1).any()):
         return None
     place = (u - u.min()) / np.ptp(u)
     if np.mean(abs(place - 0.5) > 0.4) > 0.95:
         return _relay((place > 0.5).astype(np.int8), bits)
-    return _regulator(u, bits)
+    return _regulator(u, filled(bits))

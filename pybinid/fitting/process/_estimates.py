@@ -162,11 +162,10 @@ def track(minimum: Minimum) -> Track:
     """The output given all the bits, in the caller's units."""
     record, lanes = minimum.posterior.record, minimum.model
     record.tick()
-    mean, variance, margin = record.filter.smooth(lanes)
-    mean /= lanes.scale[0]
-    mean += record.centre
-    variance /= lanes.scale[0] ** 2
-    return Track(mean, variance, margin)
+    found = record.filter.smooth(lanes)
+    found.mean[:] = record.centre + found.mean / lanes.scale[0]
+    found.variance[:] /= lanes.scale[0] ** 2
+    return found
 
 
 def band(best: Track, profile: Profile) -> NDArray[np.float64]:
@@ -185,14 +184,6 @@ def band(best: Track, profile: Profile) -> NDArray[np.float64]:
     reach[0] *= -1
     reach += best.mean
     return reach
-
-
-def wander(minimum: Minimum) -> float:
-    """The standard deviation that the load gives the output, in standard units."""
-    m = minimum.model
-    keep, pole = float(m.keep[0]), math.exp(-1 / m.slow[0])
-    passed = (1 - pole) * (1 + keep * pole) / ((1 + pole) * (1 - keep * pole))
-    return float(m.kick[0]) * math.sqrt(passed / (1 - keep**2))
 
 
 def warm_up_time(found: ProcessModel, threshold: float, inputs: Iterable[float]) -> float:

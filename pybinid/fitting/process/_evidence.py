@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybinid._checks import Floats
-from pybinid._native.process_filter import BELOW, DOUBTFUL, SEEN, UNSCORED, Track
+from pybinid._native.process_filter import BELOW, DOUBTFUL, LOST, SEEN, UNSCORED, Track
 from pybinid.fitting.process._descent import descend
-from pybinid.fitting.process._estimates import wander
 from pybinid.fitting.process._posterior import DRIFT, HOLD, NOISE, START, TIME, Posterior
 from pybinid.fitting.process._search import Minimum
 
 MOST_WANDER = 0.25  # Of the span. Real heaters that the model suits have needed up to 0.1.
-FALSE_MARGIN = -3.0  # A doubtful reading this far on the wrong side is taken as false.
+FALSE_MARGIN = -4.5  # A doubtful reading this far on the wrong side is taken as false.
 
 
 @dataclass(frozen=True)
@@ -28,8 +26,8 @@ class Evidence:
     swing: float  # The standard deviation of the output, once the bit has begun to flip.
     false_bits: int
     flips: int  # Apart from the false bits.
-    shock: float  # The most standard deviations by which a true reading went against the model,
-    shock_row: int  # and its row.
+    upset: float  # The log of how far the filter widened its belief, at most, between two flips,
+    upset_row: int  # and the row at which that began.
 
     @property
     def unexplained(self) -> bool:
@@ -56,17 +54,25 @@ def evidence(best: Minimum, track: Track) -> Evidence:
     record, model = best.posterior.record, best.model
     false = (record.flags & DOUBTFUL != 0) & (track.margin < FALSE_MARGIN)
     true = (record.flags & SEEN != 0) & ~false
-    margins: Floats = np.where(record.flags & (DOUBTFUL | UNSCORED), 0, track.margin)
-    margins[: np.argmax(margins != 0) + 1] = 0  # The comparator's first state is not known.
+    judged = record.flags & (LOST | UNSCORED) == 0
+
+    scale = model.scale[0]
+    output = (track.mean - record.centre) * scale
+    moved = output - record.filter.smooth(model._replace(kick=np.zeros(1))).mean
+    wander = np.mean((moved**2 + track.variance * scale**2)[judged]) ** 0.5
+
+    widening, runs = np.log(track.widening) * judged, np.r_[0, record.flips]
+    upsets = np.add.reduceat(widening, runs)
+    first = runs[np.argmax(upsets)]
     return Evidence(
         misfit=best.posterior.misfit(best.point.x),
         lead=_lead(best),
         span=abs(float(model.hold[0])),
-        wander=wander(best),
+        wander=float(wander),
         noise=float(model.noise[0]),
-        swing=float(track.mean[min(record.flips[:1], default=0) :].std() * model.scale[0]),
+        swing=float(output[min(record.flips[:1], default=0) :].std()),
         false_bits=int(np.count_nonzero(false)),
         flips=int(np.count_nonzero(np.diff(record.flags[true] & BELOW))),
-        shock=float(-margins.min()),
-        shock_row=int(np.argmin(margins)),
+        upset=float(upsets.max()),
+        upset_row=int(first + np.argmax(np.cumsum(widening[first:]) > upsets.max() / 4)),
     )

@@ -22,7 +22,7 @@ from pybinid.fitting.process._search import Minimum, ranked
 Z95 = 1.96
 RISE = Z95**2 / 2
 LONGEST_STRIDE, REACH = 0.5, 4.0  # In the quantity. Beyond the reach, a limit counts as infinite.
-STRIDES, STRIDE_STEPS, STRIDE_TOLERANCE = 16, 20, 0.05
+STRIDES, STRIDE_STEPS, STRIDE_TOLERANCE = 24, 20, 0.05
 BETTER = 0.3  # A walk that gets this far below the estimate has found another.
 RESTARTS = 3
 

@@ -67,7 +67,7 @@ def lost_rows(below: Bits, moved: NDArray[np.bool_], pace: float) -> NDArray[np.
     starts = np.cumsum(lengths) - lengths
     moved = moved.copy()
     moved[starts] = False
-    lost = missed[starts] & (lengths > max(pace / 4, 3)) & ~np.logical_or.reduceat(moved, starts)
+    lost = missed[starts] & (lengths > max(pace, 8)) & ~np.logical_or.reduceat(moved, starts)
     return np.repeat(lost, lengths)
 
 

@@ -17,7 +17,7 @@ from pybinid.fitting.process._solve import DECISIVE, Solution
 LOOSE = 1.5  # An estimate that could be this factor larger or smaller is not determined.
 FEW_FLIPS = 5  # As many as a model has unknowns, with the drift.
 LEAST_LEAD, WEAK_LEAD = 0.0, 10.0  # Over a plant that ignores its input; see `Evidence`.
-SHOCK = 5.5  # Standard deviations.
+UPSET = 6.0  # See `Evidence`: the belief was widened twenty times in deviation.
 LEAST_WARM_UP = 1.4  # From rest, the first run lasts at least this many of the later ones.
 
 NO_RESPONSE = (
@@ -144,10 +144,10 @@ def doubts(
             "the input explains the bits little better than a drifting output would, so the "
             "model could be chance; check the columns, or log for longer"
         )
-    elif found.shock > SHOCK:
+    elif found.upset > UPSET:
         yield (
-            f"the model cannot explain the bit near sample {found.shock_row:,}, which may bias it. "
-            "If something disturbed the plant there, leave those readings out"
+            "something that the log does not show disturbed the plant near sample "
+            f"{found.upset_row:,}. The fit allows for it, but a lasting load would bias the gain"
         )
     if result.flips < FEW_FLIPS:
         yield (
