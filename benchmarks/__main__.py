@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("speed", "paper", "newton", "recordings", "control", "firmware", "fit")
+NAMES = ("speed", "paper", "newton", "recordings", "control", "firmware", "fit", "process")
 
 for name in sys.argv[1:] or NAMES:
     print(f"## {name}\n", flush=True)

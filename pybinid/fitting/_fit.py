@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pybinid import _checks
 from pybinid._checks import BitsLike
 from pybinid.fitting import _warnings
+from pybinid.fitting._arguments import checked_record
 from pybinid.fitting._feedback import find_feedback
 from pybinid.fitting._orders import Request
 from pybinid.fitting._progress import ticker
@@ -82,14 +83,7 @@ def fit(
         None if delay is None else _checks.integer("delay", delay, 0, _checks.MAX_ORDER),
     )
     sensor = Sensor(0, None) if sensor is None else sensor
-    if not isinstance(sensor, Sensor):
-        raise ValueError(f"sensor is {sensor!r}; it must be a Sensor")
-    u = _checks.floats("u", u)
-    readings = _checks.bit_array(_checks.bit_vector(bits, len(u)))
-    if thresholds is None:
-        levels = np.broadcast_to(sensor.threshold, len(u))
-    else:
-        levels = _checks.floats("thresholds", thresholds, len(u))
+    u, readings, levels = checked_record(u, bits, sensor, thresholds)
     dt = None if dt is None else _checks.number("dt", dt, 1e-18)
 
     with ticker(progress) as tick:

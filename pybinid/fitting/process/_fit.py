@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import Bits, BitsLike, Floats
+from pybinid.fitting._arguments import checked_record
 from pybinid.fitting._feedback import Feedback, find_feedback
 from pybinid.fitting._progress import ticker
 from pybinid.fitting.process import _estimates, _readings, _warnings
@@ -47,14 +48,7 @@ class Job:
         at_rest: bool,
         thresholds: ArrayLike | None,
     ) -> "Job":
-        if not isinstance(sensor, Sensor):
-            raise ValueError(f"sensor is {sensor!r}; it must be a Sensor")
-        u = _checks.floats("u", u)
-        readings = _checks.bit_array(_checks.bit_vector(bits, len(u)))
-        if thresholds is None:
-            levels = np.broadcast_to(sensor.threshold, len(u))
-        else:
-            levels = _checks.floats("thresholds", thresholds, len(u))
+        u, readings, levels = checked_record(u, bits, sensor, thresholds)
         return cls(
             u,
             readings,

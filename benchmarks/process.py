@@ -1,0 +1,169 @@
+"""The accuracy, honesty and speed of process fits."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks._common import table, verdict, yardstick
+from benchmarks.field import RIGS, Bench, Mode, Rig, log, model_error, random_rig
+from pybinid import Model, Sensor, fit_process
+
+Rows = Iterator[list[object]]
+
+SEEDS = range(100)
+LOGS: dict[str, tuple[Mode, float]] = {
+    "relay, from rest": ("relay", 0.0),
+    "open, from rest": ("open", 0.0),
+    "relay, warm": ("relay", 0.95),
+}
+#: Threshold, hysteresis, offset, whether at rest, and an analog fit's gain and response time.
+HEATERS = {
+    "incubator_relay": (37, 2, 22.2, True, 32.3, 1145),
+    "peltier_35": (34.83, 0, 23, True, 36.8, 308),
+    "tclab_steps2": (50, 0, 21, True, 0.566, 194),
+    "incubator_loaded": (37, 2, 22.9, False, 30, None),
+    "espresso": (96.9, 0, 25.25, True, None, None),
+}
+# The kernel's own count, since getrusage would report this process's peak for a child.
+COMMAND = """import sys
+from pathlib import Path
+from pybinid.cli import main
+main(["fit", "--json", "--quiet", *sys.argv[1:]])
+status = Path("/proc/self/status")
+print(status.read_text().split("VmHWM:")[1].split()[0] if status.exists() else "nan")
+"""
+
+
+class Score(NamedTuple):
+    error: float
+    warned: bool
+    held: bool  # Whether the interval of the response time holds the truth.
+
+
+class Run(NamedTuple):
+    content: Any
+    seconds: float
+    megabytes: float
+
+
+def score(seed: int, mode: Mode, start: float) -> Score:
+    rig = random_rig(seed)
+    facts = rig.facts(seed)
+    sensor = Sensor(facts.threshold, None, hysteresis=facts.hysteresis)
+    u, bits = log(Bench(rig, seed, start), mode)
+    result = fit_process(u, bits, sensor, dt=rig.dt, offset=facts.rest, at_rest=not start)
+    response = result.model.step_response(rig.dt * np.arange(1, 3 * rig.T + 1))
+    low, high = result.intervals["response_time"]
+    error = model_error(rig, response, mode)
+    return Score(error, bool(result.warnings), low <= rig.response_time <= high)
+
+
+def _summary(scores: Sequence[Score]) -> list[float]:
+    errors, warned, held = (np.array(x) for x in zip(*scores, strict=True))
+    shares = warned, (errors > 25) & ~warned, held
+    return [*np.percentile(errors, [50, 90, 100]), *(100 * float(x.mean()) for x in shares)]
+
+
+def random_rigs() -> Rows:
+    everything: list[Score] = []
+    with ProcessPoolExecutor() as pool:
+        for name, (mode, start) in LOGS.items():
+            scores = list(pool.map(score, SEEDS, [mode] * len(SEEDS), [start] * len(SEEDS)))
+            everything += scores
+            row = _summary(scores)
+            yield [name, *row, "" if start else verdict(row[0] <= 3 and row[1] <= 8)]
+    row = _summary(everything)
+    yield ["all", *row, verdict(row[4] <= 2 and row[5] >= 85)]
+
+
+def command(path: Path, threshold: float, hysteresis: float, offset: float, *flags: str) -> Run:
+    levels = [f"--threshold={threshold}", f"--hysteresis={hysteresis}", f"--offset={offset}"]
+    start = time.perf_counter()
+    words = [sys.executable, "-c", COMMAND, str(path), *levels, *flags]
+    done = subprocess.run(words, capture_output=True, check=True, text=True)
+    if "RuntimeWarning" in done.stderr:
+        raise RuntimeError(done.stderr)
+    content, peak = done.stdout.rsplit("}", 1)
+    return Run(json.loads(content + "}"), time.perf_counter() - start, float(peak) / 1024)
+
+
+def heaters(folder: Path, scratch: Path) -> Rows:
+    for name, (threshold, band, offset, at_rest, gain, response_time) in HEATERS.items():
+        lines = (folder / f"{name}.csv").read_text().splitlines()
+        scratch.write_text("".join(line.rsplit(",", 1)[0] + "\n" for line in lines))  # Without y.
+        content = command(scratch, threshold, band, offset, *["--at-rest"] * at_rest).content
+        found, doubts = content["process"], [x.split(":")[0] for x in content["warnings"]]
+        met = bool(doubts)
+        if gain and response_time:
+            misses = found["gain"] / gain - 1, found["response_time"] / response_time - 1
+            met = abs(misses[0]) <= 0.15 and abs(misses[1]) <= 0.25
+        yield [
+            *(name, found["flips"], found["gain"], gain or "none"),
+            *(found["response_time"], response_time or "none"),
+            *("; ".join(x.split(",")[0] for x in doubts), verdict(met)),
+        ]
+
+
+def _on_rig(rig: Rig, mode: Mode, scratch: Path, rows: int | None = None) -> Run:
+    columns = np.column_stack(log(Bench(rig, 0), mode, rows))
+    np.savetxt(scratch, columns, "%.6g", ",", header="u,bit", comments="")
+    facts = rig.facts(0)
+    flags = f"--dt={rig.dt}", "--at-rest"
+    return command(scratch, facts.threshold, facts.hysteresis, facts.rest, *flags)
+
+
+def named_rigs(scratch: Path) -> Rows:
+    for name, rig in RIGS.items():
+        runs = {mode: _on_rig(rig, mode, scratch) for mode in ("relay", "open")}
+        row: list[object] = [name, f"{30 * rig.T:,}"]
+        for mode, (content, seconds, _) in runs.items():
+            model = Model(content["a"], content["b"], content["delay"])
+            error = model_error(rig, model.respond(np.ones(3 * rig.T)), mode)
+            row += [content["form"], error, seconds]
+        yield [*row, verdict(max(run.seconds for run in runs.values()) <= 15)]
+
+
+def long_logs(scratch: Path) -> Rows:
+    """More rows from a longer log, and from a faster logger."""
+    for name in ("tclab", "boiler"):
+        for mode in ("relay", "open"):
+            for faster in (False, True):
+                runs, rig = [], RIGS[name]
+                for rows in (100_000, 1_000_000):
+                    sampled = replace(rig, dt=30 * rig.response_time / rows) if faster else rig
+                    runs.append(_on_rig(sampled, mode, scratch, rows))
+                small, large = runs
+                ratio = large.seconds / small.seconds
+                yield [
+                    *(name, mode, "faster logger" if faster else "longer log"),
+                    *(small.seconds, large.seconds, ratio, large.megabytes),
+                    verdict(ratio <= 10 and large.megabytes < 500),
+                ]
+
+
+def main() -> None:
+    header = ["log", "median", "90th percentile", "worst", "% warned"]
+    header += ["% over 25, unwarned", "% of intervals that hold T", ""]
+    table(f"Step-response error on {len(SEEDS)} random rigs, %", header, random_rigs())
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder) / "log.csv"
+        if data := yardstick():
+            header = ["log", "flips", "gain", "analog", "T, s", "analog", "warnings", ""]
+            table("Real heaters", header, heaters(data.HERE / "thermostats", scratch))
+        header = ["rig", "rows", "relay: form", "error, %", "s", "open: form", "error, %", "s"]
+        table("The whole command on the named rigs", [*header, "15 s"], named_rigs(scratch))
+        header = ["rig", "log", "more rows from a", "1e5 rows, s", "1e6 rows, s", "ratio", "MB"]
+        table("Long logs", [*header, "10 times, 500 MB"], long_logs(scratch))
+
+
+if __name__ == "__main__":
+    main()
