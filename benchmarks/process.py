@@ -1,6 +1,7 @@
 """The accuracy, honesty and speed of process fits."""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,7 @@ from pybinid import Model, Sensor, fit_process
 Rows = Iterator[list[object]]
 
 SEEDS = range(100)
+MODES: tuple[Mode, ...] = "relay", "open"
 LOGS: dict[str, tuple[Mode, float]] = {
     "relay, from rest": ("relay", 0.0),
     "open, from rest": ("open", 0.0),
@@ -101,7 +103,7 @@ def heaters(folder: Path, scratch: Path) -> Rows:
         lines = (folder / f"{name}.csv").read_text().splitlines()
         scratch.write_text("".join(line.rsplit(",", 1)[0] + "\n" for line in lines))  # Without y.
         content = command(scratch, threshold, band, offset, *["--at-rest"] * at_rest).content
-        found, doubts = content["process"], [x.split(":")[0] for x in content["warnings"]]
+        found, doubts = content["process"], content["warnings"]
         met = bool(doubts)
         if gain and response_time:
             misses = found["gain"] / gain - 1, found["response_time"] / response_time - 1
@@ -109,7 +111,7 @@ def heaters(folder: Path, scratch: Path) -> Rows:
         yield [
             *(name, found["flips"], found["gain"], gain or "none"),
             *(found["response_time"], response_time or "none"),
-            *("; ".join(x.split(",")[0] for x in doubts), verdict(met)),
+            *("; ".join(re.split("[:,.]", x)[0] for x in doubts), verdict(met)),
         ]
 
 
@@ -123,7 +125,7 @@ def _on_rig(rig: Rig, mode: Mode, scratch: Path, rows: int | None = None) -> Run
 
 def named_rigs(scratch: Path) -> Rows:
     for name, rig in RIGS.items():
-        runs = {mode: _on_rig(rig, mode, scratch) for mode in ("relay", "open")}
+        runs = {mode: _on_rig(rig, mode, scratch) for mode in MODES}
         row: list[object] = [name, f"{30 * rig.T:,}"]
         for mode, (content, seconds, _) in runs.items():
             model = Model(content["a"], content["b"], content["delay"])
@@ -135,7 +137,7 @@ def named_rigs(scratch: Path) -> Rows:
 def long_logs(scratch: Path) -> Rows:
     """More rows from a longer log, and from a faster logger."""
     for name in ("tclab", "boiler"):
-        for mode in ("relay", "open"):
+        for mode in MODES:
             for faster in (False, True):
                 runs, rig = [], RIGS[name]
                 for rows in (100_000, 1_000_000):

@@ -17,10 +17,12 @@
 
 /* An open door is far outside any normal drift, and a fit would bend the model to excuse it. So the
  * filter keeps a test of whether its corrections have lately had one sign, and while they do it
- * widens its belief. A large disturbance then costs the logarithm of its size, not the square. */
+ * widens its belief. A large disturbance then costs the logarithm of its size, not the square.
+ * Only a surprising reading widens it. Any long run has corrections of one sign, and would
+ * otherwise feed the widening without end. */
 #define RECALL 6.0   /* The test remembers about this many readings' worth of information. */
 #define ALARM 9.0    /* Its chi-square at which the widening is half on. */
-#define WIDENING 3.0 /* The widening at most, for each unit of information. */
+#define WIDENING 3.0 /* The most that one reading adds to the factor. */
 
 #define ROOT_HALF 0.70710678118654752
 #define NORMAL_PEAK 0.39894228040143268
@@ -252,11 +254,12 @@ INLINE double correct(belief *b, const correction *c, size_t count) {
         const double kept = 1 - information * (1 / RECALL);
         const double bias = kept * b->bias[i] + c->pull[i];
         const double variance = kept * kept * b->bias_variance[i] + information;
+        const double surprise = c->pull[i] * c->pull[i];
         const double found = fourth(bias * bias), usual = fourth(ALARM * (variance + 1));
 
         b->bias[i] = bias;
         b->bias_variance[i] = variance;
-        widening[i] = 1 + WIDENING * information * found / (found + usual);
+        widening[i] = 1 + WIDENING * surprise * found / ((1 + surprise) * (found + usual));
         b->y[i] += c->pull[i] * to_y;
         b->load[i] += c->pull[i] * to_load;
         b->yy[i] = widening[i] * (b->yy[i] - c->firmness[i] * to_y * to_y);

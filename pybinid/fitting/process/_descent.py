@@ -14,6 +14,7 @@ from pybinid.fitting.process._posterior import STEP, Point, Posterior
 Quantity: TypeAlias = Callable[[Lanes], Floats]
 
 LONGEST_STEP = 1.5  # In any one unknown, most of which are logarithms.
+LAXITY = 0.05  # The share of its distance from a rival to which a loss is found.
 
 
 class Tether(NamedTuple):
@@ -56,22 +57,25 @@ def descend(
     steps: int = 80,
     tolerance: float = 0.01,
     tether: Tether | None = None,
+    rival: float = math.inf,
 ) -> Point:
     """Take Levenberg-Marquardt steps until one promises less than ``tolerance`` in the loss.
 
-    The point that is returned does not count the tether.
+    The tolerance grows with the distance from a ``rival`` loss, since a minimum far above that
+    need not be found exactly. The point that is returned does not count the tether.
     """
     point, damping = posterior.at(start), 0.1
     here = _tethered(posterior, point, tether)
     for _ in range(steps if math.isfinite(point.loss) else 0):
         gradient, curvature = here.gradient, here.curvature
-        if gradient @ inverse(curvature) @ gradient < 2 * tolerance:
+        enough = max(tolerance, LAXITY * (here.loss - rival))
+        if gradient @ inverse(curvature) @ gradient < 2 * enough:
             break
         step = -inverse(curvature + damping * np.eye(len(gradient))) @ gradient
         step /= max(abs(step).max() / LONGEST_STEP, 1)
         bending = step @ curvature @ step
         promise = -gradient @ step - bending / 2
-        if not promise > tolerance / 10:
+        if not promise > enough / 10:
             break
         x = point.x.copy()
         x[posterior.free] += step

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pybinid._checks import Floats
 from pybinid._native.process_filter import Lanes, Track
 from pybinid.fitting.process._descent import Quantity, descend, inverse
-from pybinid.fitting.process._posterior import REST_ERROR, STEP, Posterior
+from pybinid.fitting.process._posterior import REST_ERROR, STEP, Posterior, short_times
 from pybinid.fitting.process._profile import RISE, Z95, Profile
 from pybinid.fitting.process._record import Record
 from pybinid.fitting.process._search import Minimum
@@ -32,20 +32,9 @@ BAND_ALLOWANCE = 0.1  # Likewise, of the output's distance from the threshold.
 NEEDLESS, UNCHANGED = 0.5, 0.03
 
 
-def _short_times(m: Lanes) -> tuple[Floats, Floats]:
-    """The continuous fast lag and dead time that delay a signal as the filter's do.
-
-    The filter's fast lag answers within the sample, which takes up to half a sample off its delay.
-    """
-    pole = np.exp(-1 / np.maximum(m.fast, 1e-3))
-    both = pole / (1 - pole) + m.dead_time
-    fast = np.minimum(m.fast, both)
-    return fast, both - fast
-
-
 def _values(record: Record, m: Lanes) -> dict[str, Floats]:
     """The quantities of `ProcessFitResult.intervals`, with times in rows."""
-    fast, dead_time = _short_times(m)
+    fast, dead_time = short_times(m)
     return {
         "gain": m.gain / (m.scale * record.input_size),
         "slow_lag": m.slow,
@@ -89,7 +78,7 @@ def quantities(best: Minimum) -> dict[str, Quantity]:
 
 def _without(best: Minimum, posterior: Posterior) -> tuple[Minimum, float]:
     """The best model under narrower assumptions, and how much worse it fits the bits."""
-    simpler = Minimum(posterior, descend(posterior, best.point.x))
+    simpler = Minimum(posterior, descend(posterior, best.point.x, rival=best.loss + RISE))
     return simpler, posterior.misfit(simpler.point.x) - best.posterior.misfit(best.point.x)
 
 

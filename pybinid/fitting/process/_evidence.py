@@ -11,6 +11,7 @@ from pybinid.fitting.process._posterior import DRIFT, HOLD, NOISE, START, TIME, 
 from pybinid.fitting.process._search import Minimum
 
 MOST_WANDER = 0.25  # Of the span. Real heaters that the model suits have needed up to 0.1.
+LEAD_TIMES = 4  # The response times for which a model must have had the chance to show a lead.
 FALSE_MARGIN = -4.5  # A doubtful reading this far on the wrong side is taken as false.
 
 
@@ -37,9 +38,10 @@ class Evidence:
 
 def _lead(best: Minimum) -> float:
     """On a sketch, since the question matters only for a record with little in it."""
-    sketch, every = best.posterior.record.sketch()
-    posterior, x = replace(best.posterior, record=sketch), best.point.x.copy()
-    x[TIME] -= math.log(every)
+    record = best.posterior.record
+    sketch = record.sketch(round(LEAD_TIMES * math.exp(best.point.x[TIME])))
+    posterior = replace(best.posterior, record=sketch)
+    x = best.posterior.resampled(best.point.x, record.every / sketch.every)
     x = descend(posterior, x, 10).x
     deaf = Posterior(sketch, 0, second_lag=False, dead_time=False)
     starts = []
@@ -74,5 +76,6 @@ def evidence(best: Minimum, track: Track) -> Evidence:
         false_bits=int(np.count_nonzero(false)),
         flips=int(np.count_nonzero(np.diff(record.flags[true] & BELOW))),
         upset=float(upsets.max()),
-        upset_row=int(first + np.argmax(np.cumsum(widening[first:]) > upsets.max() / 4)),
+        upset_row=record.every
+        * int(first + np.argmax(np.cumsum(widening[first:]) > upsets.max() / 4)),
     )

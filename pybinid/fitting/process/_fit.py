@@ -166,6 +166,12 @@ def _blank(job: Job, reason: str) -> ProcessFitResult:
     )
 
 
+def _for_each_row(values: Floats, job: Job, record: Record) -> Floats:
+    """Spread values for the record's rows over those of the log."""
+    places = job.shift - 1 + record.every * np.arange(1.0, len(values) + 1)
+    return np.interp(np.arange(len(job.u)), places, values)
+
+
 def _result(
     job: Job, solution: Solution, notes: list[str]
 ) -> tuple[ProcessFitResult, Evidence | None]:
@@ -175,8 +181,9 @@ def _result(
     found = evidence(best, track)
     if found.lead < _warnings.LEAST_LEAD:
         return _blank(job, _warnings.NO_RESPONSE), found
-    model, scale = _estimates.model(best, job.dt, job.offset), float(best.model.scale[0])
-    intervals = _estimates.intervals(limits, best, simpler, job.dt)
+    dt = job.dt * record.every
+    model, scale = _estimates.model(best, dt, job.offset), float(best.model.scale[0])
+    intervals = _estimates.intervals(limits, best, simpler, dt)
     if job.offset is not None:
         intervals["offset"] = job.offset, job.offset
     sigma = min(max(found.noise / scale, MIN_SIGMA), _checks.MAX_SIGNAL)
@@ -190,13 +197,13 @@ def _result(
         sensor=replace(job.sensor, sigma=sigma) if record.has_scale else job.sensor,
         dt=job.dt,
         closed_loop=job.feedback is not None,
-        flips=found.flips,
+        flips=found.flips if record.every == 1 else len(solution.record.flips),
         holding_input=_estimates.values(best)["holding_input"],
         warm_up_time=_estimates.warm_up_time(model, record.centre, (job.u.min(), job.u.max())),
         drift=found.wander / scale,
-        covariance=_estimates.covariance(best, job.dt),
-        output=np.pad(track.mean, (job.shift, 0), "edge"),
-        band=np.pad(band, ((0, 0), (job.shift, 0)), "edge"),
+        covariance=_estimates.covariance(best, dt),
+        output=_for_each_row(track.mean, job, record),
+        band=np.array([_for_each_row(edge, job, record) for edge in band]),
     )
     doubts = _warnings.doubts(result, best, solution, found, job.at_rest)
     return replace(result, warnings=(*notes, *doubts)), found

@@ -52,6 +52,17 @@ def _memory(x: Floats) -> Floats:
     return np.exp(np.clip(np.sinh(1.5 * x) / 3, -3, 9))
 
 
+def short_times(m: Lanes) -> tuple[Floats, Floats]:
+    """The continuous fast lag and dead time that delay a signal as the filter's do.
+
+    The filter's fast lag answers within the sample, which takes up to half a sample off its delay.
+    """
+    pole = np.exp(-1 / np.maximum(m.fast, 1e-3))
+    both = pole / (1 - pole) + m.dead_time
+    fast = np.minimum(m.fast, both)
+    return fast, both - fast
+
+
 class Point(NamedTuple):
     """The loss at x, with its gradient and Gauss-Newton curvature in the free unknowns."""
 
@@ -136,6 +147,18 @@ class Posterior:
     def model(self, x: Floats) -> Lanes:
         """The one model at x."""
         return self.lanes(x[:, None])
+
+    def resampled(self, x: Floats, factor: float) -> Floats:
+        """The same plant, for a record with ``factor`` times as many rows in a given time."""
+        if factor == 1:
+            return x
+        model, x = self.model(x), x.copy()
+        slow, (fast, dead_time) = factor * model.slow[0], factor * np.ravel(short_times(model))
+        dead_time += fast - 1 / math.expm1(min(1 / max(fast, 1e-3), 50))
+        x[TIME], x[DELAY] = math.log(slow + fast + dead_time), math.log(max(dead_time, 0.1) / slow)
+        if self.second_lag:
+            x[SECOND] = math.log(max(fast, 1e-3) / max(slow - fast, 1e-3))
+        return x
 
     def nudged(self, x: Floats) -> Floats:
         """Columns of x, and of x with each free unknown moved by `STEP`."""

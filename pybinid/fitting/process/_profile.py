@@ -21,7 +21,9 @@ from pybinid.fitting.process._search import Minimum, ranked
 
 Z95 = 1.96
 RISE = Z95**2 / 2
-LONGEST_STRIDE, REACH = 0.5, 4.0  # In the quantity. Beyond the reach, a limit counts as infinite.
+#: In the quantity. A shorter stride would only measure the roughness of a long record's loss, and
+#: beyond the reach a limit counts as infinite.
+SHORTEST_STRIDE, LONGEST_STRIDE, REACH = 0.02, 0.5, 4.0
 STRIDES, STRIDE_STEPS, STRIDE_TOLERANCE = 24, 20, 0.05
 BETTER = 0.3  # A walk that gets this far below the estimate has found another.
 RESTARTS = 3
@@ -48,13 +50,12 @@ def _walk(
             break
         direction = inverse(point.curvature) @ slopes
         deviation = math.sqrt(max(float(slopes @ direction), 1e-24))
-        stride = min(
-            max(1.1 * Z95 * deviation / (1 + bool(path)), abs(value - origin) / 2), LONGEST_STRIDE
-        )
+        stride = max(1.1 * Z95 * deviation / (1 + bool(path)), abs(value - origin) / 2)
+        stride = min(max(stride, SHORTEST_STRIDE), LONGEST_STRIDE)
         step, x = side * stride * direction / deviation**2, point.x.copy()
         x[posterior.free] += step / max(abs(step).max() / LONGEST_STEP, 1)
         tether = Tether(quantity, value + side * stride, min(stride, deviation) / 5)
-        ahead = descend(posterior, x, STRIDE_STEPS, STRIDE_TOLERANCE, tether)
+        ahead = descend(posterior, x, STRIDE_STEPS, STRIDE_TOLERANCE, tether, floor + RISE)
         if not math.isfinite(ahead.loss):
             break
         path.append(Minimum(posterior, ahead))

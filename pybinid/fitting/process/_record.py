@@ -30,6 +30,7 @@ class Record:
     hysteresis: float
     false_rate: float
     tick: Callable[[], object]  # Called at each pass over the record.
+    every: int = 1  # How many of the log's rows each row stands for.
 
     @classmethod
     def of(
@@ -105,19 +106,11 @@ class Record:
         flags = np.where(self.flags & SEEN, self.flags ^ BELOW, self.flags).astype(np.uint8)
         return replace(self, flags=flags, steady=1 - self.steady)
 
-    def sketch(self) -> tuple["Record", int]:
-        """A short record that shows the same plant, and how many rows each of its own stands for.
-
-        It is the head of this one, thinned if the bit flips seldom.
-        """
-        rows = len(self.u)
-        every = int(np.clip(self.pace // SKETCH_ROWS_PER_RUN, 1, 1 + rows // SKETCH_ROWS))
-        flips = np.flatnonzero(np.diff(self.steady[every - 1 :: every]))
-        count = rows // every
-        if len(flips) > SKETCH_FLIPS:
-            count = min(max(flips[SKETCH_FLIPS], flips[0] + SKETCH_ROWS), count)
-        if count == rows:
-            return self, 1
+    def thinned(self, every: int, rows: int | None = None) -> "Record":
+        """The first ``rows``, or all, with one row for each ``every``."""
+        count = len(self.u[:rows]) // every
+        if count == len(self.u):
+            return self
         last = slice(every - 1, count * every, every)
         return replace(
             self,
@@ -125,4 +118,17 @@ class Record:
             level=self.level[last].copy(),
             flags=self.flags[last].copy(),
             steady=self.steady[last],
-        ), every
+            every=self.every * every,
+        )
+
+    def sketch(self, least: int = 0) -> "Record":
+        """A short record that shows the same plant.
+
+        It is the head of this one, of ``least`` rows or more, thinned if the bit flips seldom.
+        """
+        rows = len(self.u)
+        every = int(np.clip(self.pace // SKETCH_ROWS_PER_RUN, 1, 1 + rows // SKETCH_ROWS))
+        flips = np.flatnonzero(np.diff(self.steady[every - 1 :: every]))
+        if len(flips) > SKETCH_FLIPS:
+            rows = max(every * max(flips[SKETCH_FLIPS], flips[0] + SKETCH_ROWS), least)
+        return self.thinned(every, rows)

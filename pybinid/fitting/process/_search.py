@@ -23,6 +23,7 @@ from pybinid.fitting.process._posterior import (
     Point,
     Posterior,
 )
+from pybinid.fitting.process._record import Record
 
 TIMES = 10  # Response times that are tried, evenly in their logarithm.
 SHAPES = ((0.0, -1.0), (-1.0, -2.5), (-2.5, -3.3), (-4.0, -5.0))  # SECOND and DELAY.
@@ -31,6 +32,7 @@ ROUGHNESS = ((-3.0, -5.0), (-5.5, -7.0))
 SCOUTS, SCOUTING_STEPS, FINALISTS = 8, 10, 4
 SAME = 0.1  # Minima whose unknowns all lie this close are one.
 HOPELESS = 30.0  # A loss this far behind on a sketch is not tried on the record.
+GROWTH = 4  # Of the record, from one stage of `refine` to the next.
 
 
 class Minimum(NamedTuple):
@@ -90,12 +92,28 @@ def explore(posterior: Posterior, signs: Iterable[int]) -> list[Minimum]:
     return ranked(Minimum(p, descend(p, point.x)) for p, point in scouts[:FINALISTS])
 
 
-def refine(minima: list[Minimum], whole: Posterior, every: int) -> list[Minimum]:
-    """Carry minima from a sketch, whose rows stand for ``every`` each, to the whole record."""
-    found = []
-    for posterior, point in minima:
-        if point.loss <= minima[0].loss + HOPELESS:
-            signed, x = replace(whole, sign=posterior.sign), point.x.copy()
-            x[TIME] += math.log(every)
-            found.append(Minimum(signed, descend(signed, x)))
-    return ranked(found)
+def _stages(sketch: Record, whole: Record) -> Iterator[Record]:
+    """Ever finer and then ever longer parts of the record, up to all of it."""
+    every = sketch.every / whole.every
+    rows, total = round(every * len(sketch.u)), len(whole.u)
+    while every > 2 * GROWTH:
+        every //= GROWTH
+        yield whole.thinned(int(every), rows)
+    while 2 * GROWTH * rows <= total:
+        rows *= GROWTH
+        yield whole.thinned(1, rows)
+    yield whole
+
+
+def refine(minima: list[Minimum], whole: Record) -> list[Minimum]:
+    """Carry minima from a sketch to the whole record, by stages, so that most steps are cheap."""
+    for record in _stages(minima[0].posterior.record, whole):
+        found, lowest = [], math.inf
+        for old, point in minima:
+            if point.loss <= minima[0].loss + HOPELESS:
+                new = replace(old, record=record)
+                x = old.resampled(point.x, old.record.every / record.every)
+                found.append(Minimum(new, descend(new, x, rival=lowest + HOPELESS)))
+                lowest = min(lowest, found[-1].loss)
+        minima = ranked(found)
+    return minima

@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 from pybinid.fitting.process._descent import descend
 from pybinid.fitting.process._posterior import EARLIER, LEAST_SPAN, START, Posterior
 from pybinid.fitting.process._record import Record
-from pybinid.fitting.process._search import Minimum, explore, ranked, refine
+from pybinid.fitting.process._search import GROWTH, Minimum, explore, ranked, refine
 
 DECISIVE = 6.0  # A lead in the log of the likelihood: odds of 400 to 1.
 WARM = 0.25  # A plant that starts this share of the span from rest was not at rest.
+#: A log is thinned only so far that this many rows remain in all, in the response time, and in the
+#: sum of the fast lag and the dead time.
+LEAST_ROWS, ROWS_PER_RESPONSE, ROWS_PER_SHORT_TIME = 20_000, 1500, 20
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Solution:
     """Minima on the whole record, lowest first, and the tests of the caller's claims."""
 
     minima: list[Minimum]
+    record: Record  # With every row; that of the minima may be thinned.
     polarity_lead: float  # Over the other polarity; 0 if nothing can tell them apart.
     rest_lead: float  # Of a start at rest over a free one; 0 if it was not claimed.
     warmth: float  # The free start: 0 at rest, and 1 at the threshold.
@@ -37,9 +41,18 @@ def _warmth(minimum: Minimum) -> float:
     return float(model.start[0] + span) / (span if abs(span) > LEAST_SPAN else LEAST_SPAN)
 
 
-def _loss_with_false_bits(record: Record, minimum: Minimum, every: int) -> float:
-    (found,) = refine([minimum], replace(minimum.posterior, record=record), every)
+def _loss_with_false_bits(record: Record, minimum: Minimum) -> float:
+    (found,) = refine([minimum], record)
     return found.loss - record.readings * math.log1p(-record.false_rate)
+
+
+def _coarse(record: Record, minimum: Minimum) -> Record:
+    """The record, thinned if it is far finer than this model needs."""
+    model = minimum.model
+    short = float(model.fast[0] + model.dead_time[0])
+    rows = min((model.slow[0] + short) / ROWS_PER_RESPONSE, short / ROWS_PER_SHORT_TIME)
+    every = min(rows * minimum.posterior.record.every, len(record.u) / LEAST_ROWS)
+    return record.thinned(max(int(every), 1))
 
 
 def solve(
@@ -50,13 +63,13 @@ def solve(
     ``records`` differ only in their rate of false bits, and the likeliest is kept. ``signs`` are
     those that the gain may have.
     """
-    tries = []
-    for record in records:
-        sketch, every = record.sketch()
-        tries.append((record, sketch, every, explore(Posterior(sketch, 0, sigma=sigma), signs)))
+    tries = [(x, explore(Posterior(x.sketch(), 0, sigma=sigma), signs)) for x in records]
     if len(tries) > 1:
-        tries.sort(key=lambda found: _loss_with_false_bits(found[0], found[3][0], found[2]))
-    record, sketch, every, minima = tries[0]
+        first = tries[0][1][0].posterior.record
+        rows = GROWTH * first.every * len(first.u)
+        tries.sort(key=lambda x: _loss_with_false_bits(x[0].thinned(1, rows), x[1][0]))
+    record, minima = tries[0]
+    sketch = minima[0].posterior.record
 
     rested = []
     if at_rest:
@@ -71,5 +84,6 @@ def solve(
         mirrored = explore(Posterior(sketch.inverted(), 0, sigma=sigma), [-sign for sign in signs])
         polarity_lead = mirrored[0].loss - minima[0].loss
 
-    found = refine(rested if at_rest else minima, Posterior(record, 0, at_rest, sigma), every)
-    return Solution(found, polarity_lead, rest_lead, warmth)
+    minima = rested if at_rest else minima
+    found = refine(minima, _coarse(record, minima[0]))
+    return Solution(found, record, polarity_lead, rest_lead, warmth)

@@ -163,5 +163,5 @@ def doubts(
         yield negative_gain(result.sensor.polarity)
     if found.false_bits > 3 * result.sensor.false_rate * record.readings + 2:
         yield f"{found.false_bits:,} lone bits go against the model, and were taken as false"
-    if lost := np.count_nonzero(record.flags & LOST):
+    if lost := record.every * np.count_nonzero(record.flags & LOST):
         yield f"the relay is taken to have gone on switching in {lost:,} samples with no reading"
