@@ -65,6 +65,7 @@ def evidence(best: Minimum, track: Track) -> Evidence:
 
     widening, runs = np.log(track.widening) * judged, np.r_[0, record.flips]
     upsets = np.add.reduceat(widening, runs)
+    upsets[0] *= best.posterior.at_rest  # A free start may be as far off as it likes.
     first = runs[np.argmax(upsets)]
     return Evidence(
         misfit=best.posterior.misfit(best.point.x),

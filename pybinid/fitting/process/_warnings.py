@@ -73,9 +73,9 @@ def _scale(record: Record, result: ProcessFitResult) -> Iterator[str]:
         cures.insert(0, "set the threshold away from the offset")
     if not record.has_scale:
         yield (
-            "the scale is unknown, since one fixed threshold cannot show it. The times hold, but "
-            f"the gain is only a sign. To learn it, {'; or '.join(cures)}. A switch with a known "
-            "hysteresis shows it too"
+            "the scale is unknown, since one fixed threshold cannot show it. The times do not need "
+            f"it, but the gain is only a sign. To learn it, {'; or '.join(cures)}. A switch with a "
+            "known hysteresis shows it too"
         )
     elif not is_determined(result.model.gain, result.intervals["gain"]):
         if record.span:
