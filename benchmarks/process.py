@@ -20,7 +20,7 @@ from pybinid import Model, Sensor, fit_process
 
 Rows = Iterator[list[object]]
 
-SEEDS = range(100)
+SEEDS = range(5000, 5100)  # None of these was used to develop the fit.
 MODES: tuple[Mode, ...] = "relay", "open"
 LOGS: dict[str, tuple[Mode, float]] = {
     "relay, from rest": ("relay", 0.0),

@@ -139,6 +139,15 @@ def test_the_polarity_is_corrected_in_an_open_loop_and_never_under_feedback():
     assert warned(found, "Either the polarity is 'above'")
 
 
+def test_a_model_that_needs_a_huge_load_is_no_evidence_against_the_polarity():
+    assert score(7, "relay", 0).error < 5
+
+
+@pytest.mark.parametrize("seed", [23, 65])
+def test_a_rough_likelihood_leaves_no_interval_open(seed):
+    assert not score(seed, "relay", 0).warned
+
+
 @pytest.mark.parametrize(
     ("u", "bits", "words"),
     [

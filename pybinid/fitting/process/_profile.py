@@ -56,8 +56,10 @@ def _walk(
         x[posterior.free] += step / max(abs(step).max() / LONGEST_STEP, 1)
         tether = Tether(quantity, value + side * stride, min(stride, deviation) / 5)
         ahead = descend(posterior, x, STRIDE_STEPS, STRIDE_TOLERANCE, tether, floor + RISE)
-        if not math.isfinite(ahead.loss):
-            break
+        if not math.isfinite(ahead.loss):  # The jump landed where the filter has no slopes.
+            ahead = descend(
+                posterior, point.x, STRIDE_STEPS, STRIDE_TOLERANCE, tether, floor + RISE
+            )
         path.append(Minimum(posterior, ahead))
         if ahead.loss > floor + RISE:
             # Where the loss is a parabola, its root is a line.

@@ -41,6 +41,12 @@ def _warmth(minimum: Minimum) -> float:
     return float(model.start[0] + span) / (span if abs(span) > LEAST_SPAN else LEAST_SPAN)
 
 
+def _is_held_by_input(minimum: Minimum) -> bool:
+    """False for a model that reaches the threshold only by a lasting load, as any model can."""
+    u = minimum.posterior.record.u
+    return bool(u.min() <= minimum.model.hold[0] <= u.max())
+
+
 def _loss_with_false_bits(record: Record, minimum: Minimum) -> float:
     (found,) = refine([minimum], record)
     return found.loss - record.readings * math.log1p(-record.false_rate)
@@ -82,7 +88,8 @@ def solve(
     polarity_lead = 0.0
     if record.span or record.sweep:
         mirrored = explore(Posterior(sketch.inverted(), 0, sigma=sigma), [-sign for sign in signs])
-        polarity_lead = mirrored[0].loss - minima[0].loss
+        losses = [minimum.loss for minimum in mirrored if _is_held_by_input(minimum)]
+        polarity_lead = min(losses, default=math.inf) - minima[0].loss
 
     minima = rested if at_rest else minima
     found = refine(minima, _coarse(record, minima[0]))
