@@ -73,11 +73,12 @@ clean:
 
 # ---- The C tests. Each flavour of the core is built once, into build/FLAVOUR.
 
-FLAGS_checked := -O1 -g $(SANITIZE)
+ASSERTING := -include assert.h -DBINID_ASSERT=assert
+FLAGS_checked := -O1 -g $(SANITIZE) $(ASSERTING)
 FLAGS_fast-math := -O2 -ffast-math
 FLAGS_quick := -O2
 FLAGS_covered := -O0 --coverage
-FLAGS_fuzzed := -O1 -g $(SANITIZE) -fsanitize=fuzzer-no-link
+FLAGS_fuzzed := -O1 -g $(SANITIZE) $(ASSERTING) -fsanitize=fuzzer-no-link
 
 define flavour
 build/$(1)/%.o: csrc/%.c $(HEADERS)

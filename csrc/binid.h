@@ -161,7 +161,9 @@ void binid_gradient_reset_f32(binid_gradient_f32 *estimator);
  * 0. The macro gives at least that length for a built-in noise. A table adds count + 3 reals at
  * most. */
 #define BINID_GRADIENT_SAVED_SIZE(p, q, delay, real)                                               \
-    (51ul + sizeof(real) * (7ul + 6ul * (p) + 6ul * (q) + (delay)))
+    (50ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
+     BINID_SAVED_BYTES_(BINID_GRADIENT_SETTINGS_, real) +                                          \
+     sizeof(real) * (6ul * (p) + 6ul * (q) + (delay)))
 binid_status binid_gradient_save_f32(const binid_gradient_f32 *estimator, uint8_t *bytes,
                                      size_t capacity, size_t *size);
 
@@ -193,21 +195,27 @@ typedef struct {
 #define BINID_NEWTON_WORKSPACE(p, q, delay)                                                        \
     (((p) + (q) + 2ul) * ((p) + (q) + 29ul) / 2ul + 4ul * (p) + (delay) - 5ul)
 #define BINID_NEWTON_SAVED_SIZE(p, q, delay, real)                                                 \
-    (62ul + sizeof(real) * (28ul + BINID_NEWTON_WORKSPACE(p, q, delay)))
+    (58ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
+     BINID_SAVED_BYTES_(BINID_NEWTON_SETTINGS_, real) +                                            \
+     sizeof(real) * (17ul + BINID_NEWTON_WORKSPACE(p, q, delay)))
 
 /* These mean the same as the gradient estimator's. Health takes O(n^2). */
-binid_status binid_newton_init_f32(binid_newton_f32 *, const binid_newton_config_f32 *,
-                                   float *workspace, size_t workspace_length);
-binid_status binid_newton_step_f32(binid_newton_f32 *, float u, bool bit);
-binid_status binid_newton_step_at_f32(binid_newton_f32 *, float u, bool bit, float threshold);
-binid_status binid_newton_skip_f32(binid_newton_f32 *, float u);
-float binid_newton_prediction_f32(const binid_newton_f32 *);
-binid_status binid_newton_theta_f32(const binid_newton_f32 *, float *theta);
-uint64_t binid_newton_steps_f32(const binid_newton_f32 *);
-unsigned binid_newton_health_f32(const binid_newton_f32 *);
-void binid_newton_reset_f32(binid_newton_f32 *);
-binid_status binid_newton_save_f32(const binid_newton_f32 *, uint8_t *, size_t, size_t *);
-binid_status binid_newton_restore_f32(binid_newton_f32 *, const uint8_t *, size_t);
+binid_status binid_newton_init_f32(binid_newton_f32 *estimator,
+                                   const binid_newton_config_f32 *config, float *workspace,
+                                   size_t workspace_length);
+binid_status binid_newton_step_f32(binid_newton_f32 *estimator, float u, bool bit);
+binid_status binid_newton_step_at_f32(binid_newton_f32 *estimator, float u, bool bit,
+                                      float threshold);
+binid_status binid_newton_skip_f32(binid_newton_f32 *estimator, float u);
+float binid_newton_prediction_f32(const binid_newton_f32 *estimator);
+binid_status binid_newton_theta_f32(const binid_newton_f32 *estimator, float *theta);
+uint64_t binid_newton_steps_f32(const binid_newton_f32 *estimator);
+unsigned binid_newton_health_f32(const binid_newton_f32 *estimator);
+void binid_newton_reset_f32(binid_newton_f32 *estimator);
+binid_status binid_newton_save_f32(const binid_newton_f32 *estimator, uint8_t *bytes,
+                                   size_t capacity, size_t *size);
+binid_status binid_newton_restore_f32(binid_newton_f32 *estimator, const uint8_t *bytes,
+                                      size_t size);
 
 /* The offset and the noise level, as given or as learned. */
 float binid_newton_offset_f32(const binid_newton_f32 *estimator);
@@ -236,19 +244,19 @@ bool binid_newton_paused_f32(const binid_newton_f32 *estimator);
 typedef struct binid_controller_f32 binid_controller_f32;
 
 typedef struct {
-    float low, high;  /* The input never leaves these. */
-    float rate_limit; /* Nor does it change by more than this in a sample. 0: no limit. */
-    float safe_input; /* Before the first step, and on a sensor fault. Clipped to the limits. */
-    float speed;      /* 0.01 (calm: the plant's own pace) to 100. 0 means 1. */
-    float probe;      /* Lasting probing, 0 to 100 sigma, for an estimator that forgets. */
-    uint32_t
-        patience; /* Readings that may contradict the model before a fault, up to 1e7. 0: 500. */
-    bool steer;   /* A DAC sets the threshold. Needs the Newton estimator. */
+    float low, high;   /* The input never leaves these. */
+    float rate_limit;  /* Nor does it change by more than this in a sample. 0: no limit. */
+    float safe_input;  /* Before the first step, and on a sensor fault. Clipped to the limits. */
+    float speed;       /* 0.01 (calm: the plant's own pace) to 100. 0 means 1. */
+    float probe;       /* Lasting probing, 0 to 100 sigma, for an estimator that forgets. */
+    uint32_t patience; /* Readings against the model before a fault: up to 1e7. 0: 500. */
+    bool steer;        /* A DAC sets the threshold. Needs the Newton estimator. */
 } binid_controller_config_f32;
 
 #define BINID_CONTROLLER_WORKSPACE(p) ((p) + 1ul)
 #define BINID_CONTROLLER_SAVED_SIZE(estimator_size, p, real)                                       \
-    ((estimator_size) + 61ul + sizeof(real) * (22ul + (p)))
+    ((estimator_size) + 56ul + BINID_SAVED_BYTES_(BINID_CONTROLLER_SETTINGS_, real) +              \
+     sizeof(real) * (16ul + (p)))
 
 /* The estimator must be initialised, and may hold a model already. From now on the controller steps
  * it; you may still read it. BINID_NO_SCALE: give sigma, steer, or give an offset that differs from
@@ -265,10 +273,11 @@ binid_status binid_controller_init_gradient_f32(binid_controller_f32 *controller
 /* One tick. `bit` answers the previous input, and is ignored the first time. `*u` gets the input to
  * apply next; after a refusal that is the previous one. step_at is told the threshold that the
  * comparator really had, and skip is for a missed reading. */
-binid_status binid_controller_step_f32(binid_controller_f32 *, float reference, bool bit, float *u);
-binid_status binid_controller_step_at_f32(binid_controller_f32 *, float reference, bool bit,
-                                          float threshold, float *u);
-binid_status binid_controller_skip_f32(binid_controller_f32 *, float reference, float *u);
+binid_status binid_controller_step_f32(binid_controller_f32 *controller, float reference, bool bit,
+                                       float *u);
+binid_status binid_controller_step_at_f32(binid_controller_f32 *controller, float reference,
+                                          bool bit, float threshold, float *u);
+binid_status binid_controller_skip_f32(binid_controller_f32 *controller, float reference, float *u);
 
 /* The latest input, and the threshold to set along with it. */
 float binid_controller_input_f32(const binid_controller_f32 *controller);
@@ -286,8 +295,10 @@ void binid_controller_automatic_f32(binid_controller_f32 *controller);
 unsigned binid_controller_health_f32(const binid_controller_f32 *controller);
 
 /* These cover the estimator too. */
-binid_status binid_controller_save_f32(const binid_controller_f32 *, uint8_t *, size_t, size_t *);
-binid_status binid_controller_restore_f32(binid_controller_f32 *, const uint8_t *, size_t);
+binid_status binid_controller_save_f32(const binid_controller_f32 *controller, uint8_t *bytes,
+                                       size_t capacity, size_t *size);
+binid_status binid_controller_restore_f32(binid_controller_f32 *controller, const uint8_t *bytes,
+                                          size_t size);
 
 /* ==== Gradient estimator in fixed point ===================================================== */
 
@@ -329,20 +340,25 @@ typedef struct {
 /* These mean the same as their _f32 twins. The workspace has BINID_FIXED_WORKSPACE elements, and a
  * saved state at most BINID_FIXED_SAVED_SIZE bytes; a noise table adds 2 count + 6. */
 #define BINID_FIXED_WORKSPACE(p, q, delay) (6ul * (p) + 5ul * (q) + (delay) + 5ul)
-#define BINID_FIXED_SAVED_SIZE(p, q, delay) (82ul + 20ul * (p) + 20ul * (q) + 4ul * (delay))
-binid_status binid_gradient_init_fixed(binid_gradient_fixed *, const binid_gradient_config_fixed *,
+#define BINID_FIXED_SAVED_SIZE(p, q, delay)                                                        \
+    (49ul + BINID_SAVED_BYTES_(BINID_FIXED_SENSOR_SETTINGS_, int32_t) +                            \
+     BINID_SAVED_BYTES_(BINID_FIXED_SETTINGS_, int32_t) + 20ul * (p) + 20ul * (q) + 4ul * (delay))
+binid_status binid_gradient_init_fixed(binid_gradient_fixed *estimator,
+                                       const binid_gradient_config_fixed *config,
                                        int32_t *workspace, size_t workspace_length);
-binid_status binid_gradient_step_fixed(binid_gradient_fixed *, int32_t u, bool bit);
-binid_status binid_gradient_step_at_fixed(binid_gradient_fixed *, int32_t u, bool bit,
+binid_status binid_gradient_step_fixed(binid_gradient_fixed *estimator, int32_t u, bool bit);
+binid_status binid_gradient_step_at_fixed(binid_gradient_fixed *estimator, int32_t u, bool bit,
                                           int32_t threshold);
-binid_status binid_gradient_skip_fixed(binid_gradient_fixed *, int32_t u);
-int32_t binid_gradient_prediction_fixed(const binid_gradient_fixed *);
-binid_status binid_gradient_theta_fixed(const binid_gradient_fixed *, int32_t *theta);
-uint64_t binid_gradient_steps_fixed(const binid_gradient_fixed *);
-unsigned binid_gradient_health_fixed(const binid_gradient_fixed *);
-void binid_gradient_reset_fixed(binid_gradient_fixed *);
-binid_status binid_gradient_save_fixed(const binid_gradient_fixed *, uint8_t *, size_t, size_t *);
-binid_status binid_gradient_restore_fixed(binid_gradient_fixed *, const uint8_t *, size_t);
+binid_status binid_gradient_skip_fixed(binid_gradient_fixed *estimator, int32_t u);
+int32_t binid_gradient_prediction_fixed(const binid_gradient_fixed *estimator);
+binid_status binid_gradient_theta_fixed(const binid_gradient_fixed *estimator, int32_t *theta);
+uint64_t binid_gradient_steps_fixed(const binid_gradient_fixed *estimator);
+unsigned binid_gradient_health_fixed(const binid_gradient_fixed *estimator);
+void binid_gradient_reset_fixed(binid_gradient_fixed *estimator);
+binid_status binid_gradient_save_fixed(const binid_gradient_fixed *estimator, uint8_t *bytes,
+                                       size_t capacity, size_t *size);
+binid_status binid_gradient_restore_fixed(binid_gradient_fixed *estimator, const uint8_t *bytes,
+                                          size_t size);
 
 /* ==== Double precision ====================================================================== */
 
@@ -385,59 +401,75 @@ typedef struct {
 } binid_controller_config_f64;
 
 extern const binid_noise_f64 binid_normal_f64, binid_logistic_f64, binid_laplace_f64;
-binid_status binid_noise_tabulate_f64(binid_noise_f64 *, const double *, size_t, double, double,
-                                      double *, size_t);
+binid_status binid_noise_tabulate_f64(binid_noise_f64 *noise, const double *cdf, size_t count,
+                                      double low, double high, double *cells, size_t cells_length);
 
-binid_status binid_gradient_init_f64(binid_gradient_f64 *, const binid_gradient_config_f64 *,
-                                     double *, size_t);
-binid_status binid_gradient_step_f64(binid_gradient_f64 *, double, bool);
-binid_status binid_gradient_step_at_f64(binid_gradient_f64 *, double, bool, double);
-binid_status binid_gradient_skip_f64(binid_gradient_f64 *, double);
-double binid_gradient_prediction_f64(const binid_gradient_f64 *);
-binid_status binid_gradient_theta_f64(const binid_gradient_f64 *, double *);
-uint64_t binid_gradient_steps_f64(const binid_gradient_f64 *);
-unsigned binid_gradient_health_f64(const binid_gradient_f64 *);
-void binid_gradient_reset_f64(binid_gradient_f64 *);
-binid_status binid_gradient_save_f64(const binid_gradient_f64 *, uint8_t *, size_t, size_t *);
-binid_status binid_gradient_restore_f64(binid_gradient_f64 *, const uint8_t *, size_t);
+binid_status binid_gradient_init_f64(binid_gradient_f64 *estimator,
+                                     const binid_gradient_config_f64 *config, double *workspace,
+                                     size_t workspace_length);
+binid_status binid_gradient_step_f64(binid_gradient_f64 *estimator, double u, bool bit);
+binid_status binid_gradient_step_at_f64(binid_gradient_f64 *estimator, double u, bool bit,
+                                        double threshold);
+binid_status binid_gradient_skip_f64(binid_gradient_f64 *estimator, double u);
+double binid_gradient_prediction_f64(const binid_gradient_f64 *estimator);
+binid_status binid_gradient_theta_f64(const binid_gradient_f64 *estimator, double *theta);
+uint64_t binid_gradient_steps_f64(const binid_gradient_f64 *estimator);
+unsigned binid_gradient_health_f64(const binid_gradient_f64 *estimator);
+void binid_gradient_reset_f64(binid_gradient_f64 *estimator);
+binid_status binid_gradient_save_f64(const binid_gradient_f64 *estimator, uint8_t *bytes,
+                                     size_t capacity, size_t *size);
+binid_status binid_gradient_restore_f64(binid_gradient_f64 *estimator, const uint8_t *bytes,
+                                        size_t size);
 
-binid_status binid_newton_init_f64(binid_newton_f64 *, const binid_newton_config_f64 *, double *,
-                                   size_t);
-binid_status binid_newton_step_f64(binid_newton_f64 *, double, bool);
-binid_status binid_newton_step_at_f64(binid_newton_f64 *, double, bool, double);
-binid_status binid_newton_skip_f64(binid_newton_f64 *, double);
-double binid_newton_prediction_f64(const binid_newton_f64 *);
-binid_status binid_newton_theta_f64(const binid_newton_f64 *, double *);
-uint64_t binid_newton_steps_f64(const binid_newton_f64 *);
-unsigned binid_newton_health_f64(const binid_newton_f64 *);
-void binid_newton_reset_f64(binid_newton_f64 *);
-binid_status binid_newton_save_f64(const binid_newton_f64 *, uint8_t *, size_t, size_t *);
-binid_status binid_newton_restore_f64(binid_newton_f64 *, const uint8_t *, size_t);
-double binid_newton_offset_f64(const binid_newton_f64 *);
-double binid_newton_sigma_f64(const binid_newton_f64 *);
-binid_status binid_newton_stderr_f64(const binid_newton_f64 *, double *);
-binid_status binid_newton_covariance_f64(const binid_newton_f64 *, double *);
-binid_status binid_newton_next_threshold_f64(const binid_newton_f64 *, double, double *);
-void binid_newton_pause_f64(binid_newton_f64 *, bool);
-bool binid_newton_paused_f64(const binid_newton_f64 *);
+binid_status binid_newton_init_f64(binid_newton_f64 *estimator,
+                                   const binid_newton_config_f64 *config, double *workspace,
+                                   size_t workspace_length);
+binid_status binid_newton_step_f64(binid_newton_f64 *estimator, double u, bool bit);
+binid_status binid_newton_step_at_f64(binid_newton_f64 *estimator, double u, bool bit,
+                                      double threshold);
+binid_status binid_newton_skip_f64(binid_newton_f64 *estimator, double u);
+double binid_newton_prediction_f64(const binid_newton_f64 *estimator);
+binid_status binid_newton_theta_f64(const binid_newton_f64 *estimator, double *theta);
+uint64_t binid_newton_steps_f64(const binid_newton_f64 *estimator);
+unsigned binid_newton_health_f64(const binid_newton_f64 *estimator);
+void binid_newton_reset_f64(binid_newton_f64 *estimator);
+binid_status binid_newton_save_f64(const binid_newton_f64 *estimator, uint8_t *bytes,
+                                   size_t capacity, size_t *size);
+binid_status binid_newton_restore_f64(binid_newton_f64 *estimator, const uint8_t *bytes,
+                                      size_t size);
+double binid_newton_offset_f64(const binid_newton_f64 *estimator);
+double binid_newton_sigma_f64(const binid_newton_f64 *estimator);
+binid_status binid_newton_stderr_f64(const binid_newton_f64 *estimator, double *errors);
+binid_status binid_newton_covariance_f64(const binid_newton_f64 *estimator, double *covariance);
+binid_status binid_newton_next_threshold_f64(const binid_newton_f64 *estimator, double u,
+                                             double *threshold);
+void binid_newton_pause_f64(binid_newton_f64 *estimator, bool paused);
+bool binid_newton_paused_f64(const binid_newton_f64 *estimator);
 
-binid_status binid_controller_init_newton_f64(binid_controller_f64 *,
-                                              const binid_controller_config_f64 *,
-                                              binid_newton_f64 *, double *, size_t);
-binid_status binid_controller_init_gradient_f64(binid_controller_f64 *,
-                                                const binid_controller_config_f64 *,
-                                                binid_gradient_f64 *, double *, size_t);
-binid_status binid_controller_step_f64(binid_controller_f64 *, double, bool, double *);
-binid_status binid_controller_step_at_f64(binid_controller_f64 *, double, bool, double, double *);
-binid_status binid_controller_skip_f64(binid_controller_f64 *, double, double *);
-double binid_controller_input_f64(const binid_controller_f64 *);
-double binid_controller_threshold_f64(const binid_controller_f64 *);
-double binid_controller_load_f64(const binid_controller_f64 *);
-binid_status binid_controller_manual_f64(binid_controller_f64 *, double);
-void binid_controller_automatic_f64(binid_controller_f64 *);
-unsigned binid_controller_health_f64(const binid_controller_f64 *);
-binid_status binid_controller_save_f64(const binid_controller_f64 *, uint8_t *, size_t, size_t *);
-binid_status binid_controller_restore_f64(binid_controller_f64 *, const uint8_t *, size_t);
+binid_status binid_controller_init_newton_f64(binid_controller_f64 *controller,
+                                              const binid_controller_config_f64 *config,
+                                              binid_newton_f64 *estimator, double *workspace,
+                                              size_t workspace_length);
+binid_status binid_controller_init_gradient_f64(binid_controller_f64 *controller,
+                                                const binid_controller_config_f64 *config,
+                                                binid_gradient_f64 *estimator, double *workspace,
+                                                size_t workspace_length);
+binid_status binid_controller_step_f64(binid_controller_f64 *controller, double reference, bool bit,
+                                       double *u);
+binid_status binid_controller_step_at_f64(binid_controller_f64 *controller, double reference,
+                                          bool bit, double threshold, double *u);
+binid_status binid_controller_skip_f64(binid_controller_f64 *controller, double reference,
+                                       double *u);
+double binid_controller_input_f64(const binid_controller_f64 *controller);
+double binid_controller_threshold_f64(const binid_controller_f64 *controller);
+double binid_controller_load_f64(const binid_controller_f64 *controller);
+binid_status binid_controller_manual_f64(binid_controller_f64 *controller, double u);
+void binid_controller_automatic_f64(binid_controller_f64 *controller);
+unsigned binid_controller_health_f64(const binid_controller_f64 *controller);
+binid_status binid_controller_save_f64(const binid_controller_f64 *controller, uint8_t *bytes,
+                                       size_t capacity, size_t *size);
+binid_status binid_controller_restore_f64(binid_controller_f64 *controller, const uint8_t *bytes,
+                                          size_t size);
 #endif
 
 #ifdef __cplusplus
@@ -445,6 +477,6 @@ binid_status binid_controller_restore_f64(binid_controller_f64 *, const uint8_t 
 #endif
 
 /* The objects' layouts, so that you can allocate them. Their fields are private. */
-#include "private/layout.h"
+#include "binid_layout.h"
 
 #endif

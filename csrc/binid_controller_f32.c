@@ -1,2 +1,5 @@
 #define REAL_BITS 32
-#include "generic/controller.h"
+#include "controller/setup.h"
+#include "controller/step.h"
+#include "controller/report.h"
+#include "controller/saved.h"

@@ -1,5 +1,8 @@
 #define REAL_BITS 64
 #include "binid.h"
 #if BINID_HAS_F64
-#include "generic/controller.h"
+#include "controller/setup.h"
+#include "controller/step.h"
+#include "controller/report.h"
+#include "controller/saved.h"
 #endif

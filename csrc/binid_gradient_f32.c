@@ -1,2 +1,6 @@
 #define REAL_BITS 32
-#include "generic/gradient.h"
+#include "gradient/setup.h"
+#include "gradient/step.h"
+#include "gradient/report.h"
+#include "gradient/saved.h"
+#include "gradient/learner.h"

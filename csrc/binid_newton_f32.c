@@ -1,3 +1,6 @@
 #define REAL_BITS 32
-#include "generic/newton_control.h"
-#include "generic/newton_saved.h"
+#include "newton/setup.h"
+#include "newton/step.h"
+#include "newton/report.h"
+#include "newton/saved.h"
+#include "newton/learner.h"

@@ -1,6 +1,9 @@
 #define REAL_BITS 64
 #include "binid.h"
 #if BINID_HAS_F64
-#include "generic/newton_control.h"
-#include "generic/newton_saved.h"
+#include "newton/setup.h"
+#include "newton/step.h"
+#include "newton/report.h"
+#include "newton/saved.h"
+#include "newton/learner.h"
 #endif

@@ -1,3 +1,3 @@
 #define REAL_BITS 32
-#include "generic/noise.h"
-#include "private/tables_f32.h"
+#include "sensor/tabulate.h"
+#include "sensor/tables_f32.h"

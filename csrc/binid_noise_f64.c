@@ -1,6 +1,6 @@
 #define REAL_BITS 64
 #include "binid.h"
 #if BINID_HAS_F64
-#include "generic/noise.h"
-#include "private/tables_f64.h"
+#include "sensor/tabulate.h"
+#include "sensor/tables_f64.h"
 #endif

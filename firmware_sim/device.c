@@ -1,5 +1,5 @@
 #include "device.h"
-#include "private/codec.h"
+#include "shared/codec.h"
 
 #define WORKSPACE BINID_NEWTON_WORKSPACE(MAX_PARAMETERS, 0u, MAX_DELAY)
 
@@ -33,89 +33,35 @@ static union {
     } fixed;
 } memory;
 
-/* The head of a saved state's configuration, which all estimators share. */
-typedef struct {
-    uint32_t p, q, delay;
-    value threshold, sigma, hysteresis, false_rate;
-    bool above;
-    uint32_t shape, count;
-} plant;
+/* The configuration on its way from a saved state to an init function. */
+static union {
+    binid_gradient_config_f32 gradient;
+    binid_newton_config_f32 newton;
+    binid_gradient_config_fixed fixed;
+} config;
+static binid_controller_config_f32 control;
 
-static void take_plant(reader *from, plant *to) {
-    to->p = take(from, 2u);
-    to->q = take(from, 2u);
-    to->delay = take(from, 2u);
-    to->threshold = take_value(from);
-    to->sigma = take_value(from);
-    to->hysteresis = take_value(from);
-    to->false_rate = take_value(from);
-    to->above = take(from, 1u) != 0u;
-    to->shape = take(from, 1u);
-    to->count = to->shape >= SHAPE_TABLE ? take(from, 2u) : 0u;
-}
-
-static float take_real(reader *from) {
-    return take_value(from).real;
-}
-
-static void take_reals(reader *from, float *to, size_t count) {
-    for (size_t i = 0u; i < count; i++) {
-        to[i] = take_real(from);
+/* Read the configuration. Without a room, that changes nothing which a running object uses. */
+static binid_status read_config(binid_codec_ *codec, const uint8_t *saved, size_t size,
+                                const binid_room_ *room, bool *has_controller) {
+    const binid_status status = binid_codec_open_(codec, saved, size, room);
+    if (status != BINID_OK) {
+        return status;
     }
-}
-
-static void take_sensor(reader *from, const plant *head, binid_sensor_f32 *sensor) {
-    const binid_noise_f32 *const builtin[] = {NULL, &binid_logistic_f32, &binid_laplace_f32};
-    sensor->threshold = fixed_threshold = head->threshold.real;
-    sensor->sigma = head->sigma.real;
-    sensor->hysteresis = head->hysteresis.real;
-    sensor->false_rate = head->false_rate.real;
-    sensor->above = head->above;
-    sensor->noise = head->shape < SHAPE_TABLE ? builtin[head->shape] : NULL;
-    if (head->shape >= SHAPE_TABLE) { /* After a bad table, the saved state will not match. */
-        const float low = take_real(from), high = take_real(from);
-        take_reals(from, memory.real.cdf, head->count);
-        if (binid_noise_tabulate_f32(&memory.real.noise, memory.real.cdf, head->count, low, high,
-                                     memory.real.cells, BINID_NOISE_CELLS(MAX_TABLE)) == BINID_OK) {
-            sensor->noise = &memory.real.noise;
-        }
+    *has_controller = codec->kind == KIND_CONTROLLER && codec->precision == PRECISION_F32;
+    if (*has_controller) {
+        binid_controller_read__f32(codec, &control);
     }
-}
-
-#define SET_ORDERS_AND_BOX(config, head, box)                                                      \
-    (config).p = (head)->p;                                                                        \
-    (config).q = (head)->q;                                                                        \
-    (config).delay = (head)->delay;                                                                \
-    (config).lower = (box);                                                                        \
-    (config).upper = (config).lower + (head)->p + (head)->q;                                       \
-    (config).theta0 = (config).upper + (head)->p + (head)->q
-
-static binid_status start_gradient(reader *from, const plant *head) {
-    static binid_gradient_config_f32 config;
-    take_sensor(from, head, &config.sensor);
-    config.gain = take_real(from);
-    config.gain_offset = take_real(from);
-    config.gain_floor = take_real(from);
-    take_reals(from, memory.real.box, 3u * (head->p + head->q));
-    SET_ORDERS_AND_BOX(config, head, memory.real.box);
-    return binid_gradient_init_f32(&estimator.gradient, &config, memory.real.workspace, WORKSPACE);
-}
-
-static binid_status start_newton(reader *from, const plant *head) {
-    static binid_newton_config_f32 config;
-    take_sensor(from, head, &config.sensor);
-    config.block = take(from, 2u);
-    config.learn_offset = take(from, 1u) != 0u;
-    config.offset = take_real(from);
-    config.forgetting = take_real(from);
-    config.input_low = take_real(from);
-    config.input_high = take_real(from);
-    config.output_low = take_real(from);
-    config.output_high = take_real(from);
-    config.theta0_weight = take_real(from);
-    take_reals(from, memory.real.box, 3u * (head->p + head->q));
-    SET_ORDERS_AND_BOX(config, head, memory.real.box);
-    return binid_newton_init_f32(&estimator.newton, &config, memory.real.workspace, WORKSPACE);
+    if (codec->precision == PRECISION_F32 && codec->kind == KIND_NEWTON) {
+        binid_newton_read__f32(codec, &config.newton);
+    } else if (codec->precision == PRECISION_F32 && codec->kind == KIND_GRADIENT) {
+        binid_gradient_read__f32(codec, &config.gradient);
+    } else if (codec->precision == PRECISION_FIXED && codec->kind == KIND_GRADIENT) {
+        binid_gradient_read__fixed(codec, &config.fixed);
+    } else {
+        return BINID_MISMATCH;
+    }
+    return binid_codec_verdict_(codec);
 }
 
 static float power_of_half(int exponent) {
@@ -126,59 +72,30 @@ static float power_of_half(int exponent) {
     return power;
 }
 
-static binid_status start_fixed(reader *from, const plant *head) {
-    static binid_gradient_config_fixed config;
-    const binid_noise_fixed *const builtin[] = {NULL, &binid_logistic_fixed, &binid_laplace_fixed};
-    binid_noise_fixed *const table = &memory.fixed.noise;
-    config.sensor.threshold = head->threshold.count;
-    config.sensor.sigma = head->sigma.count;
-    config.sensor.hysteresis = head->hysteresis.count;
-    config.sensor.false_rate = (uint16_t)head->false_rate.word;
-    config.sensor.above = head->above;
-    config.sensor.noise = head->shape < SHAPE_TABLE ? builtin[head->shape] : table;
-    if (head->shape >= SHAPE_TABLE) {
-        table->cdf = memory.fixed.cdf;
-        table->count = (uint16_t)head->count;
-        table->low = (int16_t)take(from, 2u);
-        table->high = (int16_t)take(from, 2u);
-        table->builtin = 0u;
-        for (size_t i = 0u; i < head->count; i++) {
-            memory.fixed.cdf[i] = (uint16_t)take(from, 2u);
-        }
+static binid_status start_estimator(void) {
+    if (method == NEWTON) {
+        fixed_threshold = config.newton.sensor.threshold;
+        return binid_newton_init_f32(&estimator.newton, &config.newton, memory.real.workspace,
+                                     WORKSPACE);
     }
-    config.input_bits = (int8_t)take(from, 1u);
-    config.output_bits = (int8_t)take(from, 1u);
-    config.theta_bits = (int8_t)take(from, 1u);
-    config.gain_exponent = (int8_t)take(from, 1u);
-    config.gain = (uint16_t)take(from, 4u);
-    config.gain_offset = take(from, 4u);
-    config.last_k = take(from, 4u);
-    for (size_t i = 0u; i < 3u * (head->p + head->q); i++) {
-        memory.fixed.box[i] = take_value(from).count;
+    if (method == GRADIENT) {
+        fixed_threshold = config.gradient.sensor.threshold;
+        return binid_gradient_init_f32(&estimator.gradient, &config.gradient, memory.real.workspace,
+                                       WORKSPACE);
     }
-    SET_ORDERS_AND_BOX(config, head, memory.fixed.box);
-    input_unit = power_of_half(config.input_bits);
-    fixed_threshold = (float)config.sensor.threshold * power_of_half(config.output_bits + 8);
-    return binid_gradient_init_fixed(&estimator.fixed, &config, memory.fixed.workspace, WORKSPACE);
+    input_unit = power_of_half(config.fixed.input_bits);
+    fixed_threshold =
+        (float)config.fixed.sensor.threshold * power_of_half(config.fixed.output_bits + 8);
+    return binid_gradient_init_fixed(&estimator.fixed, &config.fixed, memory.fixed.workspace,
+                                     WORKSPACE);
 }
 
-static void take_controller(reader *from, binid_controller_config_f32 *config) {
-    config->low = take_real(from);
-    config->high = take_real(from);
-    config->rate_limit = take_real(from);
-    config->safe_input = take_real(from);
-    config->speed = take_real(from);
-    config->probe = take_real(from);
-    config->patience = take(from, 4u);
-    config->steer = take(from, 1u) != 0u;
-}
-
-static binid_status start_controller(const binid_controller_config_f32 *config) {
+static binid_status start_controller(void) {
     const size_t length = BINID_CONTROLLER_WORKSPACE(MAX_PARAMETERS);
     return method == NEWTON
-               ? binid_controller_init_newton_f32(&controller, config, &estimator.newton,
+               ? binid_controller_init_newton_f32(&controller, &control, &estimator.newton,
                                                   controller_workspace, length)
-               : binid_controller_init_gradient_f32(&controller, config, &estimator.gradient,
+               : binid_controller_init_gradient_f32(&controller, &control, &estimator.gradient,
                                                     controller_workspace, length);
 }
 
@@ -190,41 +107,32 @@ static binid_status start_controller(const binid_controller_config_f32 *config) 
                           : binid_gradient_##verb##_fixed(&estimator.fixed, __VA_ARGS__))
 
 binid_status device_load(const uint8_t *saved, size_t size) {
-    static binid_controller_config_f32 control;
-    reader from = {saved, saved + size, false};
-    uint32_t kind, outer_kind, precision;
-    binid_status status;
-    plant head;
-
-    if (binid_codec_body_(saved, size) == 0u) {
-        return BINID_DAMAGED;
+    static const binid_room_ real_room = {memory.real.box, &memory.real.noise, memory.real.cdf,
+                                          memory.real.cells};
+    static const binid_room_ fixed_room = {memory.fixed.box, &memory.fixed.noise, memory.fixed.cdf,
+                                           NULL};
+    binid_codec_ codec;
+    bool has_controller;
+    binid_status status = read_config(&codec, saved, size, NULL, &has_controller);
+    if (status != BINID_OK) {
+        return status;
     }
-    if (take(&from, 4u) != SAVED_MAGIC || take(&from, 2u) != SAVED_VERSION) {
-        return BINID_MISMATCH;
-    }
-    kind = outer_kind = take(&from, 1u);
-    precision = take(&from, 1u);
-    take(&from, 4u);
-    if (outer_kind == KIND_CONTROLLER) {
-        take_controller(&from, &control);
-        kind = take(&from, 1u);
-    }
-    take_plant(&from, &head);
-    if (precision != PRECISION_F32 &&
-        (precision != PRECISION_FIXED || outer_kind != KIND_GRADIENT)) {
-        return BINID_MISMATCH;
-    }
-    if (head.p + head.q > MAX_PARAMETERS || head.delay > MAX_DELAY || head.count > MAX_TABLE) {
+    /* Every configuration starts with the orders, so any member of the union shows them. */
+    if (config.fixed.p + config.fixed.q > MAX_PARAMETERS || config.fixed.delay > MAX_DELAY ||
+        codec.table_count > MAX_TABLE) {
         return BINID_NO_ROOM;
     }
 
-    controls = outer_kind == KIND_CONTROLLER;
-    method = precision == PRECISION_FIXED ? FIXED : kind == KIND_NEWTON ? NEWTON : GRADIENT;
-    status = method == FIXED    ? start_fixed(&from, &head)
-             : method == NEWTON ? start_newton(&from, &head)
-                                : start_gradient(&from, &head);
+    method = codec.precision == PRECISION_FIXED ? FIXED
+             : codec.kind == KIND_NEWTON        ? NEWTON
+                                                : GRADIENT;
+    status =
+        read_config(&codec, saved, size, method == FIXED ? &fixed_room : &real_room, &controls);
+    if (status == BINID_OK) {
+        status = start_estimator();
+    }
     if (status == BINID_OK && controls) {
-        status = start_controller(&control);
+        status = start_controller();
     }
     if (status == BINID_OK) {
         status = CALL(restore, saved, size);

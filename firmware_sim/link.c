@@ -1,6 +1,6 @@
 #include "link.h"
 #include "board.h"
-#include "private/codec.h"
+#include "shared/codec.h"
 
 static uint8_t frame[LINK_PAYLOAD + 5u];
 static size_t filled; /* One more than `frame` holds, if the frame was too long. */

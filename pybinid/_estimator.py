@@ -10,6 +10,7 @@ from pybinid import _checks, _saved
 from pybinid._checks import BitsLike, Floats
 from pybinid._config import Config, sensor_of
 from pybinid._native.core import EstimatorCore
+from pybinid._native.loader import Saved
 from pybinid.health import Health
 from pybinid.model import Model
 from pybinid.sensor import Sensor
@@ -45,7 +46,7 @@ class Estimator:
 
     _KIND: ClassVar[str]
 
-    def _start(self, dtype: str, config: Config) -> None:
+    def _make_core(self, dtype: str, config: Config) -> None:
         self._core = EstimatorCore(self._KIND, dtype, config)
         self._lock, self._step = self._core.lock, self._core.step
 
@@ -198,17 +199,14 @@ class Estimator:
     @classmethod
     def from_bytes(cls: type[Self], data: bytes) -> Self:
         """A new estimator that continues where the saved one stopped."""
-        reader = _saved.Reader(data)
-        if reader.kind != cls._KIND:
-            raise ValueError(f"the saved state is of kind {reader.kind!r}, not {cls._KIND!r}")
-        estimator = cls._configured(reader)
+        estimator = cls._configured(_saved.read(data, cls._KIND))
         estimator.restore(data)
         return estimator
 
     @classmethod
-    def _configured(cls: type[Self], reader: _saved.Reader) -> Self:
+    def _configured(cls: type[Self], saved: Saved) -> Self:
         estimator = cls.__new__(cls)
-        estimator._start(reader.dtype, reader.estimator(cls._KIND))
+        estimator._make_core(saved.dtype, saved.configs[cls._KIND])
         return estimator
 
     def restore(self, data: bytes) -> None:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from pybinid import _checks, _saved
-from pybinid._config import Config, controller_config, round_inwards
+from pybinid._arguments import ControllerArguments
+from pybinid._config import Config, round_inwards
 from pybinid._native.core import ControllerCore, NoScaleError, check
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health
@@ -15,59 +16,26 @@ ESTIMATORS: dict[str, type[GradientEstimator] | type[NewtonEstimator]] = {
 }
 
 
-class Controller:
+class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
     """Holds the output at a reference, with the model that an estimator learns meanwhile.
 
     From a cold start it first cycles the output around the threshold. `health` has PROBING until
     it has gone quiet, after some 2,000 + 500 (p + q) samples.
-
-    Parameters
-    ----------
-    estimator : NewtonEstimator or GradientEstimator
-        In floating point; new, restored, or from a model. From now on the controller steps it.
-    limits : (float, float)
-        The input never leaves these.
-    rate_limit : float, optional
-        Nor does it change by more than this in a sample.
-    safe_input : float, optional
-        The input before the first step and on a sensor fault. By default the one nearest to 0.
-    speed : float
-        From 0.01, which is calm and leaves the plant its own pace, to 100. After a step of the
-        reference, the input first moves up to ``1 + 4 speed`` times as far as it finally must.
-    probe : float
-        Lasting probing, in sigmas of the output, for an estimator that forgets.
-    patience : int
-        Readings that may contradict the model before the sensor counts as stuck. A cold start
-        waits 8 times as long for the bit to change.
-    steer : bool
-        A DAC sets the comparator's level: set it to `threshold` along with each input.
     """
 
-    def __init__(
-        self,
-        estimator: NewtonEstimator | GradientEstimator,
-        limits: tuple[float, float],
-        *,
-        rate_limit: float | None = None,
-        safe_input: float | None = None,
-        speed: float = 1.0,
-        probe: float = 0.0,
-        patience: int = 500,
-        steer: bool = False,
-    ) -> None:
-        config = controller_config(limits, rate_limit, safe_input, speed, probe, patience, steer)
+    def _start(self, estimator: NewtonEstimator | GradientEstimator, config: Config) -> None:
         if not isinstance(estimator, NewtonEstimator | GradientEstimator):
             raise ValueError(f"estimator is {estimator!r}; pass a Newton or gradient estimator")
         if estimator.dtype == "fixed":
             raise ValueError('the estimator\'s dtype is "fixed"; control needs floating point')
-        if steer and not isinstance(estimator, NewtonEstimator):
+        if config["steer"] and not isinstance(estimator, NewtonEstimator):
             raise ValueError("steer is True; only a NewtonEstimator can steer the threshold")
         low, high = round_inwards(config["low"], config["high"], estimator.dtype)
         _, rate = round_inwards(0.0, config["rate_limit"], estimator.dtype)
         rounded = {"low": float(low), "high": float(high), "rate_limit": float(rate)}
-        self._start(estimator, config | rounded)
+        self._make_core(estimator, config | rounded)
 
-    def _start(self, estimator: NewtonEstimator | GradientEstimator, config: Config) -> None:
+    def _make_core(self, estimator: NewtonEstimator | GradientEstimator, config: Config) -> None:
         self._estimator = estimator
         try:
             self._core = ControllerCore(config, estimator._core)
@@ -136,12 +104,10 @@ class Controller:
     @classmethod
     def from_bytes(cls, data: bytes) -> "Controller":
         """A new controller and estimator that continue where the saved ones stopped."""
-        reader = _saved.Reader(data)
-        if reader.kind != "controller":
-            raise ValueError(f"the saved state is of kind {reader.kind!r}, not 'controller'")
-        config, kind = reader.controller()
+        saved = _saved.read(data, "controller")
+        _, kind = saved.configs
         controller = cls.__new__(cls)
-        controller._start(ESTIMATORS[kind]._configured(reader), config)
+        controller._make_core(ESTIMATORS[kind]._configured(saved), saved.configs["controller"])
         controller.restore(data)
         return controller
 
@@ -158,7 +124,7 @@ class Controller:
 
 def load_state(data: bytes) -> Controller | NewtonEstimator | GradientEstimator:
     """Whatever was saved in ``data``."""
-    kind = _saved.Reader(data).kind
+    kind = _saved.read(data).kind
     return (
         Controller.from_bytes(data) if kind == "controller" else ESTIMATORS[kind].from_bytes(data)
     )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import Floats
+from pybinid._native.settings import TABLES
 
 NOISES = ("normal", "logistic", "laplace")
 POLARITIES = ("below", "above")
@@ -91,9 +92,9 @@ class Sensor:
 
     def __post_init__(self) -> None:
         checked = {
-            "threshold": _checks.number("threshold", self.threshold),
-            "hysteresis": _checks.number("hysteresis", self.hysteresis, 0),
-            "false_rate": _checks.number("false_rate", self.false_rate, 0, 0.25),
+            name: _checks.number(name, getattr(self, name), setting.low, setting.high)
+            for name, setting in TABLES["sensor"].items()
+            if name not in ("sigma", "above")  # Python has None for 0, and a polarity.
         }
         if self.sigma is not None:
             checked["sigma"] = _checks.number("sigma", self.sigma, MIN_SIGMA)

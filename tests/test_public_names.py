@@ -55,7 +55,8 @@ def command_names():
 
 def c_names():
     code = re.sub(r"/\*.*?\*/", "", HEADER.read_text(), flags=re.DOTALL)
-    yield from re.findall(r"\b(?:binid|BINID)_\w+(?: = \d+)?", code)
+    names = re.findall(r"\b(?:binid|BINID)_\w+(?: = \d+)?", re.sub("#include.*", "", code))
+    yield from (name for name in names if not name.endswith("_"))  # Those are private.
     for body, name in re.findall(r"typedef struct \{(.*?)\} (\w+);", code, re.DOTALL):
         yield f"{name} {{{', '.join(re.findall(r'([a-z_0-9]+)[,;]', body))}}}"
 

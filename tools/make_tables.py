@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 from pybinid._checks import Floats
 from pybinid.sensor import Noise, noise_cdf
 
-FOLDER = Path(__file__).resolve().parents[1] / "csrc" / "private"
+FOLDER = Path(__file__).resolve().parents[1] / "csrc"
 
 # (half-width in sigmas, cells). The ends lie where the CDF is 0 or 1 to the table's accuracy, and
 # an even count puts the Laplace density's corner between two cells.
@@ -80,8 +80,8 @@ def fixed_tables() -> str:
 def main() -> None:
     head = "/* Written by tools/make_tables.py. Do not edit. */\n/* clang-format off */\n"
     for suffix in GRIDS:
-        (FOLDER / f"tables_{suffix}.h").write_text(head + float_tables(suffix))
-    (FOLDER / "tables_fixed.h").write_text(head + fixed_tables())
+        (FOLDER / "sensor" / f"tables_{suffix}.h").write_text(head + float_tables(suffix))
+    (FOLDER / "fixed" / "tables.h").write_text(head + fixed_tables())
 
 
 if __name__ == "__main__":

@@ -15,11 +15,18 @@ def declarations(header: Path) -> str:
     """A header as cffi reads it: no comments or directives, and the objects left opaque."""
     text = re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.DOTALL).replace("\\\n", "")
     text = re.sub(r"#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
+    for real, name in (("float", "binid_noise_f32"), ("double", "binid_noise_f64")):
+        ends = f"{{ {real} low, high; ...; }}"  # The loader needs these of a table.
+        text = text.replace(f"typedef struct {name} {name};", f"typedef struct {ends} {name};")
     text = re.sub(r"typedef struct (\w+) \1;", r"typedef struct { ...; } \1;", text)
     return re.sub(r"^\s*#.*", "", text, flags=re.MULTILINE)
 
 
-headers = [CORE / "binid.h", *sorted(GLUE.glob("*.h"))]
+def included(header: Path) -> str:
+    return header.relative_to(CORE if CORE in header.parents else GLUE).as_posix()
+
+
+headers = [CORE / "binid.h", CORE / "shared" / "loader.h", *sorted(GLUE.glob("*.h"))]
 text = "".join(map(declarations, headers))
 # cffi hands out a const object by value, so the address of each NAME becomes a constant at_NAME.
 EXTERN = r"extern const (\w+) ([^;]+);"
@@ -35,7 +42,7 @@ builder.cdef(re.sub(EXTERN, "", text))
 builder.cdef("".join(f"static const {ctype} *const at_{name};" for name, ctype in objects.items()))
 builder.set_source(
     "pybinid._binid",
-    "".join(f'#include "{header.name}"\n' for header in headers)
+    "".join(f'#include "{included(header)}"\n' for header in headers)
     + "".join(f"#define at_{name} (&{name})\n" for name in objects),
     sources=[path.as_posix() for folder in (CORE, GLUE) for path in sorted(folder.glob("*.c"))],
     depends=[path.as_posix() for folder in (CORE, GLUE) for path in sorted(folder.rglob("*.h"))],

@@ -9,7 +9,7 @@ import numpy as np
 
 from pybinid._binid import ffi, lib
 from pybinid._checks import Bits, Floats
-from pybinid._config import PRECISIONS, Config, workspace_length
+from pybinid._config import PRECISIONS, Config
 from pybinid._fixed import CountTable
 from pybinid.sensor import NoiseTable
 
@@ -58,7 +58,7 @@ class Core:
             cdf = self._own("uint16_t[]", noise.cdf)
             return self._own("binid_noise_fixed *", (cdf, len(cdf), noise.low, noise.high))
         table = self._own(f"binid_noise_{suffix} *")
-        cells = self._own(f"{real}[]", 4 * (len(noise.cdf) - 1))
+        cells = self._own(f"{real}[]", lib.settings_noise_cells(len(noise.cdf)))
         tabulate = getattr(lib, f"binid_noise_tabulate_{suffix}")
         check(tabulate(table, noise.cdf, len(noise.cdf), noise.low, noise.high, cells, len(cells)))
         return table
@@ -77,10 +77,7 @@ class Core:
 
     def _c_config(self) -> Any:
         ctype = f"binid_{self.kind}_config_{self.precision.suffix} *"
-        try:
-            return ffi.new(ctype, self._fields(self.config))
-        except OverflowError as error:  # Only a forged saved state gets this far.
-            raise ValueError(f"a setting is out of range: {error}") from None
+        return ffi.new(ctype, self._fields(self.config))
 
     def _workspace(self, length: int) -> tuple[Any, int]:
         """Aligned to a cache line, so that no vector straddles two."""
@@ -115,7 +112,8 @@ class EstimatorCore(Core):
 
     def __init__(self, kind: str, dtype: str, config: Config) -> None:
         super().__init__(kind, dtype, config)
-        workspace = self._workspace(workspace_length(kind, dtype, config))
+        length = getattr(lib, f"settings_{dtype if dtype == 'fixed' else kind}_workspace")
+        workspace = self._workspace(length(config["p"], config["q"], config["delay"]))
         check(self.call("init", self._c_config(), *workspace))
         self.n: int = config["p"] + config["q"]
         batch = getattr(lib, f"at_batch_{kind}_{self.precision.suffix}")
@@ -145,7 +143,7 @@ class ControllerCore(Core):
     def __init__(self, config: Config, estimator: EstimatorCore) -> None:
         super().__init__("controller", estimator.dtype, config)
         self.lock, self.estimator = estimator.lock, estimator
-        workspace = self._workspace(estimator.config["p"] + 1)
+        workspace = self._workspace(lib.settings_controller_workspace(estimator.config["p"]))
         check(self.call(f"init_{estimator.kind}", self._c_config(), estimator._object, *workspace))
         self._input = self._own(f"{self.precision.ctype} *")
         self._step, self._step_at, self._skip = map(self._function, ("step", "step_at", "skip"))

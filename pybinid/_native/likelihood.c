@@ -4,8 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "generic/stability.h"
-#include "generic/vector.h"
+#include "shared/stability.h"
+#include "shared/vector.h"
 
 #define CHUNK 256u      /* Rows whose regressors stay in the first-level cache together. */
 #define CELL 6u         /* Numbers in a cell of the loss table. */

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "generic/vector.h"
+#include "shared/vector.h"
 
 #define WIDTH ((size_t)PROCESS_LANES)
 #define EACH_LANE for (size_t i = 0u; i < count; i++)

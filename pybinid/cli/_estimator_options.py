@@ -9,6 +9,7 @@ import numpy as np
 from pybinid import _saved
 from pybinid._config import PRECISIONS
 from pybinid.cli._model_options import add_order_options, add_sensor_options, numbers, sensor_from
+from pybinid.cli._setting_flags import add_setting_flags, flag, setting_names
 from pybinid.controller import Controller, load_state
 from pybinid.gradient import GradientEstimator
 from pybinid.newton import NewtonEstimator
@@ -19,12 +20,9 @@ if TYPE_CHECKING:
 Online = GradientEstimator | NewtonEstimator
 
 # Flags that only one method takes, and so the other must refuse.
-ONLY = {
-    "gradient": ("gain", "gain_offset", "gain_floor"),
-    "newton": ("block", "forgetting", "offset"),
-}
+ONLY = {method: setting_names(method) for method in ("gradient", "newton")}
 SHARED = ("method", "dtype", "p", "q", "delay", "threshold", "sigma", "lower", "upper", "theta0")
-CONTROL = ("rate_limit", "safe_input", "speed", "probe", "patience", "steer")
+CONTROL = setting_names("controller")
 
 
 def add_estimator_options(parser: argparse.ArgumentParser, dtype: str) -> None:
@@ -40,12 +38,8 @@ def add_estimator_options(parser: argparse.ArgumentParser, dtype: str) -> None:
     add("--theta0", type=numbers, metavar="LIST", help="the start")
     add("--input-range", type=numbers, metavar="LOW,HIGH")
     add("--output-range", type=numbers, metavar="LOW,HIGH")
-    add("--gain", type=float, help="gradient: the step is gain / k")
-    add("--gain-offset", type=float, help="gradient: added to k")
-    add("--gain-floor", type=float, help="gradient: the least step, to follow a drift")
-    add("--block", type=int, help="newton: samples per update; p + q makes each step O(p + q)")
-    add("--forgetting", type=float, help="newton: below 1 it follows a drift")
-    add("--offset", type=float, help="newton: the output at rest, if it is known")
+    for method in ONLY:
+        add_setting_flags(add, method, f"{method}: ")
     add("--state", type=Path, metavar="FILE", help="continue from a saved state, with its settings")
 
 
@@ -53,12 +47,7 @@ def add_controller_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `device_from` reads as well."""
     add = parser.add_argument_group("controller").add_argument
     add("--limits", type=numbers, metavar="LOW,HIGH", help="close the loop; write --limits=-3,3")
-    add("--rate-limit", type=float, help="the input's largest change in a sample")
-    add("--safe-input", type=float, help="the input on a sensor fault")
-    add("--speed", type=float, help="0.01 (calm) to 100 (default: 1)")
-    add("--probe", type=float, help="lasting probing, in sigmas")
-    add("--patience", type=int, help="readings against the model before a fault (default: 500)")
-    add("--steer", action="store_true", default=None, help="a DAC sets the threshold")
+    add_setting_flags(add, "controller")
 
 
 def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -67,7 +56,7 @@ def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def _flags(*names: str) -> str:
-    return ", ".join("--" + name.replace("_", "-") for name in names)
+    return ", ".join(map(flag, names))
 
 
 def _refuse(options: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:

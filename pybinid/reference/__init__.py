@@ -3,10 +3,12 @@
 They take the same arguments as their twins and share no arithmetic with them. The floating-point
 ones compute in double, whatever ``dtype`` says. They are for signals within their ranges: they
 leave out the guards against overflow, the estimators' health flags, and saved states.
+
+The folders mirror csrc/, and are private: only the three names below are kept.
 """
 
-from pybinid.reference._controller import Controller
-from pybinid.reference._gradient import GradientEstimator
-from pybinid.reference._newton import NewtonEstimator
+from pybinid.reference.controller.step import Controller
+from pybinid.reference.gradient.step import GradientEstimator
+from pybinid.reference.newton.setup import NewtonEstimator
 
 __all__ = ["Controller", "GradientEstimator", "NewtonEstimator"]

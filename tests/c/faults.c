@@ -1,4 +1,5 @@
 /* Bad input is refused, and changes nothing. It is also built with -ffast-math. */
+#undef _FEATURES_H /* Or the assertions' header would have settled what is declared. */
 #define _XOPEN_SOURCE 700
 #include "subjects.h"
 

@@ -2,7 +2,7 @@
  * Raw bytes test the framing. The others are framed properly, so that they reach the requests. */
 #include "board.h"
 #include "link.h"
-#include "private/codec.h"
+#include "shared/codec.h"
 #include "server.h"
 #include "subjects.h"
 

@@ -1,7 +1,7 @@
 /* Fuzz target: forge a saved state, checksum and all. It must be refused with nothing changed, or
  * else the object must run soundly. The input is a subject, an age, and (offset, 4 bytes) patches.
  */
-#include "private/codec.h"
+#include "shared/codec.h"
 #include "subjects.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -1,5 +1,5 @@
 /* The square root for processors without one must give the bits that a processor's own does. */
-#include "generic/root.h"
+#include "shared/root.h"
 #include "check.h"
 
 #include <math.h>

@@ -82,7 +82,7 @@ def test_force_replaces_a_link_and_spares_its_target(tmp_path):
     assert (tmp_path / "notes").read_text() == "mine"
 
 
-@pytest.mark.parametrize("mine", ["out", "out/private", "out/plant.h/notes"])
+@pytest.mark.parametrize("mine", ["out", "out/shared", "out/plant.h/notes"])
 def test_force_never_swaps_a_folder_and_a_file(mine, tmp_path):
     (tmp_path / mine).parent.mkdir(parents=True, exist_ok=True)
     (tmp_path / mine).write_text("mine")

@@ -1,0 +1,98 @@
+/* One step of the projected update. The passes over theta are tuned for each precision's home. */
+#include "../sensor/cdf.h"
+#include "schedule.h"
+#if REAL_BITS == 32
+#include "single.h"
+#else
+#include "double.h"
+#endif
+
+/* Add the gathered updates to theta. */
+COLD OUTLINE void add_carry(gradient *e) {
+    real *carry = CARRY(e), *record = RECORD(e, 0u);
+    for (real *theta = e->theta; theta != e->theta + ORDER_N(e);
+         theta++, carry++, record += RECORD_STEP) {
+        const real old = *theta, moved = old + *carry;
+        *theta = clamp(moved, record[FIELD(ORDER_N(e), LOWER)], record[FIELD(ORDER_N(e), UPPER)]);
+        *carry = *theta == moved ? *carry - (moved - old) : 0;
+    }
+}
+
+/* The end of a step that has more to do than count. */
+OUTLINE binid_status take_note(gradient *e, bool bit) {
+    const bool window_ended = monitor_note(&e->monitor, fingerprint(PHI(e)[ORDER_P(e) + 1u]), bit);
+    if (e->gathering && e->monitor.count % GATHER == 0u) {
+        add_carry(e);
+    }
+    if (window_ended) {
+        e->diverged_windows >>= 1;
+        e->gathering = SINGLE && smaller(schedule_k(e), e->k_floor) >= e->k_gather;
+    } else if (e->monitor.seen != SEEN_ALL && schedule_k(e) < e->k_floor) {
+        return BINID_OK; /* Still waiting for the bit or the input to change. */
+    }
+    schedule(e);
+    return BINID_OK;
+}
+
+/* Check the input, and exchange it for the one that leaves the delay line. */
+INLINE binid_status take_input(gradient *e, real *u) {
+    /* With no delay, one test does for both. A zeroed estimator accepts nothing. */
+    if (UNLIKELY(magnitude(*u) >= KNOWN(e->signal_limit, e->undelayed_limit))) {
+        if (e->signal_limit == 0u || !bounded(*u, MAX_SIGNAL)) {
+            return e->signal_limit == 0u ? BINID_NOT_READY : BINID_BAD_SIGNAL;
+        }
+#ifndef BINID_P
+        *u = delayed(&e->orders, LINE(e), DELAY(e), *u);
+#endif
+    }
+#ifdef BINID_P
+    *u = delayed(&e->orders, LINE(e), DELAY(e), *u);
+#endif
+    return BINID_OK;
+}
+
+/* `centre` is the position in the noise's table that a prediction of 0 would have. */
+INLINE binid_status learn(gradient *e, real u, bool bit, real centre) {
+    const binid_status status = take_input(e, &u);
+    if (status == BINID_OK) {
+        const size_t terms = cell_terms(e->sensor.noise);
+        regressor phi;
+        const real y = first_pass(e, u, &phi), rate = e->numerator / schedule_k(e);
+        real position = centre - y * e->scale, t;
+        const real *cell;
+
+        /* theta += gain / k * (F(threshold - phi . theta) - bit) * phi */
+        leaves_table(&position, e->cells_end);
+        cell = find_cell(e->cells, terms, position, &t);
+        t = cell_value(cell, terms, t) - e->target[bit];
+        e->centre = e->next_centre[bit];
+        second_pass(e, &phi, rate * t, y);
+
+        if (UNLIKELY(e->monitor.count >= e->quiet_until)) {
+            return take_note(e, bit);
+        }
+        e->monitor.count++;
+    }
+    return status;
+}
+
+HOT binid_status NAME(gradient_step)(gradient *e, real u, bool bit) {
+    return learn(e, u, bit, e->centre);
+}
+
+HOT binid_status NAME(gradient_step_at)(gradient *e, real u, bool bit, real threshold) {
+    return bounded(threshold, MAX_SIGNAL)
+               ? learn(e, u, bit, e->centre + (threshold - e->sensor.threshold) * e->scale)
+               : BINID_BAD_SIGNAL;
+}
+
+HOT binid_status NAME(gradient_skip)(gradient *e, real u) {
+    const binid_status status = take_input(e, &u);
+    if (status == BINID_OK) {
+        regressor phi;
+        idle_pass(e, first_pass(e, u, &phi));
+        e->centre = e->plain_centre; /* The comparator's side of its dead band is unknown. */
+        monitor_miss(&e->monitor);
+    }
+    return status;
+}

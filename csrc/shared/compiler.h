@@ -1,0 +1,35 @@
+/* What the core asks of the compiler. */
+#ifndef BINID_SHARED_COMPILER_H
+#define BINID_SHARED_COMPILER_H
+
+#include "../binid.h"
+
+#ifndef BINID_ASSERT /* See binid.h. */
+#define BINID_ASSERT(condition) ((void)0)
+#endif
+
+#if defined(__GNUC__)
+#ifdef __OPTIMIZE__
+#define INLINE static inline __attribute__((always_inline, unused))
+#else
+#define INLINE static inline __attribute__((unused))
+#endif
+#define HELPER static __attribute__((unused))
+#define OUTLINE static __attribute__((noinline, unused))
+#define COLD __attribute__((cold)) /* Runs rarely: optimise it for size. */
+#define LIKELY(x) __builtin_expect(!!(x), 1)
+#define UNLIKELY(x) __builtin_expect(!!(x), 0)
+#define BARRIER() __asm__ volatile("" ::: "memory")
+#define KEEP_LOOP() __asm__ volatile("") /* Or it might become a call of memmove. */
+#else
+#define INLINE static inline
+#define HELPER static inline
+#define OUTLINE static
+#define COLD
+#define LIKELY(x) (x)
+#define UNLIKELY(x) (x)
+#define BARRIER() ((void)0)
+#define KEEP_LOOP() ((void)0)
+#endif
+
+#endif

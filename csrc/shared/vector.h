@@ -1,0 +1,82 @@
+/* The dot product, and the vector types with which double precision goes four elements at a time.
+ *
+ * Lanes are summed in a fixed order and nothing is fused, so the result does not depend on the
+ * instruction set. With BINID_DISPATCH (x86-64 with glibc), the loader picks AVX2 if it is there.
+ */
+#ifndef BINID_SHARED_VECTOR_H
+#define BINID_SHARED_VECTOR_H
+
+#include "real.h"
+
+#if REAL_BITS == 64 && defined(__GNUC__) && (defined(__x86_64__) || defined(__aarch64__))
+#define LANES 4u
+#define FEW 8u /* Up to here, scalar code has the shorter chain of dependent instructions. */
+typedef double lanes __attribute__((vector_size(32), aligned(8), may_alias));
+typedef double pair __attribute__((vector_size(16)));
+typedef int64_t pair_mask __attribute__((vector_size(16)));
+typedef int64_t lane_mask __attribute__((vector_size(32)));
+#define AT(pointer) (*(lanes *)(pointer))
+#define READ(pointer) (*(const lanes *)(pointer))
+#define LOW(x) (__extension__(pair){(x)[0], (x)[1]})
+#define HIGH(x) (__extension__(pair){(x)[2], (x)[3]})
+#define SUM(x) add_pair(LOW(x) + HIGH(x))
+#define EITHER(x, y) ((lanes)((lane_mask)(x) | (lane_mask)(y)))
+#if defined(__clang__) /* The last of x, then the first three of y. */
+#define SHIFTED(x, y) __builtin_shufflevector(x, y, 3, 4, 5, 6)
+#else
+#define SHIFTED(x, y) __builtin_shuffle(x, y, __extension__(lane_mask){3, 4, 5, 6})
+#endif
+#define SELECT(mask, x, y)                                                                         \
+    ((lanes)(((lane_mask)(mask) & (lane_mask)(x)) | (~(lane_mask)(mask) & (lane_mask)(y))))
+
+INLINE double add_pair(pair x) {
+    return x[0] + x[1];
+}
+
+INLINE bool any_negative(const lanes *x) {
+    const pair_mask both = (pair_mask)LOW(*x) | (pair_mask)HIGH(*x);
+    return (both[0] | both[1]) < 0;
+}
+#endif
+
+#if defined(LANES) && defined(BINID_DISPATCH)
+#define HOT __attribute__((target_clones("avx2", "default")))
+#else
+#define HOT
+#endif
+
+/* For n >= 1. The first element, which holds the newest prediction, is needed last. */
+INLINE real dot(const real *x, const real *y, size_t n) {
+    real sum = -R(0.0); /* Adds nothing, not even a sign. */
+    BINID_ASSERT(n >= 1u);
+#ifdef LANES
+    if (n > FEW) {
+        lanes sums = {0};
+        for (; n > LANES; n -= LANES) {
+            sums += READ(x + n - LANES) * READ(y + n - LANES);
+        }
+        sum = SUM(sums);
+    }
+#endif
+    UNROLL
+    do {
+        n--;
+        sum += x[n] * y[n];
+    } while (n > 0u);
+    return sum;
+}
+
+/* x += scale * y. */
+INLINE void add_multiple(real *x, const real *y, size_t n, real scale) {
+    size_t i = 0u;
+#ifdef LANES
+    for (; i + LANES <= n; i += LANES) {
+        AT(x + i) += scale * READ(y + i);
+    }
+#endif
+    for (; i < n; i++) {
+        x[i] += scale * y[i];
+    }
+}
+
+#endif
