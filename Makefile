@@ -77,19 +77,22 @@ ASSERTING := -include assert.h -DBINID_ASSERT=assert
 FLAGS_checked := -O1 -g $(SANITIZE) $(ASSERTING)
 FLAGS_fast-math := -O2 -ffast-math
 FLAGS_quick := -O2
+FLAGS_linked := -Os -flto -D_XOPEN_SOURCE=700
+FLAGS_traced := -O0 $(ASSERTING)
+CORE_traced := -fsanitize-coverage=trace-pc
 FLAGS_covered := -O0 --coverage
 FLAGS_fuzzed := -O1 -g $(SANITIZE) $(ASSERTING) -fsanitize=fuzzer-no-link
 
 define flavour
 build/$(1)/%.o: csrc/%.c $(HEADERS)
 	@mkdir -p $$(@D)
-	$(2) -std=c99 $$(FLAGS_$(1)) -c $$< -o $$@
+	$(2) -std=c99 $$(FLAGS_$(1)) $$(CORE_$(1)) -c $$< -o $$@
 
 build/$(1)/%: tests/c/%.c $(CORE:csrc/%.c=build/$(1)/%.o) $(wildcard tests/c/*.h firmware_sim/*.[ch])
 	$(2) -std=c99 $$(FLAGS_$(1)) -Icsrc -Ifirmware_sim $$< $$(filter %.o,$$^) -lm -o $$@ \
 		$$(if $$(filter fuzz_%,$$*),$(3)) $$(if $$(filter fuzz_link,$$*),$(FIRMWARE))
 endef
-$(foreach name,checked fast-math quick covered, \
+$(foreach name,checked fast-math quick linked traced covered, \
 	$(eval $(call flavour,$(name),$(CC),tests/c/fuzz_main.c)))
 $(eval $(call flavour,fuzzed,clang,-fsanitize=fuzzer))
 
@@ -98,9 +101,12 @@ build/root%: tests/c/root.c $(HEADERS)
 	$(CC) -std=c99 $(FLAGS_checked) -DREAL_BITS=$* -Icsrc $< -lm -o $@
 
 test-c: $(addprefix build/checked/,faults soak fuzz_saved fuzz_link) build/fast-math/faults \
-		build/root32 build/root64
+		build/traced/interrupts build/linked/polling build/linked/flush build/root32 build/root64
 	build/checked/faults
 	build/fast-math/faults
+	build/traced/interrupts
+	build/linked/polling
+	build/linked/flush
 	build/root32 && build/root64
 	build/checked/soak 2e5
 	build/checked/fuzz_saved 20000

@@ -10,9 +10,11 @@ import numpy as np
 
 from benchmarks._cmsis import lms_arguments
 from benchmarks._common import BUILD, ROOT
-from pybinid import Model, Sensor, prbs, simulate
+from benchmarks.plants import sized_plant
+from pybinid import Sensor, prbs, simulate
 from pybinid.hil._targets import CORE, FIRMWARE, TARGETS, compile_program
 
+EVERY_SCENE = 8
 PROGRAMS = ROOT / "benchmarks" / "c"
 CORE_PARTS = {
     "GRADIENT": ("gradient_f32", "noise_f32"),
@@ -33,17 +35,17 @@ class Subject:
     block: int = 0  # By default n.
     samples: int = 20_000
     level: str = "-O2"
+    scenes: int = 0  # How many of scenes.h are played, to find the worst step.
 
     def _plant(self) -> Path:
         """Write plant.h: a stable box, and the bits of a plant at its centre."""
         half = self.n // 2
-        model = Model(0.4 / half * (-1.0) ** np.arange(half), np.full(half, half**-0.5))
-        width = np.repeat([0.55 / half, 0.5], half)
+        model, box = sized_plant(self.n)
         u = prbs(self.samples)
         codes = (u > 0) + 2 * simulate(model, Sensor(0.3, 0.5), u)
         counts = np.repeat([2.0**29, 2.0**27], half)
         lines = {"RECORD": codes.reshape(-1, 4) @ [1, 4, 16, 64]}
-        for side, corner in (("LOWER", model.theta - width), ("UPPER", model.theta + width)):
+        for side, corner in zip(("LOWER", "UPPER"), box, strict=True):
             lines |= {side: corner, f"FIXED_{side}": (corner * counts).astype(int)}
         folder = BUILD / f"plant-{self.n}-{self.samples}"
         folder.mkdir(parents=True, exist_ok=True)
@@ -51,17 +53,17 @@ class Subject:
         (folder / "plant.h").write_text(text)
         return folder
 
-    def build(self, program: str, *arguments: str) -> Path:
+    def definitions(self) -> list[str]:
+        """The compiler's arguments that subjects.h needs."""
         half = self.n // 2
-        command = [*TARGETS[self.target].compiler(), self.level, f"-I{self._plant()}"]
-        command += [
-            f"-D{self.name}",
-            f"-DP={half}",
-            f"-DQ={half}",
-            f"-DBLOCK={self.block or self.n}",
-        ]
+        macros = [self.name, f"P={half}", f"Q={half}", f"BLOCK={self.block or self.n}"]
+        macros.append(f"SCENES={self.scenes}")
         if self.unrolled:
-            command += [f"-DBINID_P={half}", f"-DBINID_Q={half}", "-DBINID_DELAY=0"]
+            macros += [f"BINID_P={half}", f"BINID_Q={half}", "BINID_DELAY=0"]
+        return [f"-I{self._plant()}", *(f"-D{macro}" for macro in macros)]
+
+    def build(self, program: str, *arguments: str) -> Path:
+        command = [*TARGETS[self.target].compiler(), self.level, *self.definitions()]
         if self.name in CORE_PARTS:
             command += [str(CORE / f"binid_{part}.c") for part in CORE_PARTS[self.name]]
         else:
@@ -82,7 +84,7 @@ class Count:
 def count(subject: Subject) -> Count:
     """Instructions per step, and the deepest stack in bytes, as seen under QEMU."""
     target = TARGETS[subject.target]
-    libc = [] if subject.name in CORE_PARTS else ["-lc"]  # CMSIS-DSP calls memset.
+    libc = ["-lc", "-lgcc"]  # CMSIS-DSP calls memset, and the scenes copy a configuration.
     image = subject.build("count", str(FIRMWARE / "pretend_plant.c"), *target.support(), *libc)
     command = target.launcher(image, serial="stdio", shift=8)
     quiet = {"stdin": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

@@ -85,6 +85,7 @@ const char *binid_status_text(binid_status status);
 #define BINID_UNOBSERVED 0x200u      /* Controller: the bit cannot confirm the reference. */
 #define BINID_SENSOR_FAULT 0x400u    /* Controller: the bit is stuck against the model. */
 #define BINID_PROBING 0x800u         /* Controller: it disturbs the plant in order to learn. */
+#define BINID_INTERRUPTED 0x8000u    /* Steps kept interrupting this read: the rest may be wrong. */
 
 /* The noise's shape, at unit standard deviation: one of the three below, or your own table. */
 typedef struct binid_noise_f32 binid_noise_f32;

@@ -15,7 +15,7 @@ CRC_SIZE = 4
 
 
 def checked(data: Any) -> bytes:
-    """Return ``data`` if its header and checksum are sound."""
+    """Return the sound state that ``data``, such as a whole flash page, starts with."""
     if not isinstance(data, bytes | bytearray | memoryview):
         raise ValueError(f"data is a {type(data).__name__}; pass the bytes that to_bytes gave")
     data = bytes(data)
@@ -24,8 +24,9 @@ def checked(data: Any) -> bytes:
     if len(data) < HEADER.size + CRC_SIZE:
         raise ValueError(f"the saved state is cut short, at {len(data)} bytes")
     version, length = HEADER.unpack_from(data)
-    if length != len(data):
+    if not HEADER.size + CRC_SIZE <= length <= len(data):
         raise ValueError(f"the saved state has {len(data)} bytes, but its header says {length}")
+    data = data[:length]
     if zlib.crc32(data[:-CRC_SIZE]) != int.from_bytes(data[-CRC_SIZE:], "little"):
         raise ValueError("the saved state is corrupt: its checksum is wrong")
     if version > NEWEST_FORMAT:

@@ -1,4 +1,5 @@
-/* Counts the instructions and the stack of each step, under QEMU with -icount. */
+/* Counts the instructions and the stack of each step, under QEMU with -icount. The mean is over a
+ * plain run. For the core's subjects, the worst step is also looked for in scenes.h. */
 #include "board.h"
 #include "cortex_m/registers.h"
 #include "subjects.h"
@@ -7,6 +8,8 @@
 #define PAINTED 256u /* Words. */
 
 static const uint8_t record[] = {RECORD}; /* Two bits a sample: the input's sign, and the bit. */
+static uint32_t overhead, worst;
+static volatile uint32_t *stack_mark;
 
 void loop_interrupt(void) {
 }
@@ -28,16 +31,22 @@ __attribute__((noipa)) static void nothing(input u, bool bit) {
     (void)u, (void)bit;
 }
 
-static volatile uint32_t *stack_mark;
-
-__attribute__((noipa)) static uint32_t instructions(void (*job)(input, bool), input u, bool bit) {
+__attribute__((noipa)) static uint32_t measure(void (*job)(input, bool), input u, bool bit) {
     const uint32_t per_1000 = board_clock_hz / 1000000u * 256u; /* Ticks; 256 ns each. */
-    uint32_t start;
+    uint32_t start, count;
     __asm__ volatile("mov %0, sp" : "=r"(stack_mark));
     start = SYSTICK_VALUE;
     job(u, bit);
-    return ((start - SYSTICK_VALUE) % SYSTICK_SPAN * 1000u + per_1000 / 2u) / per_1000;
+    count = ((start - SYSTICK_VALUE) % SYSTICK_SPAN * 1000u + per_1000 / 2u) / per_1000 - overhead;
+    worst = count > worst ? count : worst;
+    return count;
 }
+
+#if SCENES
+#include "scenes.h"
+#else
+#define play_scenes() 0u
+#endif
 
 #ifdef CONTROLLER
 /* The controller needs a loop to close: a first-order plant, with noise from a sum of uniforms. */
@@ -48,18 +57,18 @@ static bool closed_loop(void) {
 #endif
 
 int main(void) {
-    uint32_t total = 0u, worst = 0u, overhead, depth = PAINTED;
+    uint32_t total = 0u, depth = PAINTED, status;
     board_init();
     SYSTICK_RELOAD = SYSTICK_SPAN - 1u;
     SYSTICK_CONTROL = 5u;
-    print((uint32_t)START());
-    instructions(nothing, 0, false);
-    overhead = instructions(nothing, 0, false);
+    status = (uint32_t)START();
+    measure(nothing, 0, false);
+    overhead = measure(nothing, 0, false);
+    worst = 0u;
     for (uint32_t k = 0u; k < 4u * sizeof record; k++) {
         const unsigned code = (unsigned)record[k / 4u] >> (2u * (k % 4u));
         input u = (code & 1u) != 0u ? ONE : -ONE;
         bool bit = (code & 2u) != 0u;
-        uint32_t count;
 #ifdef CONTROLLER
         u = k / 500u % 2u != 0u ? 0.8f : 0.0f;
         bit = closed_loop();
@@ -68,13 +77,12 @@ int main(void) {
         for (uint32_t i = 1u; k == 0u && i <= PAINTED; i++) {
             *(stack_mark - i) = PAINT;
         }
-        count = instructions(subject, u, bit) - overhead;
-        total += count;
-        worst = count > worst ? count : worst;
+        total += measure(subject, u, bit);
     }
     while (depth > 0u && *(stack_mark - depth) == PAINT) {
         depth--;
     }
+    print(status | play_scenes());
     print(total / (4u * sizeof record));
     print(worst);
     print(4u * depth);

@@ -1,26 +1,45 @@
 /* One object of each kind, behind START() and STEP(u, bit). The build defines P and Q, and one of
  * the names tested below; plant.h holds the box around the plant that the bits came from. */
+#ifndef SUBJECTS_H
+#define SUBJECTS_H
+
 #include "binid.h"
 #include "plant.h"
 
 #define N (P + Q)
+#if SCENES && !defined(BINID_P) /* A delay line is one more thing for a step to do. */
+#define SCENE_DELAY 1u
+#else
+#define SCENE_DELAY 0u
+#endif
+#define SPARE_P (SCENES > 0) /* One scene trades a b for an a. */
+#ifndef FIXED
+#define INPUT_OF(x) (x)
+#define LEVEL_OF(x) (x)
+#endif
 
 #if defined(GRADIENT)
 typedef float input;
 #define ONE 1.0f
 static binid_gradient_f32 object;
-static float workspace[BINID_GRADIENT_WORKSPACE(P, Q, 0)];
+static float workspace[BINID_GRADIENT_WORKSPACE(P, Q, SCENE_DELAY)];
 static const float lower[] = {LOWER}, upper[] = {UPPER};
 static const binid_gradient_config_f32 config = {
     .p = P, .q = Q, .sensor = {0.3f, 0.5f}, .gain = 4.0f, .lower = lower, .upper = upper};
-#define START() binid_gradient_init_f32(&object, &config, workspace, sizeof workspace / 4u)
+#define CONFIG_TYPE binid_gradient_config_f32
+#define TINY_BOUND 1e-12f
+#define WIDE_BOUND 2.0f
+#define INIT(config) binid_gradient_init_f32(&object, config, workspace, sizeof workspace / 4u)
+#define START() INIT(&config)
+#define STEP_AT(u, bit, level) binid_gradient_step_at_f32(&object, u, bit, level)
+#define SKIP(u) binid_gradient_skip_f32(&object, u)
 #define STEP(u, bit) binid_gradient_step_f32(&object, u, bit)
 
 #elif defined(FIXED)
 typedef int32_t input;
 #define ONE 16384
 static binid_gradient_fixed object;
-static int32_t workspace[BINID_FIXED_WORKSPACE(P, Q, 0)];
+static int32_t workspace[BINID_FIXED_WORKSPACE(P, Q, SCENE_DELAY)];
 static const int32_t lower[] = {FIXED_LOWER}, upper[] = {FIXED_UPPER};
 static const binid_gradient_config_fixed config = {.p = P,
                                                    .q = Q,
@@ -32,27 +51,41 @@ static const binid_gradient_config_fixed config = {.p = P,
                                                    .gain = 16384,
                                                    .lower = lower,
                                                    .upper = upper};
-#define START() binid_gradient_init_fixed(&object, &config, workspace, sizeof workspace / 4u)
+#define CONFIG_TYPE binid_gradient_config_fixed
+#define TINY_BOUND 1
+#define WIDE_BOUND 1000000000
+#define COUNTS(x) ((int32_t)((x) > 1e9f ? 1e9f : (x) < -1e9f ? -1e9f : (x)))
+#define INPUT_OF(x) COUNTS((x) * ONE)
+#define LEVEL_OF(x) COUNTS((x) * 1048576)
+#define INIT(config) binid_gradient_init_fixed(&object, config, workspace, sizeof workspace / 4u)
+#define START() INIT(&config)
+#define STEP_AT(u, bit, level) binid_gradient_step_at_fixed(&object, u, bit, level)
+#define SKIP(u) binid_gradient_skip_fixed(&object, u)
 #define STEP(u, bit) binid_gradient_step_fixed(&object, u, bit)
 
 #elif defined(NEWTON) || defined(CONTROLLER)
 typedef float input;
 #define ONE 1.0f
 static binid_newton_f32 object;
-static float workspace[BINID_NEWTON_WORKSPACE(P, Q, 0)];
+static float workspace[BINID_NEWTON_WORKSPACE(P + SPARE_P, Q - SPARE_P, SCENE_DELAY)];
 static const binid_newton_config_f32 config = {
     .p = P, .q = Q, .sensor = {0.3f, 0.5f}, .block = BLOCK};
-#define START_NEWTON() binid_newton_init_f32(&object, &config, workspace, sizeof workspace / 4u)
+#define CONFIG_TYPE binid_newton_config_f32
+#define INIT(config) binid_newton_init_f32(&object, config, workspace, sizeof workspace / 4u)
 #ifdef NEWTON
-#define START() START_NEWTON()
+#define START() INIT(&config)
+#define STEP_AT(u, bit, level) binid_newton_step_at_f32(&object, u, bit, level)
+#define SKIP(u) binid_newton_skip_f32(&object, u)
 #define STEP(u, bit) binid_newton_step_f32(&object, u, bit)
 #else
 static binid_controller_f32 controller;
-static float history[BINID_CONTROLLER_WORKSPACE(P)], applied;
+static float history[BINID_CONTROLLER_WORKSPACE(P + SPARE_P)], applied;
 static const binid_controller_config_f32 control = {.low = -3.0f, .high = 3.0f, .rate_limit = 2.0f};
 #define START()                                                                                    \
-    (START_NEWTON() ||                                                                             \
+    (INIT(&config) ||                                                                              \
      binid_controller_init_newton_f32(&controller, &control, &object, history, P + 1u))
+#define STEP_AT(u, bit, level) binid_controller_step_at_f32(&controller, u, bit, level, &applied)
+#define SKIP(u) binid_controller_skip_f32(&controller, u, &applied)
 #define STEP(u, bit) binid_controller_step_f32(&controller, u, bit, &applied)
 #endif
 
@@ -84,4 +117,6 @@ static input taps[N], state[N], sample, wanted, output, error;
 
 #ifndef PREPARE
 #define PREPARE(u, bit) ((void)0)
+#endif
+
 #endif

@@ -63,7 +63,7 @@ INLINE void apply(controller *c, const real *a, real wanted, real growth) {
     if (UNLIKELY(!bounded(x, MOST_STATE))) { /* An unstable model, from a box that allows one. */
         fill(c->history, ORDER_P(c), x = 0);
     }
-    c->history[0] = x;
+    c->history[0] = zero_below(x, NEGLIGIBLE);
 }
 
 #endif

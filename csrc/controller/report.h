@@ -1,10 +1,16 @@
 /* What the controller knows. */
 #include "workspace.h"
 
+/* A loop may poll a controller that is not ready yet, so look afresh each time. */
+INLINE bool ready(const controller *c) {
+    BINID_BARRIER();
+    return c->learner != NULL;
+}
+
 static real read_field(const controller *c, const real *field) {
     real value = 0;
-    if (c->learner != NULL) {
-        READ_UNTORN(c->monitor, value = *field);
+    if (ready(c)) {
+        READ_UNTORN(c->monitor, value, *field, not_a_number());
     }
     return value;
 }
@@ -22,5 +28,9 @@ real NAME(controller_load)(const controller *c) {
 }
 
 unsigned NAME(controller_health)(const controller *c) {
-    return c->flags;
+    unsigned health = 0u;
+    if (ready(c)) {
+        READ_UNTORN(c->monitor, health, c->flags, health | BINID_INTERRUPTED);
+    }
+    return health;
 }

@@ -64,22 +64,13 @@ static void controller_walk(binid_codec_ *codec, void *object) {
 
 binid_status NAME(controller_save)(const controller *c, uint8_t *bytes, size_t capacity,
                                    size_t *size) {
-    const volatile uint8_t *const revision = &c->revision;
-    const uint8_t before = *revision;
-    binid_status status = BINID_NOT_READY;
-    if (c->learner != NULL) {
-        status = binid_codec_save_(controller_walk, c, c->monitor, KIND_CONTROLLER, PRECISION,
-                                   bytes, capacity, size);
-    }
-    if (status == BINID_OK && *revision != before) { /* The first tick, or a change of mode. */
-        bytes[0] = 0u;
-        status = BINID_BUSY;
-    }
-    return status;
+    return c->learner == NULL ? BINID_NOT_READY
+                              : binid_codec_save_(controller_walk, c, c->monitor, KIND_CONTROLLER,
+                                                  PRECISION, bytes, capacity, size);
 }
 
 binid_status NAME(controller_restore)(controller *c, const uint8_t *bytes, size_t size) {
-    return c->learner == NULL
-               ? BINID_NOT_READY
-               : binid_codec_restore_(controller_walk, c, KIND_CONTROLLER, PRECISION, bytes, size);
+    return c->learner == NULL ? BINID_NOT_READY
+                              : binid_codec_restore_(controller_walk, c, c->monitor,
+                                                     KIND_CONTROLLER, PRECISION, bytes, size);
 }

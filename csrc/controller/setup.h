@@ -39,7 +39,6 @@ COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_co
         c->missed_in_a_row = 0u;
     c->timeout = FIRST_TIMEOUT;
     c->flags = 0u;
-    c->revision = 0u;
     c->blocked_by_load = c->started = c->manual = c->handing_over = c->reversed = c->suspect_below =
         false;
     c->last_below = c->rising = true;

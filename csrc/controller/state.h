@@ -13,7 +13,6 @@ struct BINID_NAME_(controller) {
     uint32_t age, maturity; /* Readings since the search ended, and how many end the probing. */
     uint32_t missed_in_a_row;
     uint16_t flags;
-    uint8_t revision; /* Changes with every call that changes anything; not saved. */
     bool started, searching, manual, handing_over;
     bool blocked_by_load; /* Only the load puts the reference out of reach. */
     bool last_below;      /* The latest reading that was not missed. */

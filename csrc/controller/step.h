@@ -98,11 +98,11 @@ static binid_status tick(controller *c, real reference, int bit, real threshold,
     if (!bounded(reference, MAX_SIGNAL) || !bounded(threshold, MAX_SIGNAL)) {
         return BINID_BAD_SIGNAL;
     }
-    c->revision++;
     if (c->started) {
         take_reading(c, bit, threshold, &view);
     } else {
         c->learner->view(c->estimator, &view);
+        monitor_touch(c->monitor); /* The estimator counts no sample for the first tick. */
         c->started = true;
     }
     wanted = decide(c, &view, reference, &growth);
@@ -142,14 +142,17 @@ binid_status NAME(controller_manual)(controller *c, real u) {
     if (c->learner == NULL || !bounded(u, MAX_SIGNAL)) {
         return c->learner == NULL ? BINID_NOT_READY : BINID_BAD_SIGNAL;
     }
-    c->revision++;
+    monitor_touch(c->monitor);
     c->manual = true;
     c->manual_input = u;
     return BINID_OK;
 }
 
 void NAME(controller_automatic)(controller *c) {
-    c->revision++;
+    if (c->learner == NULL) {
+        return;
+    }
+    monitor_touch(c->monitor);
     if (faulty(c)) {
         clear_fault(c);
     }

@@ -123,7 +123,7 @@
 
 /* ---- Guards that keep every sum finite in single precision. The twin has few. */
 
-/* A gain below this cannot be divided by, and a bump below it is over. */
+/* A gain below this cannot be divided by, and whatever has decayed below it becomes 0. */
 #define NEGLIGIBLE R(1e-20)
 /* Beyond these, the law's state and its input come from an unstable model, and are dropped. */
 #define MOST_STATE R(1e20)

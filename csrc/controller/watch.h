@@ -38,7 +38,7 @@ INLINE void track_load(controller *c, real margin, real sigma, bool below) {
     const real share = LOAD_SLOPE * (clean * (1 - clean) + LEAST_BIT_VARIANCE) / spread;
     const real score = share * (below ? chance - 1 : chance), weight = share * share * spread;
     real variance = c->load_variance + LOAD_NOISE;
-    c->lean = LEAN_MEMORY * c->lean + score;
+    c->lean = zero_below(LEAN_MEMORY * c->lean + score, NEGLIGIBLE);
     c->lean_variance = LEAN_VARIANCE_MEMORY * c->lean_variance + weight;
     if (c->lean * c->lean > JUMP_ERRORS * JUMP_ERRORS * (c->lean_variance + LEAST_LEAN_VARIANCE) &&
         c->lean * score > 0) {

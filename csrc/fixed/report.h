@@ -3,21 +3,19 @@
 
 int32_t binid_gradient_prediction_fixed(const binid_gradient_fixed *e) {
     int32_t y = 0;
-    if (e->records != NULL) {
-        READ_UNTORN(&e->monitor, y = e->records[PHI]);
-    }
+    READ_UNTORN(&e->monitor, y, e->records != NULL ? e->records[PHI] : 0, INT32_MIN);
     return y;
 }
 
 binid_status binid_gradient_theta_fixed(const binid_gradient_fixed *e, int32_t *theta) {
-    const uint32_t stamp = monitor_stamp(&e->monitor);
+    const stamp before = monitor_stamp(&e->monitor);
     if (e->records == NULL) {
         return BINID_NOT_READY;
     }
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         theta[i] = RECORD_AT(e, i)[THETA];
     }
-    return monitor_verdict(&e->monitor, stamp);
+    return monitor_verdict(&e->monitor, before);
 }
 
 uint64_t binid_gradient_steps_fixed(const binid_gradient_fixed *e) {
@@ -56,7 +54,7 @@ static bool poles_safe(const binid_gradient_fixed *e) {
     return true;
 }
 
-unsigned binid_gradient_health_fixed(const binid_gradient_fixed *e) {
+static unsigned health_now(const binid_gradient_fixed *e) {
     unsigned health;
     if (e->records == NULL) {
         return BINID_CONVERGING;
@@ -71,4 +69,10 @@ unsigned binid_gradient_health_fixed(const binid_gradient_fixed *e) {
     }
     health |= poles_safe(e) ? 0u : BINID_STABILITY_LIMIT;
     return health | (e->saturated_windows != 0u ? BINID_SATURATED : 0u);
+}
+
+unsigned binid_gradient_health_fixed(const binid_gradient_fixed *e) {
+    unsigned health = 0u;
+    READ_UNTORN(&e->monitor, health, health_now(e), health | BINID_INTERRUPTED);
+    return health;
 }

@@ -109,7 +109,7 @@ binid_status binid_gradient_save_fixed(const binid_gradient_fixed *e, uint8_t *b
 
 binid_status binid_gradient_restore_fixed(binid_gradient_fixed *e, const uint8_t *bytes,
                                           size_t size) {
-    return e->records == NULL
-               ? BINID_NOT_READY
-               : binid_codec_restore_(walk, e, KIND_GRADIENT, PRECISION_FIXED, bytes, size);
+    return e->records == NULL ? BINID_NOT_READY
+                              : binid_codec_restore_(walk, e, &e->monitor, KIND_GRADIENT,
+                                                     PRECISION_FIXED, bytes, size);
 }

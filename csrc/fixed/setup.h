@@ -101,6 +101,7 @@ COLD binid_status binid_gradient_init_fixed(binid_gradient_fixed *e,
     }
 
     e->records = workspace;
+    e->monitor.revision = 0u;
     orders_set(&e->orders, config->p, config->q, config->delay);
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         const int32_t lower = config->lower[i], upper = config->upper[i];

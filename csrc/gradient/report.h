@@ -4,26 +4,24 @@
 
 real NAME(gradient_prediction)(const gradient *e) {
     real y = 0;
-    if (e->theta != NULL) {
-        READ_UNTORN(&e->monitor, y = PHI(e)[0]);
-    }
+    READ_UNTORN(&e->monitor, y, e->theta != NULL ? PHI(e)[0] : 0, not_a_number());
     return y;
 }
 
 binid_status NAME(gradient_theta)(const gradient *e, real *theta) {
-    const uint32_t stamp = monitor_stamp(&e->monitor);
+    const stamp before = monitor_stamp(&e->monitor);
     if (e->theta == NULL) {
         return BINID_NOT_READY;
     }
     copy(theta, e->theta, ORDER_N(e));
-    return monitor_verdict(&e->monitor, stamp);
+    return monitor_verdict(&e->monitor, before);
 }
 
 uint64_t NAME(gradient_steps)(const gradient *e) {
     return monitor_steps(&e->monitor);
 }
 
-unsigned NAME(gradient_health)(const gradient *e) {
+static unsigned health_now(const gradient *e) {
     unsigned health;
     if (e->theta == NULL) {
         return BINID_CONVERGING;
@@ -38,5 +36,11 @@ unsigned NAME(gradient_health)(const gradient *e) {
         !roots_within(e->theta, ORDER_P(e), WARNING_RADIUS, SCRATCH(e))) {
         health |= BINID_STABILITY_LIMIT;
     }
+    return health;
+}
+
+unsigned NAME(gradient_health)(const gradient *e) {
+    unsigned health = 0u;
+    READ_UNTORN(&e->monitor, health, health_now(e), health | BINID_INTERRUPTED);
     return health;
 }

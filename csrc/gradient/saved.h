@@ -49,6 +49,6 @@ binid_status NAME(gradient_save)(const gradient *e, uint8_t *bytes, size_t capac
 
 binid_status NAME(gradient_restore)(gradient *e, const uint8_t *bytes, size_t size) {
     return e->theta == NULL ? BINID_NOT_READY
-                            : binid_codec_restore_(NAME(gradient_walk_), e, KIND_GRADIENT,
-                                                   PRECISION, bytes, size);
+                            : binid_codec_restore_(NAME(gradient_walk_), e, &e->monitor,
+                                                   KIND_GRADIENT, PRECISION, bytes, size);
 }

@@ -56,6 +56,7 @@ COLD binid_status NAME(gradient_init)(gradient *e, const NAME(gradient_config) *
 
     e->theta = workspace + FIELDS * (size_t)(config->p + config->q);
     e->signal_limit = magnitude(MAX_SIGNAL);
+    e->monitor.revision = 0u;
     orders_set(&e->orders, config->p, config->q, config->delay);
     e->undelayed_limit = DELAY(e) == 0u ? e->signal_limit : 0u;
     e->phi = e->theta + ORDER_N(e);

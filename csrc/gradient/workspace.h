@@ -37,9 +37,14 @@ enum {
 #define BOUND(e, side, i) (RECORD(e, i)[FIELD(ORDER_N(e), side)])
 
 INLINE real limit_prediction(gradient *e, real y) {
-    if (UNLIKELY(magnitude(y) >= e->signal_limit)) { /* The box let in an unstable model. */
-        y = clamp(y, -MAX_SIGNAL, MAX_SIGNAL);
-        e->diverged_windows = REPORTED_WINDOWS;
+    /* The usual range spans a power of two of exponents, so that one mask tests both its ends. */
+    const uint32_t outside = (high_word(LEAST_USUAL) - high_word(MOST_USUAL)) & UINT32_MAX >> 1;
+    if (UNLIKELY(((high_word(y) - high_word(LEAST_USUAL)) & outside) != 0u)) {
+        if (magnitude(y) >= e->signal_limit) { /* The box let in an unstable model. */
+            e->diverged_windows = REPORTED_WINDOWS;
+            return clamp(y, -MAX_SIGNAL, MAX_SIGNAL);
+        }
+        return zero_below(y, NEGLIGIBLE);
     }
     return y;
 }

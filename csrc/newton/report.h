@@ -9,7 +9,7 @@
 
 /* U[i][j]. */
 static real factor_entry(const newton *e, size_t i, size_t j) {
-    return i < j ? COLUMN(e, j)[i] : i == j ? 1 : 0;
+    return i < j && j < e->live_columns ? COLUMN(e, j)[i] : i == j ? 1 : 0;
 }
 
 /* Column j of J U, in the row of parameter i, where J is the Jacobian from x to theta. */
@@ -48,14 +48,14 @@ static real flat_covariance(const newton *e, size_t i) {
 
 static binid_status report(const newton *e, real (*entry)(const newton *, size_t), size_t count,
                            real *values) {
-    const uint32_t stamp = monitor_stamp(&e->monitor);
+    const stamp before = monitor_stamp(&e->monitor);
     if (e->x == NULL) {
         return BINID_NOT_READY;
     }
     for (size_t i = 0u; i < count; i++) {
         values[i] = entry(e, i);
     }
-    return monitor_verdict(&e->monitor, stamp);
+    return monitor_verdict(&e->monitor, before);
 }
 
 binid_status NAME(newton_theta)(const newton *e, real *theta) {
@@ -84,9 +84,7 @@ static real prediction_now(const newton *e) {
 
 static real read_untorn(const newton *e, real (*value)(const newton *)) {
     real x = 0;
-    if (e->x != NULL) {
-        READ_UNTORN(&e->monitor, x = value(e));
-    }
+    READ_UNTORN(&e->monitor, x, e->x != NULL ? value(e) : 0, not_a_number());
     return x;
 }
 
@@ -107,6 +105,7 @@ uint64_t NAME(newton_steps)(const newton *e) {
 }
 
 bool NAME(newton_paused)(const newton *e) {
+    BINID_BARRIER(); /* One byte cannot tear, but a loop must not keep it in a register. */
     return e->paused;
 }
 
@@ -130,13 +129,13 @@ static real in_output_range(const newton *e, real level) {
 }
 
 binid_status NAME(newton_next_threshold)(const newton *e, real u, real *threshold) {
-    const uint32_t stamp = monitor_stamp(&e->monitor);
+    const stamp before = monitor_stamp(&e->monitor);
     const binid_status status = newton_check(e, u);
     if (status != BINID_OK) {
         return status;
     }
     *threshold = in_output_range(e, best_threshold(e, u));
-    return monitor_verdict(&e->monitor, stamp);
+    return monitor_verdict(&e->monitor, before);
 }
 
 static bool scale_known(const newton *e) {
@@ -157,7 +156,7 @@ static bool misfit(const newton *e) {
            (e->sharpness < MISFIT_SHARPNESS && e->age >= READINGS_PER_PARAMETER * (real)SIZE(e));
 }
 
-unsigned NAME(newton_health)(const newton *e) {
+static unsigned health_now(const newton *e) {
     const real n = (real)SIZE(e);
     unsigned health;
     if (e->x == NULL) {
@@ -188,6 +187,12 @@ unsigned NAME(newton_health)(const newton *e) {
     }
     health |= misfit(e) ? BINID_POOR_FIT : 0u;
     return health | (scale_known(e) ? 0u : BINID_SCALE_UNKNOWN);
+}
+
+unsigned NAME(newton_health)(const newton *e) {
+    unsigned health = 0u;
+    READ_UNTORN(&e->monitor, health, health_now(e), health | BINID_INTERRUPTED);
+    return health;
 }
 
 #endif

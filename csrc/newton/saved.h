@@ -46,6 +46,18 @@ static void walk_parameters(binid_codec_ *codec, newton *e, real *x, bool checke
     }
 }
 
+static void walk_columns(binid_codec_ *codec, newton *e) {
+    if (codec->loading) {
+        e->live_columns = e->size;
+    }
+    for (size_t j = 1u; j < SIZE(e); j++) {
+        for (size_t i = 0u; i < j; i++) {
+            real zero = 0;
+            walk_reals(codec, j < e->live_columns ? COLUMN(e, j) + i : &zero, 1u, LARGEST);
+        }
+    }
+}
+
 void NAME(newton_walk_)(binid_codec_ *codec, void *object) {
     newton *const e = (newton *)object;
     const size_t size = SIZE(e);
@@ -86,7 +98,7 @@ void NAME(newton_walk_)(binid_codec_ *codec, void *object) {
     for (size_t j = 0u; j < size; j++) {
         walk_real(codec, VARIANCE(e) + j, 0, MOST_VARIANCE);
     }
-    walk_reals(codec, COLUMNS(e), size * (size - 1u) / 2u, LARGEST);
+    walk_columns(codec, e);
     for (size_t i = 1u; i <= 6u; i++) { /* From SCORE_SUM to STEP. */
         walk_reals(codec, VECTOR(e, i), size, LARGEST);
     }
@@ -103,7 +115,7 @@ binid_status NAME(newton_save)(const newton *e, uint8_t *bytes, size_t capacity,
 }
 
 binid_status NAME(newton_restore)(newton *e, const uint8_t *bytes, size_t size) {
-    return e->x == NULL
-               ? BINID_NOT_READY
-               : binid_codec_restore_(NAME(newton_walk_), e, KIND_NEWTON, PRECISION, bytes, size);
+    return e->x == NULL ? BINID_NOT_READY
+                        : binid_codec_restore_(NAME(newton_walk_), e, &e->monitor, KIND_NEWTON,
+                                               PRECISION, bytes, size);
 }

@@ -39,7 +39,7 @@ COLD static binid_status newton_validate(const NAME(newton_config) * config, rea
         !range_valid(config->output_low, config->output_high)) {
         return BINID_BAD_SETTING;
     }
-    spare = workspace + (workspace_length - config->p);
+    spare = workspace + (size_t)(needed - config->p); /* Where SCRATCH will be. */
     for (size_t i = 0u; i < config->p + config->q; i++) {
         const real lower = lower_bound(config, i), upper = upper_bound(config, i);
         if (!bounded(lower, MAX_SIGNAL) || !within(upper, lower, MAX_SIGNAL) ||
@@ -153,6 +153,7 @@ COLD void NAME(newton_reset)(newton *e) {
         e->theta0_weight > 0 ? 1 : clamp(FIRST_RANGE_SIGMAS / e->known_r, LEAST_SHARPNESS, 1);
     e->b_variance_cap = smaller(PRIOR_B * noise_variance(e), MOST_VARIANCE);
     restart_covariance(e);
+    e->live_columns = e->size; /* They were cleared above. */
     trust_theta0(e);
     e->age = e->theta0_weight;
     e->inverse_deviation = 1 / square_root(noise_variance(e) + e->model_variance);
@@ -165,6 +166,7 @@ COLD binid_status NAME(newton_init)(newton *e, const NAME(newton_config) * confi
     if (status != BINID_OK) {
         return status;
     }
+    e->monitor.revision = 0u;
     orders_set(&e->orders, config->p, config->q, config->delay);
     lay_out(e, workspace);
     sensor_keep(&e->sensor, &config->sensor);
@@ -184,4 +186,9 @@ COLD binid_status NAME(newton_init)(newton *e, const NAME(newton_config) * confi
     prepare_table(e);
     NAME(newton_reset)(e);
     return BINID_OK;
+}
+
+void NAME(newton_pause)(newton *e, bool paused) {
+    monitor_touch(&e->monitor);
+    e->paused = paused;
 }

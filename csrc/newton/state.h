@@ -10,6 +10,7 @@ struct BINID_NAME_(newton) {
     bool learn_sigma, has_bounds, paused, testing_candidate;
     uint16_t size; /* Of x. */
     uint16_t slots_per_reading;
+    uint16_t live_columns; /* Of U. The others count as zero, whatever their memory holds. */
     uint32_t block_position, block_length; /* In readings. */
     uint32_t random;
     uint32_t cells_end; /* The high word of the table's length. */

@@ -136,7 +136,7 @@ INLINE void advance_block(newton *e) {
 /* Update at once, and predict again with the new parameters. */
 HOT OUTLINE real learn_now(newton *e, evidence bit, real variance) {
     const real weight = bit.root_weight * bit.root_weight, s2 = noise_variance(e) + variance;
-    e->model_variance += READING_SMOOTHING * (variance - e->model_variance);
+    smooth_variance(e, variance, READING_SMOOTHING);
     update_now(e, weight / (s2 - smaller(weight, MOST_CORRECTED_WEIGHT) * variance),
                bit.slope * e->inverse_deviation);
     move_psi(e, 0u);
@@ -205,8 +205,4 @@ binid_status NAME(newton_step_at)(newton *e, real u, bool bit, real threshold) {
 
 binid_status NAME(newton_skip)(newton *e, real u) {
     return advance(e, u, 0, 0, -1);
-}
-
-void NAME(newton_pause)(newton *e, bool paused) {
-    e->paused = paused;
 }

@@ -152,6 +152,8 @@
 #define LEAST_WEIGHT R(1e-30)
 /* A prediction that has decayed below this becomes 0, before it reaches the subnormal numbers. */
 #define NEGLIGIBLE R(1e-15)
+/* The same for psi' P psi: 2^-101. */
+#define NEGLIGIBLE_VARIANCE R(3.9443045261050590e-31)
 /* The age at which a float stops counting. The schedules have long run out. */
 #define OLDEST R(1.6e7)
 

@@ -26,10 +26,21 @@ COLD static void assume_steady(newton *e, real u, real y) {
     fill(LINE(e), DELAY(e), input);
 }
 
+OUTLINE void clear_column(newton *e, size_t j) {
+    fill(COLUMN(e, j), j, 0);
+    /* After a restart in mid-block, the later columns stay zero until the next block begins. */
+    if (j == e->live_columns) {
+        e->live_columns++;
+    }
+}
+
 /* Forget what P has learned. The controller's hint does, and signals far outside their ranges. */
 COLD OUTLINE void restart_covariance(newton *e) {
     fill(SCORE_SUM(e), (size_t)(CANDIDATE(e) - SCORE_SUM(e)), 0);
-    fill(COLUMNS(e), (size_t)(LOWER(e) - COLUMNS(e)), 0);
+    e->live_columns = 0u; /* In blocks, each is cleared in its own slot, so that a step is O(n). */
+    for (size_t j = 0u; e->block_length == 1u && j < SIZE(e); j++) {
+        clear_column(e, j);
+    }
     for (size_t j = 0u; j < SIZE(e); j++) {
         VARIANCE(e)[j] = variance_cap(e, j);
     }
@@ -65,6 +76,11 @@ OUTLINE void follow_schedule(newton *e) {
     if ((e->monitor.seen | e->monitor.seen_before) == SEEN_ALL) {
         e->age = smaller(e->age + m, OLDEST);
     }
+}
+
+INLINE void smooth_variance(newton *e, real latest, real share) {
+    const real moved = e->model_variance + share * (latest - e->model_variance);
+    e->model_variance = zero_below(moved, NEGLIGIBLE_VARIANCE);
 }
 
 /* Bierman's update of column j for P -= P z z' P / (1 / w + z' P z), where f = (U' z)[j].
@@ -183,7 +199,7 @@ INLINE void turn_block(newton *e) {
     /* alpha - 1 is Z' P Z, whose mean is the block's weight times psi' P psi. */
     sketched = SKETCH_DISCOUNT * (e->alpha - 1) /
                (e->block_weight + LEAST_BLOCK_WEIGHT * e->inverse_deviation * e->inverse_deviation);
-    e->model_variance += BLOCK_SMOOTHING * (sketched - e->model_variance);
+    smooth_variance(e, sketched, BLOCK_SMOOTHING);
     e->model_variance = smaller(e->model_variance, MOST_MODEL_VARIANCE);
     e->inverse_deviation = 1 / square_root(noise_variance(e) + e->model_variance);
     e->block_weight = e->gathered_weight;
@@ -196,6 +212,9 @@ INLINE void turn_block(newton *e) {
 INLINE void work_column(newton *e, size_t j) {
     real *const column = COLUMN(e, j), *const step = STEP(e);
     real f = SKETCH(e)[j], g = SCORE(e)[j];
+    if (UNLIKELY(j >= e->live_columns)) {
+        clear_column(e, j);
+    }
     if (j > 0u) {
         f += dot(column, SKETCH(e), j);
     }

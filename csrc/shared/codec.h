@@ -60,11 +60,12 @@ void binid_codec_orders_(binid_codec_ *codec, const binid_orders_ *orders);
 void binid_codec_read_orders_(binid_codec_ *codec, uint32_t *p, uint32_t *q, uint32_t *delay);
 void binid_codec_progress_(binid_codec_ *codec, binid_monitor_ *monitor, binid_orders_ *orders);
 
-/* `monitor` is watched for a step that interrupts the saving. */
+/* Saving watches `monitor` for a change that interrupts it, and restoring is such a change. */
 binid_status binid_codec_save_(binid_walk_ walk, const void *object, const binid_monitor_ *monitor,
                                unsigned kind, unsigned precision, uint8_t *bytes, size_t capacity,
                                size_t *size);
-binid_status binid_codec_restore_(binid_walk_ walk, void *object, unsigned kind, unsigned precision,
-                                  const uint8_t *bytes, size_t size);
+binid_status binid_codec_restore_(binid_walk_ walk, void *object, binid_monitor_ *monitor,
+                                  unsigned kind, unsigned precision, const uint8_t *bytes,
+                                  size_t size);
 
 #endif

@@ -118,7 +118,7 @@ binid_status binid_codec_save_(binid_walk_ walk, const void *object, const binid
     void *const fields = (void *)(uintptr_t)object; /* A walk writes to them only when loading. */
     binid_codec_ codec;
     unsigned version;
-    uint32_t stamp;
+    stamp before;
 
     start(&codec, NULL, NULL, 0u); /* Measure first, so that a short buffer is left alone. */
     walk(&codec, fields);
@@ -133,9 +133,9 @@ binid_status binid_codec_save_(binid_walk_ walk, const void *object, const binid
     binid_codec_word_(&codec, kind, 1u);
     binid_codec_word_(&codec, precision, 1u);
     binid_codec_word_(&codec, (uint32_t)*size, 4u);
-    stamp = monitor_stamp(monitor);
+    before = monitor_stamp(monitor);
     walk(&codec, fields);
-    if (stamp != monitor_stamp(monitor)) {
+    if (!monitor_unchanged(monitor, before)) {
         bytes[0] = 0u; /* These bytes must never be restored. */
         return BINID_BUSY;
     }
@@ -175,10 +175,12 @@ binid_status binid_codec_verdict_(const binid_codec_ *codec) {
     return codec->version == 0u || codec->version > codec->newest ? BINID_MISMATCH : codec->status;
 }
 
-binid_status binid_codec_restore_(binid_walk_ walk, void *object, unsigned kind, unsigned precision,
-                                  const uint8_t *bytes, size_t size) {
+binid_status binid_codec_restore_(binid_walk_ walk, void *object, binid_monitor_ *monitor,
+                                  unsigned kind, unsigned precision, const uint8_t *bytes,
+                                  size_t size) {
     binid_codec_ codec;
     binid_status status = binid_codec_open_(&codec, bytes, size, NULL);
+    monitor_touch(monitor); /* Even a refusal may use scratch memory that a reader shares. */
     if (status == BINID_OK && (codec.kind != kind || codec.precision != precision)) {
         status = BINID_MISMATCH;
     }

@@ -19,7 +19,6 @@
 #define COLD __attribute__((cold)) /* Runs rarely: optimise it for size. */
 #define LIKELY(x) __builtin_expect(!!(x), 1)
 #define UNLIKELY(x) __builtin_expect(!!(x), 0)
-#define BARRIER() __asm__ volatile("" ::: "memory")
 #define KEEP_LOOP() __asm__ volatile("") /* Or it might become a call of memmove. */
 #else
 #define INLINE static inline
@@ -28,8 +27,23 @@
 #define COLD
 #define LIKELY(x) (x)
 #define UNLIKELY(x) (x)
-#define BARRIER() ((void)0)
 #define KEEP_LOOP() ((void)0)
+#endif
+
+/* The compiler may move no access to memory across this, nor reuse a value that it read before. */
+#if defined(BINID_BARRIER)
+#elif defined(__GNUC__) || defined(__clang__)
+#define BINID_BARRIER() __asm__ volatile("" ::: "memory")
+#else
+static void do_nothing(void) {
+}
+
+/* For all that the compiler knows, a call through a volatile pointer could change anything. */
+INLINE void call_the_unknown(void) {
+    void (*volatile const unknown)(void) = do_nothing;
+    unknown();
+}
+#define BINID_BARRIER() call_the_unknown()
 #endif
 
 #endif

@@ -14,7 +14,13 @@
 #define SEEN_MOVE 8u
 #define SEEN_ALL 15u
 
+/* Every call that changes an object either counts a sample or calls this, for the readers' sake. */
+INLINE void monitor_touch(binid_monitor_ *m) {
+    m->revision++;
+}
+
 INLINE void monitor_clear(binid_monitor_ *m) {
+    monitor_touch(m);
     m->count = m->count_high = m->missed = m->missed_high = m->first_input = 0u;
     m->seen = m->seen_before = 0u;
 }
@@ -48,35 +54,47 @@ INLINE void monitor_miss(binid_monitor_ *m) {
     m->missed_high += ++m->missed == 0u;
 }
 
-/* Changes with every sample. A reader that sees it equal before and after was not interrupted. */
-INLINE uint32_t monitor_stamp(const binid_monitor_ *m) {
-    const volatile binid_monitor_ *now = m;
-    uint32_t stamp;
-    BARRIER();
-    stamp = now->count;
-    stamp += now->missed;
-    BARRIER();
-    return stamp;
+/* A reader that finds the same stamp before and after was not interrupted by a change. On an 8-bit
+ * part the stamp itself can tear, but only through a change, and so only into a further attempt. */
+typedef struct {
+    uint32_t samples;
+    uint8_t revision;
+} stamp;
+
+INLINE stamp monitor_stamp(const binid_monitor_ *m) {
+    stamp now;
+    BINID_BARRIER();
+    now.samples = m->count + m->missed;
+    now.revision = m->revision;
+    BINID_BARRIER();
+    return now;
 }
 
-INLINE binid_status monitor_verdict(const binid_monitor_ *m, uint32_t stamp) {
-    return stamp == monitor_stamp(m) ? BINID_OK : BINID_BUSY;
+INLINE bool monitor_unchanged(const binid_monitor_ *m, stamp before) {
+    const stamp now = monitor_stamp(m);
+    return now.samples == before.samples && now.revision == before.revision;
 }
 
-/* Read a value that is wider than the processor. */
-#define READ_UNTORN(m, read)                                                                       \
-    for (unsigned attempt = 0u; attempt < READ_ATTEMPTS; attempt++) {                              \
-        const uint32_t stamp = monitor_stamp(m);                                                   \
-        read;                                                                                      \
-        if (stamp == monitor_stamp(m)) {                                                           \
+INLINE binid_status monitor_verdict(const binid_monitor_ *m, stamp before) {
+    return monitor_unchanged(m, before) ? BINID_OK : BINID_BUSY;
+}
+
+/* For a getter that has no status: `value` gets `read`, or `torn` if every attempt is interrupted.
+ */
+#define READ_UNTORN(m, value, read, torn)                                                          \
+    for (unsigned attempt = 1u; attempt <= READ_ATTEMPTS; attempt++) {                             \
+        const stamp before = monitor_stamp(m);                                                     \
+        value = (read);                                                                            \
+        if (monitor_unchanged(m, before)) {                                                        \
             break;                                                                                 \
         }                                                                                          \
+        value = (torn);                                                                            \
     }
 
 HELPER uint64_t monitor_steps(const binid_monitor_ *m) {
     uint64_t steps = 0u;
-    READ_UNTORN(m,
-                steps = ((uint64_t)(m->count_high + m->missed_high) << 32) + m->count + m->missed);
+    READ_UNTORN(m, steps, ((uint64_t)(m->count_high + m->missed_high) << 32) + m->count + m->missed,
+                UINT64_MAX);
     return steps;
 }
 

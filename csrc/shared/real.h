@@ -2,10 +2,11 @@
 #ifndef BINID_SHARED_REAL_H
 #define BINID_SHARED_REAL_H
 
-/* A fused multiply-add rounds differently, and GNU modes would fuse on targets that have one. */
+/* A fused multiply-add rounds differently. Even strict C needs this: link-time optimisation could
+ * inline a step into a caller that fuses. */
 #if defined(__clang__)
 #pragma STDC FP_CONTRACT OFF
-#elif defined(__GNUC__) && !defined(__STRICT_ANSI__) && defined(__FP_FAST_FMAF)
+#elif defined(__GNUC__) && (defined(__FP_FAST_FMAF) || defined(__FP_FAST_FMA))
 #pragma GCC optimize("fp-contract=off")
 #endif
 
@@ -48,6 +49,10 @@ INLINE real real_of(real_word word) {
     return view.value;
 }
 
+INLINE real not_a_number(void) {
+    return real_of((real_word)-1 >> 1);
+}
+
 /* The sign, exponent and leading digits. */
 INLINE uint32_t high_word(real x) {
     return (uint32_t)(word_of(x) >> (REAL_BITS - 32));
@@ -70,6 +75,11 @@ INLINE bool bounded(real x, real limit) {
 
 OUTLINE bool within(real x, real low, real high) {
     return bounded(x, LARGEST) && x >= low && x <= high;
+}
+
+/* For whatever decays. Some targets flush subnormal numbers, so none may come near them. */
+INLINE real zero_below(real x, real least) {
+    return UNLIKELY(magnitude(x) < magnitude(least)) ? 0 : x;
 }
 
 INLINE real absolute(real x) {

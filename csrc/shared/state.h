@@ -9,6 +9,7 @@ typedef struct {
     uint32_t missed, missed_high;
     uint32_t first_input;      /* A fingerprint of the window's first input. */
     uint8_t seen, seen_before; /* What this window and the last one have shown. */
+    uint8_t revision;          /* Counts the changes that are not samples. It is not saved. */
 } binid_monitor_;
 
 typedef struct {

@@ -10,8 +10,9 @@
 #define READINGS_PER_PARAMETER 64u
 /* Windows for which a divergence or a saturation is reported: the present one, and a whole one. */
 #define REPORTED_WINDOWS 2u
-/* Tries at a value that a step keeps interrupting. A read is far shorter than a step. */
-#define READ_ATTEMPTS 3u
+/* Tries at a value that steps keep interrupting. Beside a steady tick the second one succeeds, if
+ * any can; the others are for ticks that come unevenly. */
+#define READ_ATTEMPTS 8u
 /* The radius beyond which a pole is reported. Its time constant is then 500 samples. */
 #define WARNING_RADIUS R(0.998)
 /* A share of the box. A parameter that presses on a bound keeps stepping just off it. */

@@ -1,10 +1,5 @@
 /* Bad input is refused, and changes nothing. It is also built with -ffast-math. */
-#undef _FEATURES_H /* Or the assertions' header would have settled what is declared. */
-#define _XOPEN_SOURCE 700
 #include "subjects.h"
-
-#include <signal.h>
-#include <sys/time.h>
 
 #define REAL float
 #define T(name) name##_f32
@@ -132,51 +127,6 @@ static void fixed_point_refuses_bad_settings(const subject *s) {
     CHECK(binid_gradient_init_fixed(&fixed, &fixed_config, NULL, 99) == BINID_NO_ROOM);
 }
 
-/* A timer's signal plays the interrupt, and notes each estimate that really existed. */
-enum {
-    INTERRUPTS = 400
-};
-static rig interrupted;
-static volatile sig_atomic_t ticks;
-static double history[INTERRUPTS + 1][N];
-
-static void interrupt(int number) {
-    (void)number;
-    if (ticks < INTERRUPTS) {
-        rig_step(&interrupted, random_word() >> 31 ? 1 : -1, TRUE_BIT);
-        interrupted.subject->theta(history[ticks + 1]);
-        ticks++;
-    }
-}
-
-static void an_interrupt_tears_no_read(const subject *s) {
-    struct itimerval timer = {{0, 100}, {0, 100}}, off = {{0, 0}, {0, 0}};
-    struct sigaction action;
-    int busy = 0;
-    memset(&action, 0, sizeof action);
-    action.sa_handler = interrupt;
-    interrupted = rig_start(s);
-    s->theta(history[ticks = 0]);
-    sigaction(SIGALRM, &action, NULL);
-    setitimer(ITIMER_REAL, &timer, NULL);
-    while (ticks < INTERRUPTS) {
-        double theta[N];
-        int k = ticks;
-        if (k % 8 == 0) {
-            busy += s->save(after.bytes, MOST_SAVED, &after.size) == BINID_BUSY;
-        } else if (s->theta(theta) == BINID_OK) {
-            while (k < ticks && memcmp(theta, history[k], sizeof theta)) {
-                k++;
-            }
-            CHECK(!memcmp(theta, history[k], sizeof theta));
-        } else {
-            busy++;
-        }
-    }
-    setitimer(ITIMER_REAL, &off, NULL);
-    CHECK(busy > 0); /* Or else no read was interrupted, and nothing was tested. */
-}
-
 int main(void) {
     const subject *const end = subjects + COUNT(subjects);
     zeroed_objects_do_nothing_f32();
@@ -189,9 +139,6 @@ int main(void) {
         bad_signals_are_refused(s);
         extreme_signals_leave_a_sound_state(s);
         damaged_states_are_refused(s);
-        if (!s->controls) {
-            an_interrupt_tears_no_read(s);
-        }
     }
     a_masked_port_register_is_a_true_bit(subjects);
     refusals_f32(subjects);

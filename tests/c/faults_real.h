@@ -144,7 +144,8 @@ static void T(zeroed_objects_do_nothing)(void) {
                                             WORKSPACE(controller)) == BINID_NOT_READY);
 }
 
-/* Every shape of orders, in a workspace on the heap that is exactly as long as the macro says. */
+/* Every shape of orders, in a workspace on the heap that is exactly as long as the macro says.
+ * Every other one is said to be longer, as by someone who passes its size in bytes. */
 static void T(workspace_macros_suffice)(void) {
     static const REAL low[20] = {0},
                       high[20] = {0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05};
@@ -157,9 +158,10 @@ static void T(workspace_macros_suffice)(void) {
                                                                                       sizeof(REAL));
         const T(binid_gradient_config) gradient = {p, q, delay, {0, 1}, 1, low, high};
         const T(binid_newton_config) newton = {p, q, delay, {0, 0}, shape % 3 * 4, true};
+        const size_t claim = shape / 10 % 2 ? sizeof(REAL) : 1;
         size_t size;
-        CHECK(!T(binid_gradient_init)(&T(gradient), &gradient, first, lengths[0]));
-        CHECK(!T(binid_newton_init)(&T(newton), &newton, second, lengths[1]));
+        CHECK(!T(binid_gradient_init)(&T(gradient), &gradient, first, lengths[0] * claim));
+        CHECK(!T(binid_newton_init)(&T(newton), &newton, second, lengths[1] * claim));
         for (int k = 0; k < 60; k++) {
             double output;
             CHECK(!T(gradient_step)(random_normal(), k % 3 - 1, NULL, &output));

@@ -45,7 +45,9 @@ typedef struct {
     unsigned (*health)(void);
     binid_status (*save)(uint8_t *bytes, size_t capacity, size_t *size);
     binid_status (*restore)(const uint8_t *bytes, size_t size);
-    void (*resume)(void); /* Clears a controller's fault. */
+    void (*reset)(void);    /* An estimator's. */
+    void (*resume)(void);   /* Clears a controller's fault. */
+    void (*hold)(double u); /* Puts it in manual mode. */
     size_t saved_bound;
 } subject;
 
@@ -116,34 +118,36 @@ static binid_status fixed_restore(const uint8_t *bytes, size_t size) {
     return binid_gradient_restore_fixed(&fixed, bytes, size);
 }
 
+static void fixed_reset(void) {
+    binid_gradient_reset_fixed(&fixed);
+}
+
 #define GRADIENT_BOUND(real) BINID_GRADIENT_SAVED_SIZE(P, Q, LAG, real)
 #define NEWTON_BOUND(real) BINID_NEWTON_SAVED_SIZE(P, Q, LAG, real)
-#define ESTIMATOR(kind, variant, s, bound)                                                         \
-    {#kind #s " " #variant,                                                                        \
-     variant,                                                                                      \
-     false,                                                                                        \
-     false,                                                                                        \
-     kind##_start##s,                                                                              \
-     kind##_step##s,                                                                               \
-     kind##_theta##s,                                                                              \
-     kind##_health##s,                                                                             \
-     kind##_save##s,                                                                               \
-     kind##_restore##s,                                                                            \
-     NULL,                                                                                         \
-     bound}
-#define CONTROLLER(kind, variant, s, bound, real)                                                  \
-    {"controller over " #kind #s " " #variant,                                                     \
-     variant,                                                                                      \
-     true,                                                                                         \
-     false,                                                                                        \
-     kind##_controller_start##s,                                                                   \
-     controller_step##s,                                                                           \
-     kind##_theta##s,                                                                              \
-     controller_health##s,                                                                         \
-     controller_save##s,                                                                           \
-     controller_restore##s,                                                                        \
-     controller_resume##s,                                                                         \
-     BINID_CONTROLLER_SAVED_SIZE(bound, P, real)}
+#define ESTIMATOR(kind, number, s, bound)                                                          \
+    {.name = #kind #s " " #number,                                                                 \
+     .variant = number,                                                                            \
+     .start = kind##_start##s,                                                                     \
+     .step = kind##_step##s,                                                                       \
+     .theta = kind##_theta##s,                                                                     \
+     .health = kind##_health##s,                                                                   \
+     .save = kind##_save##s,                                                                       \
+     .restore = kind##_restore##s,                                                                 \
+     .reset = kind##_reset##s,                                                                     \
+     .saved_bound = bound}
+#define CONTROLLER(kind, number, s, bound, real)                                                   \
+    {.name = "controller over " #kind #s " " #number,                                              \
+     .variant = number,                                                                            \
+     .controls = true,                                                                             \
+     .start = kind##_controller_start##s,                                                          \
+     .step = controller_step##s,                                                                   \
+     .theta = kind##_theta##s,                                                                     \
+     .health = controller_health##s,                                                               \
+     .save = controller_save##s,                                                                   \
+     .restore = controller_restore##s,                                                             \
+     .resume = controller_resume##s,                                                               \
+     .hold = controller_hold##s,                                                                   \
+     .saved_bound = BINID_CONTROLLER_SAVED_SIZE(bound, P, real)}
 #define ALL_OF(s, real)                                                                            \
     ESTIMATOR(gradient, 0, s, GRADIENT_BOUND(real)), ESTIMATOR(newton, 0, s, NEWTON_BOUND(real)),  \
         ESTIMATOR(newton, 1, s, NEWTON_BOUND(real)), ESTIMATOR(newton, 2, s, NEWTON_BOUND(real)),  \
@@ -153,8 +157,8 @@ static binid_status fixed_restore(const uint8_t *bytes, size_t size) {
 static const subject subjects[] = {ALL_OF(_f32, float),
                                    ALL_OF(_f64, double),
                                    {"gradient_fixed", 0, false, true, fixed_start, fixed_step,
-                                    fixed_theta, fixed_health, fixed_save, fixed_restore, NULL,
-                                    BINID_FIXED_SAVED_SIZE(P, Q, LAG)}};
+                                    fixed_theta, fixed_health, fixed_save, fixed_restore,
+                                    fixed_reset, NULL, NULL, BINID_FIXED_SAVED_SIZE(P, Q, LAG)}};
 
 /* A subject on its plant. `u` is the input that was last applied. */
 typedef struct {
@@ -176,8 +180,9 @@ enum {
     MISSED_BIT = -1
 };
 
-/* One sample. `value` is the input or the reference, and `forced` replaces the bit. */
-static inline void rig_step(rig *r, double value, int forced) {
+/* One sample. `value` is the input or the reference, and `forced` replaces the bit. Returns the
+ * prediction or the controller's input. */
+static inline double rig_step(rig *r, double value, int forced) {
     double output;
     if (!r->subject->controls) {
         r->bit = plant_step(&r->plant, r->u = value);
@@ -188,6 +193,7 @@ static inline void rig_step(rig *r, double value, int forced) {
         r->bit = plant_step(&r->plant, r->u = output);
     }
     CHECK(fabs(output) <= 1e30);
+    return output;
 }
 
 /* A random binary input, or a reference that alternates every 256 samples. */

@@ -83,6 +83,9 @@ static void T(newton_start)(int variant) {
         }                                                                                          \
         return status;                                                                             \
     }                                                                                              \
+    static void T(kind##_reset)(void) {                                                            \
+        T(binid_##kind##_reset)(&T(kind));                                                         \
+    }                                                                                              \
     static void T(kind##_controller_start)(int variant) {                                          \
         T(kind##_start)(variant);                                                                  \
         CHECK(!T(binid_controller_init_##kind)(&T(controller), &T(controller_config), &T(kind),    \
@@ -107,6 +110,10 @@ static binid_status T(controller_step)(double reference, int bit, const double *
 
 static void T(controller_resume)(void) {
     T(binid_controller_automatic)(&T(controller));
+}
+
+static void T(controller_hold)(double u) {
+    CHECK(!T(binid_controller_manual)(&T(controller), (REAL)u));
 }
 
 #undef REAL

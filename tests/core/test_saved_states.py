@@ -33,12 +33,21 @@ def test_each_truncation_and_each_flipped_bit_is_refused(name):
         bytes([*data[: i // 8], data[i // 8] ^ 1 << i % 8]) + data[i // 8 + 1 :]
         for i in range(8 * len(data))
     )
-    for damaged in (*(data[:size] for size in range(len(data))), data + b"\0", *flips):
+    for damaged in (*(data[:size] for size in range(len(data))), *flips):
         with pytest.raises(ValueError, match="saved state"):
             type(original).from_bytes(damaged)
-        if len(damaged) <= len(data):  # The core's own check, which Python's comes before.
-            with pytest.raises(ValueError, match="saved state"):
-                original._core.restore(damaged)
+        with pytest.raises(ValueError, match="saved state"):
+            original._core.restore(damaged)  # The core's own check, which Python's comes before.
+
+
+@pytest.mark.parametrize("name", [*ESTIMATORS, "controller"])
+def test_a_state_opens_from_the_start_of_a_flash_page(name):
+    original = controller() if name == "controller" else trained(name)
+    data = original.to_bytes()
+    opened = type(original).from_bytes(data.ljust(4096, b"\xff"))
+    opened.step(0.5, 1)
+    opened.restore(data + b"\0")
+    assert opened.to_bytes() == data
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)

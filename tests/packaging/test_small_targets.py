@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from export_cases import (
+    HERE,
     ROOT,
     STRICT,
     TABULATED,
@@ -20,6 +21,7 @@ from export_cases import (
 from toolchain import need, run
 
 from pybinid.export import export
+from pybinid.hil._targets import TARGETS
 
 AVR = ["avr-gcc", "-mmcu=atmega328p"]
 RISCV = ["riscv64-unknown-elf-gcc", "-march=rv32imac_zicsr", "-mabi=ilp32", "-ffreestanding"]
@@ -35,6 +37,12 @@ ON_AVR = {
 }
 
 
+def printed_on_avr(program):
+    """The lines of hexadecimal digits. simavr colours each, and shows its end as a full stop."""
+    uart = run(["simavr", "-m", "atmega328p", "-f", "16000000", program], timeout=600).stderr
+    return re.findall(r"m([0-9a-f]+)\.", uart)
+
+
 @pytest.mark.parametrize("case", ON_AVR)
 def test_an_atmega328p_gives_the_same_bits_as_python(case, tmp_path):
     need("avr-gcc", "simavr")
@@ -48,10 +56,54 @@ def test_an_atmega328p_gives_the_same_bits_as_python(case, tmp_path):
         "-Wl,--gc-sections",
     ]
     program = build_driver(compiler, make(), tmp_path, samples)
-    uart = run(["simavr", "-m", "atmega328p", "-f", "16000000", program], timeout=600).stderr
-    # simavr colours each line, and shows its newline as a full stop.
-    printed = "".join(re.findall(r"m([0-9a-f]+)\.", uart))
-    assert bytes.fromhex(printed) == drive(make(), samples)
+    assert bytes.fromhex("".join(printed_on_avr(program))) == drive(make(), samples)
+
+
+@pytest.mark.parametrize("options", [["-Os"], ["-Os", "-flto"]], ids=" ".join)
+def test_a_step_at_any_cycle_tears_no_value_on_an_avr(options, tmp_path):
+    need("avr-gcc", "simavr")
+    sections = ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
+    sources = [f"-I{ROOT}/csrc", HERE / "avr_interrupts.c", *CORE]
+    run([*AVR, "-std=gnu99", *options, *sections, *sources, "-o", tmp_path / "program"])
+    torn, early, late = (int(line, 16) for line in printed_on_avr(tmp_path / "program"))
+    assert torn == 0
+    assert min(early, late) > 100  # The interrupts did fall on both sides of the reads.
+
+
+@pytest.mark.parametrize(
+    ("core", "caller"),
+    [
+        (["-x", "c++", "-std=c++17", "-fno-exceptions"], []),
+        (["-std=gnu11"], []),
+        (["-std=c99", "-flto"], ["-O3", "-flto"]),
+    ],
+    ids=["C++", "GNU C", "inlined into GNU C"],
+)
+def test_no_multiply_add_is_fused_on_a_cortex_m4f(core, caller, tmp_path):
+    need("arm-none-eabi-gcc", "arm-none-eabi-objdump")
+    export(controller(newton("float32")), tmp_path, any_orders=True)
+    compiler = ["arm-none-eabi-gcc", *TARGETS["m4f"].cpu, "-O2"]
+    sources = [path for path in tmp_path.glob("binid_*.c") if "f64" not in path.name]
+    run([*compiler, *core, "-c", *sources], cwd=tmp_path)
+    (tmp_path / "main.c").write_text(
+        '#include "plant.h"\nvolatile float x;\n'
+        "void entry(void) { float u; for (plant_init();; x = u) plant_step(x, x > 0, &u); }"
+    )
+    link = ["-nostdlib", "-Wl,-e,entry", "-lgcc", "-o", "image"]
+    run([*compiler, *caller, "main.c", "plant.c", *tmp_path.glob("*.o"), *link], cwd=tmp_path)
+    code = run(["arm-none-eabi-objdump", "-d", tmp_path / "image"]).stdout
+    assert "vmul.f32" in code
+    assert not re.search(r"\bvfn?m[as]", code)
+
+
+def test_a_compiler_without_gnu_extensions_gets_a_barrier_too(tmp_path):
+    need("gcc")
+    tests = ROOT / "tests" / "c"
+    options = ["-std=c99", "-Os", "-flto", f"-I{ROOT}/csrc"]
+    run(["gcc", *options, "-U__GNUC__", "-c", *CORE], cwd=tmp_path)
+    sources = ["-D_XOPEN_SOURCE=700", tests / "polling.c", *tmp_path.glob("*.o")]
+    run(["gcc", *options, *sources, "-lm", "-o", tmp_path / "polling"])
+    run([tmp_path / "polling"])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,45 @@
+"""Which lines of a step the scenes of benchmarks/c/scenes.h fail to reach, by gcov."""
+
+import json
+import subprocess
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from benchmarks._images import CORE_PARTS, EVERY_SCENE, PROGRAMS, Subject
+from pybinid.hil._targets import CORE
+
+OUTSIDE_A_STEP = ("setup.h", "report.h", "saved.h", "workspace.h", "learner.h")
+ALGORITHMS = ("controller", "fixed", "gradient", "newton")
+
+
+def _counts(folder: str) -> Counter[tuple[Path, int]]:
+    def run(*command: object) -> str:
+        return subprocess.check_output([str(word) for word in command], cwd=folder, text=True)
+
+    compiler = "gcc", "-std=c99", f"-I{CORE}"
+    run(*compiler, "--coverage", "-c", *(x for x in CORE.glob("*.c") if "f64" not in x.name))
+    objects = list(Path(folder).glob("*.o"))
+    for name, block in [*((name, 0) for name in CORE_PARTS), ("NEWTON", 1)]:
+        subject = Subject(name, "host", 4, block=block, samples=4, scenes=EVERY_SCENE)
+        run(*compiler, *subject.definitions(), PROGRAMS / "cover.c", *objects, "-lgcov")
+        run("./a.out")
+    counts: Counter[tuple[Path, int]] = Counter()
+    for report in run("gcov", "--json-format", "--stdout", *objects).splitlines():
+        for file in json.loads(report)["files"]:
+            path = Path(file["file"]).resolve()
+            counts.update({(path, line["line_number"]): line["count"] for line in file["lines"]})
+    return counts
+
+
+def unreached_lines() -> list[str]:
+    """Each line that was never run, apart from those that only return."""
+    with tempfile.TemporaryDirectory() as folder:
+        counts = _counts(folder)
+    found = []
+    for (path, number), count in sorted(counts.items()):
+        if not count and path.parent.name in ALGORITHMS and path.name not in OUTSIDE_A_STEP:
+            text = path.read_text().splitlines()[number - 1].strip()
+            if not text.startswith(("return", "}")):
+                found.append(f"{path.relative_to(CORE)}:{number}: {text}")
+    return found
