@@ -1,13 +1,17 @@
 """What pyproject.toml cannot say: the cffi module, and the C folders that ship in the package."""
 
+import sysconfig
+
 from setuptools import find_packages, setup
 
 SHIPPED = {"pybinid.csrc": "csrc", "pybinid.firmware_sim": "firmware_sim"}
+# One wheel serves every later Python, but a free-threaded one has no stable ABI.
+WHEEL = {} if sysconfig.get_config_var("Py_GIL_DISABLED") else {"py_limited_api": "cp310"}
 
 setup(
     packages=[*find_packages(include=["pybinid*"]), *SHIPPED],
     package_dir=SHIPPED,
     include_package_data=False,
     cffi_modules=["pybinid/_native/build.py:builder"],
-    options={"bdist_wheel": {"py_limited_api": "cp310"}},
+    options={"bdist_wheel": WHEEL},
 )

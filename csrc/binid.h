@@ -11,9 +11,17 @@
  * BUILDING
  * Compile every .c file beside this one, as C99 or later. They need only the freestanding headers:
  * no heap, globals, recursion, I/O or libm. Link with --gc-sections to keep only what you call.
- * A name's suffix is its precision: _f32 (float), _f64 (double) or _fixed (integers). _f32 and
- * _fixed give the same bits on every target. -ffast-math breaks that, but no check of a value.
- * binid_orders.h can fix the orders at compile time, which unrolls the loops.
+ * A name's suffix is its precision: _f32 (float), _f64 (double) or _fixed (integers).
+ * binid_orders.h can fix the orders at compile time, which unrolls the loops. Define
+ * BINID_ASSERT(condition) to have the core check its own invariants; by default it is empty.
+ *
+ * THE SAME BITS
+ * _fixed gives the same bits on every target. So does _f32, from C or C++, if:
+ *  - FLT_EVAL_METHOD is 0, so that each operation rounds to a float. On an x87, ask for SSE.
+ *  - No multiply-add is fused. The core tells gcc and clang so, and you must tell another compiler.
+ *  - It is not built with -ffast-math. NaN and infinity are refused even then.
+ * A target may flush subnormal numbers, if every signal and setting is 0 or at least 1e-18 in
+ * magnitude. Its saved state can then differ only in values below 1e-30, which change no result.
  *
  * MEMORY
  * You own each estimator and its workspace, which a macro sizes. Neither may move after init. Init
@@ -24,14 +32,19 @@
  * ERRORS
  * A call that returns anything but BINID_OK has left the estimator exactly as it was. If a step
  * refuses an input, the plant has still moved on: skip that sample with the input really applied.
- * One exception: Newton's init tests theta0 in the last p elements of the workspace, which can
- * spoil an estimator of other orders that still uses them.
+ * One exception: Newton's init tests theta0 in the last p elements that its macro asks for, which
+ * can spoil an estimator of other orders that still uses them.
  *
  * INTERRUPTS AND THREADS
- * Estimators share nothing. For each, one context (say, a timer interrupt) makes the calls that
- * change it, and one that it preempts (the main loop) may make those that take it as const. They
- * return BINID_BUSY in place of a torn result if a step came in between, so call again:
- *     while (binid_gradient_theta_f32(&estimator, theta) == BINID_BUSY) {}
+ * Objects share nothing. Once init has returned, one context (say, a timer interrupt) makes the
+ * calls that change an object, and one that it preempts (the main loop) may make those that take it
+ * as const. Those never give a torn result, also on 8-bit parts, and a loop may poll them.
+ *  - One that returns a status gives BINID_BUSY if a change came in between, so call again:
+ *        while (binid_gradient_theta_f32(&estimator, theta) == BINID_BUSY) {}
+ *  - One that returns a value tries again by itself. If it never fits between two steps, it gives
+ *    NaN, INT32_MIN or UINT64_MAX, and health has BINID_INTERRUPTED. Mask the tick around it then.
+ * This rests on a compiler barrier. For compilers other than gcc and clang, that is a call through
+ * a volatile pointer. If yours sees through that, define BINID_BARRIER() as its own barrier.
  * Contexts that run at once on different cores need a lock around every call.
  */
 #ifndef BINID_H

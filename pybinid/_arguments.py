@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pybinid import _checks
+from pybinid._checks import Floats
 from pybinid._config import FLOAT_TYPES, PRECISIONS, Config, sensor_config
 from pybinid._native import settings
-from pybinid.model import Model
+from pybinid.model import MOST_QUICK_POLES, Model, is_stable
 from pybinid.sensor import Sensor, known_sigma
 
 AnyEstimator = TypeVar("AnyEstimator")
@@ -32,6 +33,12 @@ def _plant(p: int, q: int, delay: int, sensor: Sensor) -> Config:
 def _ends(signal: str, interval: Range | None) -> Config:
     low, high = (0.0, 0.0) if interval is None else _checks.interval(f"{signal}_range", interval)
     return {f"{signal}_low": low, f"{signal}_high": high}
+
+
+def _worst_pole(a: Floats) -> str:
+    if len(a) > MOST_QUICK_POLES:
+        return "on or beyond the unit circle"
+    return f"at radius {abs(Model(a, [1]).poles[0]):.4g}"
 
 
 class GradientArguments(ABC):
@@ -154,9 +161,9 @@ class NewtonArguments(ABC):
         lower, upper = _checks.box((-np.inf, np.inf) if bounds is None else bounds, n)
         nearest = np.clip(0.0, lower, upper)
         first = _checks.inside(nearest if theta0 is None else theta0, lower, upper)
-        if first[:p].any() and (radius := abs(Model(first[:p], [1]).poles[0])) >= 1:
+        if not is_stable(first[:p]):
             source = "the bounds' nearest point to zero" if theta0 is None else "theta0"
-            raise ValueError(f"{source} has a pole at radius {radius:.4g}; give a stable theta0")
+            raise ValueError(f"{source} has a pole {_worst_pole(first[:p])}; give a stable theta0")
         ranges = _ends("input", input_range) | _ends("output", output_range)
         config |= settings.checked("newton", locals() | ranges)
         self._start(dtype, config | {"lower": lower, "upper": upper, "theta0": first})

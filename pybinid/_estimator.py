@@ -1,5 +1,6 @@
 """What the estimators over the C core have in common."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
@@ -162,6 +163,17 @@ class Estimator:
         Trace or None
             The path, if one was asked for. Otherwise no memory grows with the record.
         """
+        return self._run(u, bits, thresholds, record, lambda _: None)
+
+    def _run(
+        self,
+        u: ArrayLike,
+        bits: BitsLike,
+        thresholds: ArrayLike | None,
+        record: int,
+        progress: Callable[[int], object],
+    ) -> Trace | None:
+        """`run`, which tells ``progress`` how many samples each call of the core took."""
         inputs = _checks.signal("u", u)
         samples = len(inputs)
         readings = _checks.bit_vector(bits, samples)
@@ -183,6 +195,7 @@ class Estimator:
                     every,
                     None if rows is None else rows[start // every :],
                 )
+                progress(len(inputs[part]))
         if rows is None:
             return None
         steps = before + every * np.arange(1, len(rows) + 1)

@@ -11,6 +11,17 @@ from numpy.typing import ArrayLike, NDArray
 from pybinid import _checks, _model_file
 from pybinid._checks import Floats
 
+MOST_QUICK_POLES = 512  # Finding poles takes O(p^3): about a second for these.
+
+
+def is_stable(a: Floats) -> bool:
+    """Whether every pole lies inside the unit circle, by the Schur-Cohn test, in O(p^2)."""
+    a = np.trim_zeros(a, "b")
+    with np.errstate(over="ignore", invalid="ignore"):
+        while len(a) and abs(k := a[-1]) < 1:
+            a = (a[:-1] + k * a[-2::-1]) / ((1 - k) * (1 + k))
+    return not len(a)
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Model:
@@ -82,7 +93,7 @@ class Model:
 
     @property
     def poles(self) -> NDArray[np.complex128]:
-        """The p poles in the z-plane, slowest first."""
+        """The p poles in the z-plane, slowest first. The time to find them grows as p^3."""
         roots = np.roots(np.r_[1.0, -self.a]).astype(np.complex128)
         return roots[np.argsort(-np.abs(roots), kind="stable")]
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from pybinid import _checks
 from pybinid._arguments import NewtonArguments
 from pybinid._checks import Floats
@@ -9,6 +11,9 @@ from pybinid._config import Config, round_box
 from pybinid._estimator import Estimator
 from pybinid.model import Model
 from pybinid.sensor import Sensor
+
+SMALL_COVARIANCE = 128  # Parameters. Up to here the core is quick, and gives firmware's bits.
+LARGEST_COVARIANCE = 2048
 
 
 class NewtonEstimator(NewtonArguments, Estimator):
@@ -48,9 +53,18 @@ class NewtonEstimator(NewtonArguments, Estimator):
 
     @property
     def covariance(self) -> Floats:
-        """The covariance matrix of `theta`."""
-        n = self._core.n
-        return self._core.read("covariance", n * n).reshape(n, n)
+        """The covariance matrix of `theta`, for p + q up to 2,048."""
+        n, config = self._core.n, self._core.config
+        if n <= SMALL_COVARIANCE:
+            return self._core.read("covariance", n * n).reshape(n, n)
+        if n > LARGEST_COVARIANCE:
+            raise ValueError(
+                f"p + q is {n}; a covariance matrix is given up to {LARGEST_COVARIANCE:,}, "
+                "and stderr at any size"
+            )
+        size = n + config["learn_offset"] + (not config["sensor"]["sigma"])
+        factors = self._core.read("factors_", (n + 1) * size).reshape(n + 1, size)
+        return np.asarray(factors[:-1] * factors[-1] @ factors[:-1].T, float)
 
     @property
     def stderr(self) -> Floats:

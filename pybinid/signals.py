@@ -2,7 +2,9 @@
 
 import math
 from collections import deque
+from collections.abc import Iterable, Iterator
 from operator import mul
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +15,8 @@ from pybinid.model import Model
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import LAPLACE_SCALE, LOGISTIC_SCALE, NoiseTable, Sensor, known_sigma
 
+LONGEST_PART = 1 << 18  # Samples.
+OVERFLOW = "the model's output overflows; the model is unstable"
 DRIFT_TIME = 20  # The time constant of a simulated drift, in response times.
 
 
@@ -23,6 +27,10 @@ def _generator(seed: int, stream: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(0xB1D, stream)))
 
 
+def _tosses(random: np.random.Generator, count: int) -> Floats:
+    return np.where(random.random(count) < 0.5, -1.0, 1.0)
+
+
 def prbs(samples: int, seed: int = 0, *, hold: int = 1) -> Floats:
     """A pseudo-random binary input of -1 and +1.
 
@@ -31,7 +39,7 @@ def prbs(samples: int, seed: int = 0, *, hold: int = 1) -> Floats:
     """
     samples = _checks.integer("samples", samples, 0, 2**32)
     hold = _checks.integer("hold", hold, 1, 2**32)
-    levels = np.where(_generator(seed, 0).random(-(-samples // hold)) < 0.5, -1.0, 1.0)
+    levels = _tosses(_generator(seed, 0), -(-samples // hold))
     return np.repeat(levels, min(hold, samples))[:samples]
 
 
@@ -56,11 +64,13 @@ class Comparator:
             return self._noise.logistic(0, LOGISTIC_SCALE, samples)
         return self._noise.laplace(0, LAPLACE_SCALE, samples)
 
-    def _latch(self, margin: Floats) -> NDArray[np.bool_]:
-        """Inside the dead band, repeat the last decision that was made outside it."""
+    def _decides(self, margin: Any) -> Any:
+        """Whether the margin lies outside the dead band. Inside, the last decision stands."""
         half = self._sensor.hysteresis / 2
-        below = margin >= 0
-        decided = (margin >= half) | (margin < -half)
+        return (margin >= half) | (margin < -half)
+
+    def _latch(self, margin: Floats) -> NDArray[np.bool_]:
+        below, decided = margin >= 0, self._decides(margin)
         if not decided[0] and self._below is not None:
             below[0] = self._below
         below = below[np.maximum.accumulate(np.where(decided, np.arange(len(margin)), 0))]
@@ -83,9 +93,9 @@ class Comparator:
         if not self._ahead:
             self._ahead = self._draw(1024)[::-1].tolist()
         level = sensor.threshold if threshold is None else threshold
-        if self._below is not None:
-            level += sensor.hysteresis * (self._below - 0.5)
-        self._below = output + self._sigma * self._ahead.pop() <= level
+        margin = level - output - self._sigma * self._ahead.pop()
+        if self._below is None or self._decides(margin):
+            self._below = margin >= 0
         false = bool(sensor.false_rate) and self._faults.random() < sensor.false_rate
         return int(self._below ^ false ^ (sensor.polarity == "above"))
 
@@ -148,9 +158,35 @@ def simulate(
     if wander and len(output):
         output += wander.take(len(output))
     if not np.isfinite(output).all():
-        raise ValueError("the model's output overflows; the model is unstable")
+        raise ValueError(OVERFLOW)
     levels = None if thresholds is None else _checks.floats("thresholds", thresholds, len(output))
     return Comparator(sensor, seed).read(output, levels)
+
+
+def record_in_parts(
+    model: Model,
+    sensor: Sensor,
+    ends: Iterable[int],
+    seed: int,
+    levels: tuple[float, float] = (-1.0, 1.0),
+) -> Iterator[tuple[Floats, Bits]]:
+    """The input of `prbs`, at these levels, and the bits of `simulate`, in bounded memory.
+
+    A part ends at each of ``ends``, and wherever else it would be too long.
+    """
+    from scipy.signal import lfilter
+
+    random, comparator, done = _generator(seed, 0), Comparator(sensor, seed), 0
+    line, state = np.zeros(model.delay), np.zeros(max(len(model.a), len(model.b) - 1))
+    for end in ends:
+        while done < end:
+            u = np.where(_tosses(random, min(end - done, LONGEST_PART)) < 0, *levels)
+            late, line = np.split(np.r_[line, u], [len(u)])
+            output, state = lfilter(model.b, np.r_[1.0, -model.a], late, zi=state)
+            if not np.isfinite(output).all():
+                raise ValueError(OVERFLOW)
+            done += len(u)
+            yield u, comparator.read(output + model.offset)
 
 
 class Plant:

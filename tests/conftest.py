@@ -12,9 +12,9 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of test plants, recordings and captures, which the project does not ship."""
+    """The folder of other people's recordings and captures, which the project does not ship."""
     if not os.environ.get("PYBINID_DATA"):
-        pytest.skip("PYBINID_DATA does not name the folder of plants, recordings and captures")
+        pytest.skip("PYBINID_DATA does not name the folder of recordings and captures")
     return Path(os.environ["PYBINID_DATA"]).resolve()
 
 

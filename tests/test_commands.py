@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from cases import PLANT, make, record
 
+from benchmarks import recordings
+from benchmarks._recording import Recording
 from pybinid import Model, cli
 
 ORDERS = "--p 2 --q 2 --delay 1 --threshold 0.3"
@@ -82,7 +84,9 @@ def test_bad_input_exits_with_2_and_names_the_cause(capsys, command, message):
     assert message in output.err
 
 
-def test_the_gradient_update_identifies_the_silverbox(data, capsys):
-    from benchmarks.recordings import GRADIENT, replay
-
-    assert replay("silverbox", GRADIENT)[0] >= 82
+def test_the_gradient_update_identifies_the_silverbox(data):
+    recording = Recording.load(data, "silverbox")
+    model, _ = recordings.command(
+        "replay", recording, f"{recordings.GRADIENT} --p 2 --q 2 --delay 1"
+    )
+    assert recording.score(model, "fixed") >= 82

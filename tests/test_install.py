@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -42,3 +43,22 @@ def test_the_commands_work_from_an_installed_wheel(tmp_path):
             if p.suffix in (".c", ".h", ".ld")
         }
         assert all((tmp_path / "site" / "pybinid" / path).exists() for path in sources)
+
+
+def test_a_free_threaded_python_is_not_asked_for_the_stable_abi():
+    script = """if True:
+        import runpy, setuptools, sysconfig
+        real = sysconfig.get_config_var
+        sysconfig.get_config_var = lambda name: name == "Py_GIL_DISABLED" or real(name)
+        def setup(options, **_):
+            wheel = setuptools.Distribution({"options": options}).get_command_obj("bdist_wheel")
+            wheel.ensure_finalized()  # This is where setuptools refuses.
+            print(wheel.py_limited_api)
+        setuptools.setup = setup
+        runpy.run_path("setup.py")"""
+    assert run([sys.executable, "-c", script], cwd=ROOT).stdout.strip() == "False"
+
+
+def test_the_numpy_that_breaks_plots_is_ruled_out():
+    (floor,) = re.findall(r'"numpy>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())
+    assert tuple(map(int, floor.split("."))) >= (1, 24, 1)

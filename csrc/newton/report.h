@@ -70,6 +70,18 @@ binid_status NAME(newton_covariance)(const newton *e, real *covariance) {
     return report(e, flat_covariance, ORDER_N(e) * ORDER_N(e), covariance);
 }
 
+/* For Python, which multiplies large matrices far faster than covariance_entry can: n rows of J U,
+ * and then one of D, each of SIZE elements. */
+static real factors_entry(const newton *e, size_t i) {
+    const size_t row = i / SIZE(e), j = i % SIZE(e);
+    return row < ORDER_N(e) ? reported_entry(e, row, j) : VARIANCE(e)[j];
+}
+
+binid_status NAME(newton_factors_)(const newton *e, real *factors);
+binid_status NAME(newton_factors_)(const newton *e, real *factors) {
+    return report(e, factors_entry, (ORDER_N(e) + 1u) * SIZE(e), factors);
+}
+
 static real offset_now(const newton *e) {
     return e->learn_offset ? newton_output(e, newton_gain(e) * normalised_input(e, 0)) : e->offset;
 }

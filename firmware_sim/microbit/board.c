@@ -18,6 +18,14 @@ void board_init(void) {
     ENABLE = 4u;
     START_RX = 1u;
     START_TX = 1u;
+    /* QEMU does not look at the port again until something wakes it, as a timer's end does. A host
+     * that connected before this point would otherwise never be heard. */
+    SYSTICK_RELOAD = 1000u;
+    SYSTICK_VALUE = 0u;
+    SYSTICK_CONTROL = 5u;
+    while ((SYSTICK_CONTROL & 0x10000u) == 0u) {
+    }
+    SYSTICK_CONTROL = 0u;
 }
 
 int board_receive(void) {

@@ -11,6 +11,10 @@ typedef struct {
 extern const batch_kind batch_gradient_f32, batch_gradient_f64, batch_gradient_fixed;
 extern const batch_kind batch_newton_f32, batch_newton_f64;
 
+/* See csrc/newton/report.h. */
+binid_status binid_newton_factors__f32(const binid_newton_f32 *estimator, float *factors);
+binid_status binid_newton_factors__f64(const binid_newton_f64 *estimator, double *factors);
+
 /* These return the prediction, or NaN if the sample was refused. A negative bit is a missed one. */
 double batch_step(const batch_kind *kind, void *estimator, double u, int bit);
 double batch_step_at(const batch_kind *kind, void *estimator, double u, int bit, double threshold);

@@ -1,7 +1,8 @@
 """A closed loop around a simulated plant, for ``demo --control`` and ``hil``."""
 
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,37 +12,39 @@ from pybinid.signals import Plant
 
 HOLD = 500  # Samples for which each level of a reference is held.
 SETTLING = 100
+KEPT = 100_000  # Samples from the start that are kept for a plot. No more could be told apart.
 
 
-def staircase(levels: list[float], samples: int) -> Floats:
-    """A reference that steps through ``levels`` again and again."""
-    return np.array(levels, float)[np.arange(samples) // HOLD % len(levels)]
+class LoopRun(NamedTuple):
+    summary: dict[str, Any]
+    start: Floats  # Rows of the reference, the true output and the input.
 
 
 def close_loop(
     step: Callable[[float, int | None], float],
     controller: Controller,
     plant: Plant,
-    reference: Floats,
+    levels: Sequence[float],
+    samples: int,
     progress: Callable[[int], object],
-) -> tuple[Floats, Floats]:
-    """The true outputs and the inputs. ``step`` advances ``controller``, here or on a board."""
-    output, u = np.empty((2, len(reference)))
-    bit = None
-    for k, level in enumerate(reference.tolist()):
-        u[k] = applied = step(level, bit)
-        bit = plant.step(applied, controller.threshold)
-        output[k] = plant.output
+) -> LoopRun:
+    """Run with a reference that steps through ``levels`` again and again, in bounded memory.
+
+    ``step`` advances ``controller``, here or on a board. The summary has the loop's flags, and the
+    RMS error over the last quarter, once each step has settled.
+    """
+    start, squares, counted, bit = np.empty((3, min(samples, KEPT))), 0.0, 0, None
+    for k in range(samples):
+        reference = levels[k // HOLD % len(levels)]
+        u = step(reference, bit)
+        bit = plant.step(u, controller.threshold)
+        if k < KEPT:
+            start[:, k] = reference, plant.output, u
+        if 4 * k >= 3 * samples and k % HOLD >= SETTLING:
+            squares, counted = squares + (plant.output - reference) ** 2, counted + 1
         progress(1)
-    return output, u
-
-
-def loop_summary(controller: Controller, reference: Floats, output: Floats) -> dict[str, Any]:
-    """The RMS error over the last quarter, once each step has settled, and the loop's flags."""
-    k = np.arange(len(output))
-    counted = (4 * k >= 3 * len(k)) & (k % HOLD >= SETTLING)
-    error = (output - reference)[counted]
-    return {
-        "rms_error": float(np.sqrt(np.mean(error**2))) if len(error) else None,
+    summary = {
+        "rms_error": math.sqrt(squares / counted) if counted else None,
         "loop_health": str(controller.health).split(", ") if controller.health else [],
     }
+    return LoopRun(summary, start)

@@ -3,13 +3,14 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
+from pybinid._progress import pacing
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health
 from pybinid.model import Model, parameter_names
@@ -76,8 +77,7 @@ def show(result: dict[str, Any], as_json: bool, truth: Model | None = None) -> N
 
 def progress_bar(samples: int) -> "tqdm[Any]":
     """A bar on stderr, which shows only if the work takes long."""
-    pause = 0.2 if sys.stderr.isatty() else 5
-    return tqdm(total=samples, unit=" samples", delay=1, mininterval=pause, leave=False)
+    return tqdm(total=samples, unit=" samples", **pacing())
 
 
 def output_path(text: str) -> Path:
@@ -96,8 +96,10 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
     add("--save-state", type=output_path, metavar="FILE", help="write the state, for --state")
 
 
-def save_results(options: argparse.Namespace, model: Model, dt: float | None, state: bytes) -> None:
+def save_results(
+    options: argparse.Namespace, model: Model, dt: float | None, state: Callable[[], bytes]
+) -> None:
     if options.save:
         Model(model.a, model.b, model.delay, model.offset, dt).save(options.save)
     if options.save_state:
-        options.save_state.write_bytes(state)
+        options.save_state.write_bytes(state())

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from pybinid import Controller, GradientEstimator, Model, NewtonEstimator, Plant, Sensor, _checks
-from pybinid.cli._loop import close_loop, loop_summary, staircase
+from pybinid.cli._loop import close_loop
 from pybinid.cli._output import output_path, progress_bar, show, summary
 from pybinid.plots import new_figure
 from pybinid.plots.online import plot_convergence, plot_loop
-from pybinid.signals import prbs, simulate
+from pybinid.signals import record_in_parts
 
 PLANT = Model(a=[1.2, -0.5], b=[0.4, 0.2])
 BOX = [0.8, -0.7, 0, 0], [1.3, -0.35, 1, 1]
+REFERENCES = 0.8, -0.4, 0.3, 0.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=("newton", "gradient"), default="newton", help="default: newton")
     add("--control", action="store_true", help="hold a moving reference with the learned model")
     add("--target", choices=("host", "m4f", "m0"), help="run it in firmware; needs a compiler")
-    add("--samples", type=int, default=20_000, help="default: 20000")
+    add("--samples", type=int, default=20_000, help="up to 1e8 (default: 20000)")
     add("--seed", type=int, default=0)
     add("--plot", type=output_path, metavar="FILE", help="save a figure; needs matplotlib")
     add("--json", action="store_true", help="print one JSON object")
@@ -39,17 +40,17 @@ def _identify(options: argparse.Namespace, device: Any) -> dict[str, Any]:
     estimator = _estimator(options.method, sensor)
     if device:
         device.load(estimator)
-    u = prbs(options.samples, options.seed)
-    bits = simulate(PLANT, sensor, u, options.seed)
-    steps, path = np.unique(np.geomspace(1, len(u), 300).round().astype(int)), []
-    with progress_bar(len(u)) as bar:
-        for start, end in zip([0, *steps], steps, strict=False):
-            (device or estimator).run(u[start:end], bits[start:end])
+    ends = np.unique(np.geomspace(1, options.samples, 300).round().astype(int)).tolist()
+    steps, path = [], []
+    with progress_bar(options.samples) as bar:
+        for u, bits in record_in_parts(PLANT, sensor, ends, options.seed):
+            (device or estimator).run(u, bits)
             estimator = device.fetch() if device else estimator
+            steps.append(estimator.steps)
             path.append(estimator.theta)
-            bar.update(end - start)
+            bar.update(len(u))
     if options.plot:
-        plot_convergence(steps, np.array(path), 2, PLANT.theta).savefig(options.plot)
+        plot_convergence(np.array(steps), np.array(path), 2, PLANT.theta).savefig(options.plot)
     return summary(estimator)
 
 
@@ -59,15 +60,13 @@ def _control(options: argparse.Namespace, device: Any) -> dict[str, Any]:
     if device:
         device.load(controller)
         controller = device.twin
-    reference = staircase([0.8, -0.4, 0.3, 0], options.samples)
-    plant = Plant(PLANT, sensor, options.seed)
-    with progress_bar(len(reference)) as bar:
-        output, u = close_loop(
-            (device or controller).step, controller, plant, reference, bar.update
-        )
+    plant, step = Plant(PLANT, sensor, options.seed), (device or controller).step
+    with progress_bar(options.samples) as bar:
+        loop = close_loop(step, controller, plant, REFERENCES, options.samples, bar.update)
     if options.plot:
+        reference, output, u = loop.start
         plot_loop(reference, output, u, sensor.threshold).savefig(options.plot)
-    return summary(controller.estimator) | loop_summary(controller, reference, output)
+    return summary(controller.estimator) | loop.summary
 
 
 def run(options: argparse.Namespace) -> None:

@@ -19,6 +19,8 @@ from pybinid.cli._model_options import (
     plant_from,
     sensor_from,
 )
+from pybinid.design._box import MAX_P
+from pybinid.design._trial import MOST_FOR_A_SEARCH, require_stable
 from pybinid.logs import read_log
 from pybinid.model import Model
 from pybinid.sensor import Sensor
@@ -77,7 +79,7 @@ def _accuracy(
 ) -> dict[str, Any]:
     learn = {"learn_offset": options.learn_offset, "learn_sigma": options.learn_sigma}
     bound = design.cramer_rao(model, sensor, u, **learn)
-    level = design.best_threshold(model, sensor, u, **learn)
+    level = design.best_threshold(model, sensor, u, **learn, progress=True)
     best = bound
     if level is not None:
         best = design.cramer_rao(model, dataclasses.replace(sensor, threshold=level), u, **learn)
@@ -106,7 +108,8 @@ def _gradient(
     stable = design.box_is_stable(model, box)
     holds = bool((box[0] <= model.theta).all() and (model.theta <= box[1]).all())
     condition = design.paper_condition(model, sensor, u, box) if stable and holds else None
-    return dataclasses.asdict(design.gradient_rate(model, sensor, u, options.gain)) | {
+    rate = design.gradient_rate(model, sensor, u, options.gain, progress=True)
+    return dataclasses.asdict(rate) | {
         "box_stable": None if box is suggested else stable,
         "box_holds_model": None if box is suggested else holds,
         "lower": suggested[0].tolist(),
@@ -189,6 +192,8 @@ def run(options: argparse.Namespace) -> None:
     model, sensor, u = plant_from(options), sensor_from(options), _input(options)
     if sensor.sigma is None:
         raise ValueError("a plan needs a guess at the noise level; give --sigma")
+    _checks.integer("p", len(model.a), 0, MAX_P)  # Or the stable box would fail, after the work.
+    require_stable(model, MOST_FOR_A_SEARCH)
     plan = _accuracy(options, model, sensor, u) | _gradient(options, model, sensor, u)
     plan["warnings"] = list(_warnings(options, plan))
     if options.json:

@@ -7,13 +7,13 @@ import sys
 from pathlib import Path
 
 from pybinid import _checks, _model_file
+from pybinid._progress import ticker
 from pybinid.cli import _fit_files
 from pybinid.cli._log_options import add_log_options, load_experiment
 from pybinid.cli._model_options import add_order_options, add_sensor_options, sensor_from
 from pybinid.cli._output import output_path
 from pybinid.fitting import FitResult, ProcessFitResult, _warnings, fit
 from pybinid.fitting._form import Choice, choose_form
-from pybinid.fitting._progress import ticker
 from pybinid.fitting._result import report as arma_report
 from pybinid.fitting.process import _fit as process
 from pybinid.fitting.process._result import report as process_report

@@ -2,10 +2,8 @@
 
 import argparse
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
-
-import numpy as np
 
 from pybinid import _checks
 from pybinid.cli._estimator_options import (
@@ -14,14 +12,14 @@ from pybinid.cli._estimator_options import (
     device_from,
 )
 from pybinid.cli._log_options import add_log_options, load_experiment
-from pybinid.cli._loop import close_loop, loop_summary, staircase
+from pybinid.cli._loop import close_loop
 from pybinid.cli._model_options import add_plant_options, numbers, plant_from
 from pybinid.cli._output import add_result_options, progress_bar, save_results, show, summary
 from pybinid.controller import Controller
 from pybinid.hil import Device, DeviceError
 from pybinid.model import Model
 from pybinid.sensor import Sensor
-from pybinid.signals import Plant, prbs, simulate
+from pybinid.signals import Plant, record_in_parts
 
 #: Plays the session on a device, reports its progress, and returns what it adds to the results.
 Session = Callable[[Device, Callable[[int], object]], dict[str, Any]]
@@ -82,21 +80,23 @@ def _simulation(options: argparse.Namespace, twin: Any, model: Model) -> Session
         raise ValueError("the simulated plant needs a noise level: give --sigma or --plant-sigma")
     sensor = dataclasses.replace(sensor, sigma=sigma)
     if not controls:
-        u = np.where(prbs(options.samples, options.seed) < 0, *levels)
-        return _record(u, simulate(model, sensor, u, options.seed), None)
-    reference = _checks.floats("--reference", staircase(options.reference, options.samples))
+        return _record(record_in_parts(model, sensor, [options.samples], options.seed, levels))
+    references = _checks.floats("--reference", options.reference).tolist()
     plant = Plant(model, sensor, options.seed)
 
     def session(device: Device, progress: Callable[[int], object]) -> dict[str, Any]:
-        output, _ = close_loop(device.step, device.twin, plant, reference, progress)
-        return loop_summary(device.twin, reference, output)
+        loop = close_loop(device.step, device.twin, plant, references, options.samples, progress)
+        return loop.summary
 
     return session
 
 
-def _record(u: Any, bits: Any, thresholds: Any) -> Session:
+def _record(parts: Iterable[tuple[Any, ...]]) -> Session:
+    """``parts`` hold the arguments of `Device.run`."""
+
     def session(device: Device, progress: Callable[[int], object]) -> dict[str, Any]:
-        device.run(u, bits, thresholds, progress=progress)
+        for part in parts:
+            device.run(*part, progress=progress)
         return {}
 
     return session
@@ -114,7 +114,7 @@ def run(options: argparse.Namespace) -> None:
             raise ValueError("a log goes with neither a plant, --limits nor --free")
         log = load_experiment(options)
         twin, samples = device_from(options, log), len(log.u)
-        session = _record(log.u, log.bits, log.thresholds)
+        session = _record([(log.u, log.bits, log.thresholds)])
 
     with (
         Device.simulated(options.target, timeout=options.timeout)
@@ -140,6 +140,6 @@ def run(options: argparse.Namespace) -> None:
         extra["matches_twin"] = True if not stopped and options.free is None else None
         truth = model if options.free is None else None
         show(summary(estimator, warnings) | extra, options.json, truth)
-        save_results(options, estimator.model, log.dt if log else options.free, twin.to_bytes())
+        save_results(options, estimator.model, log.dt if log else options.free, twin.to_bytes)
         if stopped:
             raise stopped

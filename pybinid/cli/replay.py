@@ -2,14 +2,23 @@
 
 import argparse
 
-from pybinid.cli._estimator_options import add_estimator_options, estimator_from
+from pybinid.cli._estimator_options import Online, add_estimator_options, estimator_from
 from pybinid.cli._log_options import add_log_options, load_experiment
-from pybinid.cli._output import add_result_options, output_path, save_results, show, summary
+from pybinid.cli._output import (
+    add_result_options,
+    output_path,
+    progress_bar,
+    save_results,
+    show,
+    summary,
+)
 from pybinid.design import box_is_stable
+from pybinid.design._box import MAX_P
 from pybinid.plots import new_figure
 from pybinid.plots.online import plot_convergence
 
-PLOT_POINTS = 5000
+PLOT_POINTS, PLOT_VALUES = 5000, 1_000_000  # Along each curve, and in all.
+MOST_WORK = 1e13  # Multiply-adds: about a quarter of an hour.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,22 +28,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", type=output_path, metavar="FILE", help="draw the estimate's path")
 
 
+def _refuse_endless_work(estimator: Online, samples: int) -> None:
+    n, work = estimator.p + estimator.q, samples * estimator._work_per_sample()
+    if work > MOST_WORK:
+        spread = estimator._core.config.get("block", n) >= n
+        raise ValueError(
+            f"{samples:,} samples at p + q = {n} take {work:.1g} multiply-adds, and the limit is "
+            f"{MOST_WORK:g}; lower the orders" + f", or give --block {n}" * (not spread)
+        )
+
+
 def run(options: argparse.Namespace) -> None:
     if options.plot:
         new_figure()  # Without matplotlib, fail before the work.
     log = load_experiment(options)
     estimator = estimator_from(options, log)
-    every = 1 + len(log.u) // PLOT_POINTS if options.plot else 0
-    trace = estimator.run(log.u, log.bits, log.thresholds, record=every)
+    _refuse_endless_work(estimator, len(log.u))
+    points = min(PLOT_POINTS, PLOT_VALUES // (estimator.p + estimator.q))
+    every = 1 + len(log.u) // points if options.plot else 0
+    with progress_bar(len(log.u)) as bar:
+        trace = estimator._run(log.u, log.bits, log.thresholds, every, bar.update)
 
     warnings = list(log.warnings)
-    if options.gain and not box_is_stable(estimator.model, (options.lower, options.upper)):
+    if options.gain and estimator.p > MAX_P:
+        warnings.append(f"the box was not tested for unstable plants, since p is above {MAX_P}")
+    elif options.gain and not box_is_stable(estimator.model, (options.lower, options.upper)):
         warnings.append(
             "the box may hold unstable plants; `pybinid design` finds one that does not"
         )
     if not options.state and options.threshold is None and log.thresholds is None:
         warnings.append("there is no --threshold, so the offset is measured from the threshold")
     show(summary(estimator, warnings), options.json)
-    save_results(options, estimator.model, log.dt, estimator.to_bytes())
+    save_results(options, estimator.model, log.dt, estimator.to_bytes)
     if trace is not None:
         plot_convergence(trace.steps, trace.theta, estimator.p).savefig(options.plot)

@@ -1,6 +1,7 @@
 """The Cramér-Rao bound, and what follows from it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import Floats
-from pybinid.design._trial import Trial
+from pybinid._progress import ticker
+from pybinid.design._trial import MOST_FOR_A_BOUND, Trial
 from pybinid.model import Model
 from pybinid.sensor import Sensor
 
@@ -122,7 +124,7 @@ def cramer_rao(
         Whether the offset and the noise level must be estimated too. With one fixed threshold,
         both together leave the scale unknown and the bound infinite.
     """
-    trial = Trial(model, sensor, u)
+    trial = Trial(model, sensor, u, MOST_FOR_A_BOUND)
     information = _Information(trial, learn_offset, learn_sigma)
     if thresholds is None:
         return information.bound(sensor.threshold)
@@ -136,21 +138,29 @@ def best_threshold(
     *,
     learn_offset: bool = False,
     learn_sigma: bool = False,
+    progress: bool = False,
 ) -> float | None:
     """The fixed threshold with the least `Bound.output_error`; None if it is infinite at all.
 
-    The arguments are those of `cramer_rao`. Of two levels that are as good, it gives either.
+    The arguments are those of `cramer_rao`, and ``progress`` shows progress on standard error once
+    the work has taken two seconds. Of two levels that are as good, it gives either.
     """
+    trial = Trial(model, sensor, u)
+    with ticker(progress, "planning") as tick:
+        return _best_level(trial, _Information(trial, learn_offset, learn_sigma), tick)
+
+
+def _best_level(
+    trial: Trial, information: _Information, tick: Callable[[], object]
+) -> float | None:
     from scipy.optimize import minimize_scalar
 
-    trial = Trial(model, sensor, u)
-    information = _Information(trial, learn_offset, learn_sigma)
-
     def cost(level: float) -> float:
+        tick()
         return min(information.bound(level).output_error, 1e30)
 
     # The quantiles find the levels where the output dwells, however small the noise is.
-    output, reach = trial.y + model.offset, 2 * trial.sigma
+    output, reach = trial.y + trial.model.offset, 2 * trial.sigma
     even = np.linspace(output.min() - reach, output.max() + reach, 21)
     grid = np.unique(np.r_[even, np.quantile(output, np.linspace(0.02, 0.98, 21))])
     costs = [cost(level) for level in grid]

@@ -68,7 +68,7 @@ def stable_box(model: Model) -> tuple[Floats, Floats]:
     Its poles stay a tenth as far from the unit circle as the model's, or further. Stability does
     not limit b, so each b may move by the size of the largest.
     """
-    radius, a = 0.9 + 0.1 * require_stable(model), model.a
+    radius, a = 0.9 + 0.1 * require_stable(model, 2 * _checks.MAX_ORDER), model.a
     step = 1.0
     while step > 1e-15 and not within(a - 2 * step, a + 2 * step, radius):
         step /= 2

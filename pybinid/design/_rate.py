@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import Floats
+from pybinid._progress import ticker
 from pybinid.design._trial import Trial
 from pybinid.model import Model
 from pybinid.sensor import Sensor
@@ -46,11 +47,14 @@ def _mse(drift: Floats, scatter: Floats, gain: float) -> float:
     return float(np.trace(solve_continuous_lyapunov(pull, gain**2 * scatter)).real)
 
 
-def gradient_rate(model: Model, sensor: Sensor, u: ArrayLike, gain: float | None = None) -> Rate:
+def gradient_rate(
+    model: Model, sensor: Sensor, u: ArrayLike, gain: float | None = None, *, progress: bool = False
+) -> Rate:
     """The local rate of `GradientEstimator` at ``gain``: by default the best, or 1 if none is.
 
     ``eta = 2 gain min Re eig E[f(threshold - y) phi psi']``, where f is the noise's density, phi
     the regressor and psi the regressor filtered by 1 / A(z). The mean is over the input ``u``.
+    ``progress`` shows progress on standard error once the work has taken two seconds.
     """
     gain = None if gain is None else _checks.number("gain", gain, 1e-18, 1e18)
     trial = Trial(model, sensor, u)
@@ -69,7 +73,12 @@ def gradient_rate(model: Model, sensor: Sensor, u: ArrayLike, gain: float | None
     # Each mode alone is best at twice its own least gain, so the optimum is no higher than that
     # unless the modes are strongly coupled.
     gains = (least * np.geomspace(1.05, 4, 40)).tolist()
-    best = min(gains, key=lambda gain: _mse(drift, scatter, gain))
+    errors = []
+    with ticker(progress, "planning") as tick:
+        for tried in gains:
+            errors.append(_mse(drift, scatter, tried))
+            tick()
+    best = gains[int(np.argmin(errors))]
     gain = gain or best
     mse = _mse(drift, scatter, gain) if gain > least and not math.isclose(gain, least) else None
     return Rate(gain, gain / least, least, best, mse)

@@ -8,17 +8,28 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import Floats
-from pybinid.model import Model
+from pybinid.model import MOST_QUICK_POLES, Model
 from pybinid.sensor import Sensor, known_sigma, noise_cdf, noise_pdf
 from pybinid.signals import Comparator
 
 MAX_ENTRIES = 50_000_000  # Of a matrix of regressors: 400 MB.
+#: The most p + q for one bound, and for a search. The work grows as its cube.
+MOST_FOR_A_BOUND, MOST_FOR_A_SEARCH = 2048, 512
 
 
-def require_stable(model: Model) -> float:
-    """Return the radius of the slowest pole, which must lie inside the unit circle."""
+def require_stable(model: Model, most: int = MOST_FOR_A_BOUND) -> float:
+    """Return the radius of the slowest pole, which must lie inside the unit circle.
+
+    ``most`` limits p + q.
+    """
     if not isinstance(model, Model):
         raise ValueError(f"model is {model!r}; it must be a Model")
+    for name, size, limit in (
+        ("p", len(model.a), MOST_QUICK_POLES),
+        ("p + q", len(model.theta), most),
+    ):
+        if size > limit:
+            raise ValueError(f"{name} is {size}; a plan takes up to {limit:,}, so lower the orders")
     radius = float(abs(model.poles).max(initial=0))
     if radius >= 1:
         raise ValueError(f"the model has a pole at radius {radius:.6g}; a plan needs a stable one")
@@ -28,8 +39,10 @@ def require_stable(model: Model) -> float:
 class Trial:
     """A stable plant driven from rest."""
 
-    def __init__(self, model: Model, sensor: Sensor, u: ArrayLike) -> None:
-        require_stable(model)
+    def __init__(
+        self, model: Model, sensor: Sensor, u: ArrayLike, most: int = MOST_FOR_A_SEARCH
+    ) -> None:
+        require_stable(model, most)
         if not isinstance(sensor, Sensor):
             raise ValueError(f"sensor is {sensor!r}; it must be a Sensor")
         self.model, self.sensor, self.u = model, sensor, _checks.floats("u", u)

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import BitsLike
+from pybinid._progress import ticker
 from pybinid.fitting import _warnings
 from pybinid.fitting._arguments import checked_record
 from pybinid.fitting._feedback import find_feedback
 from pybinid.fitting._orders import Request
-from pybinid.fitting._progress import ticker
 from pybinid.fitting._result import Candidate, FitResult
 from pybinid.fitting._solve import SIGNIFICANT, Solution, solve
 from pybinid.fitting._units import Record

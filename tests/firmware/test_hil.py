@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import struct
 import subprocess
@@ -15,7 +16,7 @@ from toolchain import need
 from pybinid import Controller, GradientEstimator, NewtonEstimator, Sensor, cli
 from pybinid.hil import Device, DeviceError
 from pybinid.hil._link import Command, frame, unframe
-from pybinid.hil._targets import Simulation, build
+from pybinid.hil._targets import TARGETS, Simulation, build
 
 ON_BOARDS = ["gradient-float32", "gradient-fixed", "newton-float32", "block-float32"]
 
@@ -244,3 +245,19 @@ def test_the_command_closes_the_loop(capsys):
     result = hil(capsys, "--target host --limits=-3,3 --reference 0.6,0 --samples 8000 --offset 0")
     assert result["rms_error"] < 0.06
     assert result["loop_health"] == []
+
+
+@pytest.mark.parametrize("target", ["m4f", "m0"])
+def test_a_board_answers_a_host_that_was_there_before_it_started(target):
+    need_target(target)
+    command = TARGETS[target].launcher(build(target))
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as qemu:
+        try:
+            line = qemu.stdout.readline()
+            qemu.send_signal(signal.SIGSTOP)
+            port = serial.Serial(re.search(r"/dev/\S+", line.decode())[0])
+            qemu.send_signal(signal.SIGCONT)
+            with Device(port, timeout=20) as device:
+                assert device.board == TARGETS[target].machine
+        finally:
+            qemu.kill()

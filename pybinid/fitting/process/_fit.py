@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import Bits, BitsLike, Floats
+from pybinid._progress import ticker
 from pybinid.fitting._arguments import checked_record
 from pybinid.fitting._feedback import Feedback, find_feedback
-from pybinid.fitting._progress import ticker
 from pybinid.fitting.process import _estimates, _readings, _warnings
 from pybinid.fitting.process._evidence import Evidence, evidence
 from pybinid.fitting.process._profile import profile
