@@ -39,7 +39,10 @@ format: .venv/with-lint
 	$(BIN)/ruff format
 	$(BIN)/clang-format -i $(C_FILES)
 
+# It installs the cross tools by itself only where that needs no password.
 bench: .venv/with-bench .venv/built
+	if ! (command -v arm-none-eabi-gcc && command -v qemu-system-arm) >/dev/null && \
+		[ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then $(MAKE) tools; fi
 	$(BIN)/python -m benchmarks
 
 paper: .venv/with-plot .venv/built

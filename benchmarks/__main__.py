@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("speed", "paper", "newton", "recordings", "control", "firmware", "fit", "process")
+NAMES = ("speed", "paper", "newton", "fit", "recordings", "process", "control", "firmware")
 
 for name in sys.argv[1:] or NAMES:
     print(f"## {name}\n", flush=True)

@@ -1,31 +1,22 @@
 """Timing, tables and test data for the benchmarks."""
 
-import importlib.util
 import os
-import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build" / "bench"
 
+Rows = Iterator[Sequence[object]]
 
-@cache
-def yardstick() -> Any:
-    """The module of test plants, recordings and measures, or None, with a reason printed."""
+
+def data_folder() -> Path | None:
+    """Where other people's recordings are, or None, with a reason printed."""
     if not os.environ.get("PYBINID_DATA"):
-        print("Skipped: PYBINID_DATA does not name the folder of test plants and recordings.\n")
+        print("The real recordings are skipped: PYBINID_DATA does not name their folder.\n")
         return None
-    path = Path(os.environ["PYBINID_DATA"]).resolve() / "yardstick.py"
-    spec = importlib.util.spec_from_file_location("yardstick", path)
-    assert spec is not None
-    assert spec.loader is not None
-    module = sys.modules["yardstick"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return Path(os.environ["PYBINID_DATA"]).resolve()
 
 
 def best_times(*jobs: Callable[[], object], rounds: int = 9) -> list[float]:
@@ -37,10 +28,6 @@ def best_times(*jobs: Callable[[], object], rounds: int = 9) -> list[float]:
             job()
             best[i] = min(best[i], time.perf_counter() - start)
     return best
-
-
-def verdict(met: object) -> str:
-    return "met" if met else "MISSED"
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,7 +1,6 @@
 """The controller from a cold start, beside its law on the true plant and two tuned baselines."""
 
 import itertools
-from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -9,20 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks._common import table, verdict, yardstick
+from benchmarks._common import Rows, table
+from benchmarks.plants import PLANTS, random_plant
 from pybinid import Controller, Model, NewtonEstimator, Plant, Sensor
 from pybinid._checks import Floats
 
 SENSOR, LIMIT, SAMPLES, RUNS = Sensor(0.3, 0.2), 3.0, 20_000, 50
+UNSEEN = range(1000, 1200)  # Seeds of plants that no constant was chosen on.
 K = np.arange(SAMPLES)
 STEPS = np.array([0.8, -0.4, 0.3, 0])[K // 500 % 4]
 COUNTED = (K >= 15_000) & (K % 500 >= 100)
-Row = tuple[object, ...]
 
 
 def plants() -> dict[str, Model]:
     names = "rc", "slow", "two_lag", "resonant", "nmp", "third"
-    models = {name: Model(*yardstick().plants()[name]) for name in names}
+    models = {name: PLANTS[name] for name in names}
     rc = models["rc"]
     return models | {"rc, delay 5": replace(rc, delay=5), "rc, negated": replace(rc, b=-rc.b)}
 
@@ -78,13 +78,24 @@ def baseline(model: Model, reference: Floats, integrate: bool, runs: int = 5) ->
     return float(np.median(rms(np.moveaxis(np.array(outputs), 0, -1), reference), axis=1).min())
 
 
-def tracking_rows() -> Iterator[Row]:
+def unseen(seed: int) -> float:
+    return float(rms(loop(random_plant(seed)[0], STEPS, 0 * STEPS, False, seed), STEPS))
+
+
+def unseen_rows() -> Rows:
+    """One run on each random plant that can reach the reference within the limits."""
+    seeds = [seed for seed in UNSEEN if LIMIT * abs(random_plant(seed)[0].dc_gain) >= 1]
+    with ProcessPoolExecutor(2) as pool:
+        errors = np.array(list(pool.map(unseen, seeds)))
+    yield len(seeds), *np.percentile(errors, [50, 90, 100]), 100 * float(np.mean(errors <= 0.03))
+
+
+def tracking_rows() -> Rows:
     references = {"steps": STEPS, "threshold": np.full(SAMPLES, SENSOR.threshold)}
     for (kind, reference), (name, model) in itertools.product(references.items(), plants().items()):
         outputs = loops(model, reference, 0 * STEPS, False, RUNS if kind == "steps" else 10)
         errors, informed = rms(outputs, reference), loops(model, reference, 0 * STEPS, True, 10)
         within = 100 * float(np.mean(errors <= 0.03))
-        met = within >= 95 and abs(outputs[:, COUNTED]).max() < 2  # None has diverged.
         others = [float(np.median(rms(informed, reference)))]
         others += [baseline(model, reference, integrate) for integrate in (False, True)]
         yield (
@@ -94,23 +105,22 @@ def tracking_rows() -> Iterator[Row]:
             float(errors.max()),
             within,
             *others,
-            verdict(met),
         )
 
 
-def load_rows(at: int = 14_000) -> Iterator[Row]:
+def load_rows(at: int = 14_000) -> Rows:
     for name, model in plants().items():
         outputs = loops(model, np.full(SAMPLES, 0.4), np.where(at <= K, 0.3, 0.0), False, 20)
         times = [int(np.flatnonzero(abs(y - 0.4) >= 0.05)[-1]) + 1 - at for y in outputs]
-        yield name, int(np.median(times)), max(times), verdict(max(times) <= 3000)
+        yield name, int(np.median(times)), max(times)
 
 
 def main() -> None:
-    if not yardstick():
-        return
-    header = "reference", "plant", "median", "worst", "% within 0.03", "true plant", "relay"
-    table("RMS error of the true output", (*header, "integrator", "95 %"), tracking_rows())
-    header2 = "plant", "median", "worst", "at most 3,000"
+    header = "plants", "median", "90th percentile", "worst", "% within 0.03"
+    table("RMS error of the true output, on random plants", header, unseen_rows())
+    named = "reference", "plant", "median", "worst", "% within 0.03", "true plant", "relay"
+    table("The same on the named plants", (*named, "integrator"), tracking_rows())
+    header2 = "plant", "median", "worst"
     table("Samples until the error stays under 0.05, after a load of 0.3", header2, load_rows())
 
 

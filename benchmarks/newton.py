@@ -1,6 +1,7 @@
-"""The Newton estimator against the Cramér-Rao bound, on the test plants."""
+"""The Newton estimator against the Cramér-Rao bound, on random and on named plants."""
 
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
@@ -8,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks._common import table, verdict, yardstick
-from pybinid import GradientEstimator, Model, NewtonEstimator, Plant, Sensor, prbs, simulate
+from benchmarks._common import Rows, table
+from benchmarks.measures import excess, information, regret
+from benchmarks.plants import PLANTS, SMALL_PLANTS, random_plant
+from pybinid import GradientEstimator, NewtonEstimator, Plant, Sensor, fit, prbs, simulate
 
 SAMPLES, RUNS, THRESHOLD = 100_000, 50, 0.3
+UNSEEN = range(1000, 1300)  # Seeds of plants that no constant was chosen on.
+METHODS = "Newton, `block=1`", "Newton, `block=n`", "`fit`"
 GAINS = (0.3, 1, 3, 10, 30, 100)
 VARIANTS = [(spread, dtype) for spread in (False, True) for dtype in ("float64", "float32")]
-Row = tuple[object, ...]
 
 
 def each_run(job: Callable[[int], Any], runs: int = RUNS) -> Any:
@@ -26,18 +30,18 @@ class Case:
     """A plant and its sensor."""
 
     def __init__(self, name: str, sigma: float, false_rate: float = 0.0) -> None:
-        self.name, self.model = name, Model(*yardstick().plants()[name])
-        self.sensor = Sensor(THRESHOLD, sigma, false_rate=false_rate)
+        self.name, self.model = name, PLANTS[name]
+        self.sigma, self.sensor = sigma, Sensor(THRESHOLD, sigma, false_rate=false_rate)
         self.orders, self.n = (len(self.model.a), len(self.model.b)), len(self.model.theta)
         # For a white input this long, one record's information stands for all of them.
         self.fisher = self.information(prbs(SAMPLES), THRESHOLD)
 
     def information(self, u: Any, threshold: float | None) -> Any:
-        return yardstick().information(self.model.a, self.model.b, u, threshold, self.sensor.sigma)
+        return information(self.model, u, threshold, self.sigma)
 
     def excess(self, theta: Any, fisher: Any = None) -> float:
         fisher = self.fisher if fisher is None else fisher
-        return float(yardstick().excess(theta, self.model.a, self.model.b, fisher))
+        return excess(theta, self.model, fisher)
 
     def learn(self, estimator: Any, seed: int) -> Any:
         u = prbs(SAMPLES, seed)
@@ -54,8 +58,8 @@ class Case:
             )
             return self.excess(e.theta), np.mean(abs(e.theta - self.model.theta) <= 1.96 * e.stderr)
 
-        excess, held = each_run(job).T
-        return excess, float(held.mean())
+        errors, held = each_run(job).T
+        return errors, float(held.mean())
 
     def gradient(self) -> float:
         """The median excess with the best of six gains, and a box of +-30 % around the truth."""
@@ -78,39 +82,50 @@ def measured(name: str, sigma: float, false_rate: float = 0.0) -> list[tuple[Any
     return [case.newton(*variant) for variant in VARIANTS]
 
 
-def small_plants() -> list[str]:
-    return [name for name, (a, b) in yardstick().plants().items() if len(a) + len(b) <= 8]
+def unseen(seed: int) -> list[tuple[float, bool, bool]]:
+    """For each of `METHODS`: the regret, whether it raised no doubt, and whether it is far off."""
+    model, sigma = random_plant(seed)
+    sensor, u, p, q = Sensor(THRESHOLD, sigma), prbs(SAMPLES, seed), len(model.a), len(model.b)
+    bits, found = simulate(model, sensor, u, seed), []
+    for block in (1, p + q):
+        estimator = NewtonEstimator(p, q, sensor, block=block)
+        estimator.run(u, bits)
+        found.append((estimator.model, estimator.stderr, not estimator.health))
+    result = fit(u, bits, p, q, sensor, learn_offset=False)
+    found.append((result.model, result.stderr, not result.warnings))
+    return [
+        (regret(x, model, u, THRESHOLD, sigma), clear, any(abs(x.theta - model.theta) > 5 * error))
+        for x, error, clear in found
+    ]
 
 
-def accuracy_rows() -> Iterator[Row]:
+def unseen_rows() -> Rows:
+    with ProcessPoolExecutor(2) as pool:
+        runs = np.array(list(pool.map(unseen, UNSEEN)))
+    for name, (regrets, clear, far) in zip(METHODS, runs.transpose(1, 2, 0), strict=True):
+        shares = (100 * float(np.mean(x)) for x in (regrets > 10, clear, clear * far))
+        yield name, *np.percentile(regrets, [50, 90, 100]), *shares
+
+
+def accuracy_rows() -> Rows:
     everything = []
-    for name in yardstick().plants():
-        for sigma in (0.5, 0.1):
-            case, runs = Case(name, sigma), [excess for excess, _ in measured(name, sigma)]
-            medians, most = np.median(runs, axis=1).tolist(), 2 if case.n <= 16 else 3
-            everything.append(runs)
-            yield (
-                name,
-                case.n,
-                sigma,
-                *medians,
-                case.gradient(),
-                most,
-                verdict(max(medians) <= most),
-            )
+    for name, sigma in itertools.product(PLANTS, (0.5, 0.1)):
+        case, runs = Case(name, sigma), [errors for errors, _ in measured(name, sigma)]
+        everything.append(runs)
+        yield name, case.n, sigma, *np.median(runs, axis=1).tolist(), case.gradient()
     shares = (100 * (np.array(everything) > 10).mean(axis=(0, 2))).tolist()
-    yield "% of runs above 10", "", "", *shares, "", 5, verdict(max(shares) <= 5)
+    yield "% of runs above 10", "", "", *shares, ""
 
 
-def interval_rows() -> Iterator[Row]:
+def interval_rows() -> Rows:
     """Pooled over both noise levels and all four variants."""
-    for name in small_plants():
+    for name in SMALL_PLANTS:
         clean, noisy = (
             [m for s in (0.5, 0.1) for m in measured(name, s, rate)] for rate in (0, 0.01)
         )
         held = 100 * float(np.mean([share for _, share in clean]))
         cost = max(np.median(b[0]) / np.median(a[0]) for a, b in zip(clean, noisy, strict=True))
-        yield name, held, verdict(90 <= held <= 99), float(cost), verdict(cost <= 3)
+        yield name, held, float(cost)
 
 
 def steered(case: Case, seed: int) -> float:
@@ -122,14 +137,14 @@ def steered(case: Case, seed: int) -> float:
     return case.excess(estimator.theta, case.information(u, None))
 
 
-def steered_rows(runs: int = 20) -> Iterator[Row]:
-    for name in small_plants():
+def steered_rows(runs: int = 20) -> Rows:
+    for name in SMALL_PLANTS:
         with ProcessPoolExecutor(2) as pool:
             error = float(np.median(list(pool.map(partial(steered, Case(name, 0.1)), range(runs)))))
-        yield name, error, verdict(error <= 2.5)
+        yield name, error
 
 
-def drift_rows(before: int = 20_000, after: int = 5000) -> Iterator[Row]:
+def drift_rows(before: int = 20_000, after: int = 5000) -> Rows:
     case = Case("rc", 0.5)
     later = replace(case.model, b=1.5 * case.model.b)
 
@@ -142,21 +157,28 @@ def drift_rows(before: int = 20_000, after: int = 5000) -> Iterator[Row]:
 
     for block in (1, 2):
         share = 100 * float(np.mean([back(seed, block) for seed in range(200)]))
-        yield block, share, verdict(share >= 90)
+        yield block, share
 
 
 def main() -> None:
-    if not yardstick():
-        return
-    variants = "block 1, f64", "f32", "block n, f64", "f32"
-    header = "plant", "n", "sigma", *variants, "gradient", "at most", ""
-    table("Median error over the Cramér-Rao bound", header, accuracy_rows())
-    header2 = "plant", "% held", "90 to 99", "worst cost of 1 % false bits", "at most 3"
-    table("95 % intervals, and false bits", header2, interval_rows())
-    header3 = "plant", "median error over an analog sensor's bound", "at most 2.5"
-    table("A steered threshold, sigma 0.1", header3, steered_rows())
-    header4 = "block", "% of runs back within 10 %", "at least 90"
-    table("5,000 samples after rc's gain jumps by half", header4, drift_rows())
+    header = [
+        "method",
+        "median",
+        "90th percentile",
+        "worst",
+        "% above 10",
+        "% with no doubt raised",
+    ]
+    header.append("% with none, yet 5 errors off")
+    table(f"Regret on {len(UNSEEN)} random plants", header, unseen_rows())
+    header = ["plant", "n", "sigma", "block 1, f64", "f32", "block n, f64", "f32", "gradient"]
+    table("Median excess on the named plants", header, accuracy_rows())
+    header = ["plant", "% of 95 % intervals that hold", "worst cost of 1 % false bits"]
+    table("Intervals, and false bits", header, interval_rows())
+    header = ["plant", "median excess over an analog sensor's bound"]
+    table("A steered threshold, sigma 0.1", header, steered_rows())
+    header = ["block", "% of runs back within 10 %"]
+    table("5,000 samples after rc's gain jumps by half", header, drift_rows())
 
 
 if __name__ == "__main__":

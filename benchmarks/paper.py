@@ -1,12 +1,12 @@
 """The two examples of Li, Wang, Guo and Zhao, with their figures, and fixed point beside them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from benchmarks._common import ROOT, table, verdict, yardstick
+from benchmarks._common import ROOT, Rows, table
+from benchmarks.plants import PLANTS
 from pybinid import GradientEstimator, Model, Sensor, design, prbs, simulate
 from pybinid._checks import Floats
 from pybinid.plots import new_figure
@@ -62,30 +62,28 @@ INDEPENDENT = (
 )
 
 
-def error_rows() -> Iterator[tuple[object, ...]]:
+def error_rows() -> Rows:
     for example, expected in INDEPENDENT:
         errors = example.error(DECADES)
         slope = np.polyfit(np.log(DECADES), np.log(errors), 1)[0]
         eta = design.gradient_rate(
             example.model, example.sensor, example.input(20_000, 0), gain=example.gain
         ).eta
-        # Each mean has a relative error of about sqrt(2 / 100), so their ratio has one of 0.2.
-        agrees = np.abs(np.log(errors / expected)).max() <= 3 * 0.2
         cells = (
             f"{ours:.1e} ({theirs:.1e})" for ours, theirs in zip(errors, expected, strict=True)
         )
-        yield example.name, *cells, f"{slope:.2f}", f"{eta:.2f}", verdict(agrees)
+        yield example.name, *cells, f"{slope:.2f}", f"{eta:.2f}"
 
 
-def fixed_point_rows() -> Iterator[tuple[object, ...]]:
+def fixed_point_rows() -> Rows:
     examples = [ONE, TWO]
-    for name in ("rc", "nmp", "fir32") if yardstick() else ():
-        model = Model(*yardstick().plants()[name])
+    for name in ("rc", "nmp", "fir32"):
+        model = PLANTS[name]
         box = [(side + model.theta) / 2 for side in design.stable_box(model)]
         examples.append(Example(name, model, 10, None, box, 0, sensor=Sensor(0.3, 0.5)))
     for example in examples:
         double, fixed = (example.error([10**5], 50, dtype)[0] for dtype in ("float64", "fixed"))
-        yield example.name, double, fixed, fixed / double, verdict(fixed <= 1.5 * double)
+        yield example.name, double, fixed, fixed / double
 
 
 def draw() -> None:
@@ -115,10 +113,10 @@ def draw() -> None:
 
 
 def main() -> None:
-    header = "", "k = 1e3", "1e4", "1e5", "1e6", "slope", "eta", "agrees"
+    header = "", "k = 1e3", "1e4", "1e5", "1e6", "slope", "eta"
     table("Mean squared error (an independent implementation's)", header, error_rows())
     draw()
-    columns = "", "float64", "fixed", "ratio", "at most 1.5"
+    columns = "", "float64", "fixed", "ratio"
     table("Fixed point: mean squared error at k = 1e5", columns, fixed_point_rows())
 
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -14,11 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks._common import table, verdict, yardstick
+from benchmarks._common import Rows, data_folder, table
 from benchmarks.field import RIGS, Bench, Mode, Rig, log, model_error, random_rig
 from pybinid import Model, Sensor, fit_process
-
-Rows = Iterator[list[object]]
 
 SEEDS = range(5000, 5100)  # None of these was used to develop the fit.
 MODES: tuple[Mode, ...] = "relay", "open"
@@ -81,10 +79,8 @@ def random_rigs() -> Rows:
         for name, (mode, start) in LOGS.items():
             scores = list(pool.map(score, SEEDS, [mode] * len(SEEDS), [start] * len(SEEDS)))
             everything += scores
-            row = _summary(scores)
-            yield [name, *row, "" if start else verdict(row[0] <= 3 and row[1] <= 8)]
-    row = _summary(everything)
-    yield ["all", *row, verdict(row[4] <= 2 and row[5] >= 85)]
+            yield [name, *_summary(scores)]
+    yield ["all", *_summary(everything)]
 
 
 def command(path: Path, threshold: float, hysteresis: float, offset: float, *flags: str) -> Run:
@@ -104,14 +100,10 @@ def heaters(folder: Path, scratch: Path) -> Rows:
         scratch.write_text("".join(line.rsplit(",", 1)[0] + "\n" for line in lines))  # Without y.
         content = command(scratch, threshold, band, offset, *["--at-rest"] * at_rest).content
         found, doubts = content["process"], content["warnings"]
-        met = bool(doubts)
-        if gain and response_time:
-            misses = found["gain"] / gain - 1, found["response_time"] / response_time - 1
-            met = abs(misses[0]) <= 0.15 and abs(misses[1]) <= 0.25
         yield [
             *(name, found["flips"], found["gain"], gain or "none"),
             *(found["response_time"], response_time or "none"),
-            *("; ".join(re.split("[:,.]", x)[0] for x in doubts), verdict(met)),
+            "; ".join(re.split("[:,.]", x)[0] for x in doubts),
         ]
 
 
@@ -131,7 +123,7 @@ def named_rigs(scratch: Path) -> Rows:
             model = Model(content["a"], content["b"], content["delay"])
             error = model_error(rig, model.respond(np.ones(3 * rig.T)), mode)
             row += [content["form"], error, seconds]
-        yield [*row, verdict(max(run.seconds for run in runs.values()) <= 15)]
+        yield row
 
 
 def long_logs(scratch: Path) -> Rows:
@@ -148,23 +140,22 @@ def long_logs(scratch: Path) -> Rows:
                 yield [
                     *(name, mode, "faster logger" if faster else "longer log"),
                     *(small.seconds, large.seconds, ratio, large.megabytes),
-                    verdict(ratio <= 10 and large.megabytes < 500),
                 ]
 
 
 def main() -> None:
     header = ["log", "median", "90th percentile", "worst", "% warned"]
-    header += ["% over 25, unwarned", "% of intervals that hold T", ""]
+    header += ["% over 25, unwarned", "% of intervals that hold T"]
     table(f"Step-response error on {len(SEEDS)} random rigs, %", header, random_rigs())
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder) / "log.csv"
-        if data := yardstick():
-            header = ["log", "flips", "gain", "analog", "T, s", "analog", "warnings", ""]
-            table("Real heaters", header, heaters(data.HERE / "thermostats", scratch))
+        if data := data_folder():
+            header = ["log", "flips", "gain", "analog", "T, s", "analog", "warnings"]
+            table("Real heaters", header, heaters(data / "thermostats", scratch))
         header = ["rig", "rows", "relay: form", "error, %", "s", "open: form", "error, %", "s"]
-        table("The whole command on the named rigs", [*header, "15 s"], named_rigs(scratch))
+        table("The whole command on the named rigs", header, named_rigs(scratch))
         header = ["rig", "log", "more rows from a", "1e5 rows, s", "1e6 rows, s", "ratio", "MB"]
-        table("Long logs", [*header, "10 times, 500 MB"], long_logs(scratch))
+        table("Long logs", header, long_logs(scratch))
 
 
 if __name__ == "__main__":

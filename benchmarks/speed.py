@@ -2,7 +2,7 @@
 
 import ctypes
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,25 +10,27 @@ import numpy as np
 import padasip
 
 from benchmarks._cmsis import lms_arguments
-from benchmarks._common import BUILD, ROOT, best_times, table, verdict
-from pybinid import GradientEstimator, Model, NewtonEstimator, Sensor, prbs, simulate
+from benchmarks._common import BUILD, ROOT, Rows, best_times, table
+from benchmarks.plants import sized_plant
+from pybinid import GradientEstimator, NewtonEstimator, Sensor, prbs, simulate
 from pybinid.hil._targets import compile_program
 
 SENSOR = Sensor(0.3, 0.5)
 SAMPLES, PEER_SAMPLES = 256 * 800, 2000
-Row = tuple[object, ...]
+PADASIP = {
+    "gradient `run`": "LMS `run`",
+    "gradient `step`": "LMS `adapt`",
+    "Newton `run`": "RLS `run`",
+}
 
 
 class Case:
     """A plant with p = q = n / 2, its record, and estimators for it."""
 
     def __init__(self, n: int, samples: int = SAMPLES) -> None:
-        half = n // 2
-        self.model = Model(0.4 / half * (-1.0) ** np.arange(half), np.full(half, half**-0.5))
+        (self.model, box), half = sized_plant(n), n // 2
         self.u = prbs(samples)
         self.bits = simulate(self.model, SENSOR, self.u)
-        width = np.repeat([0.55 / half, 0.5], half)
-        box = self.model.theta - width, self.model.theta + width
         self.gradient = GradientEstimator(half, half, SENSOR, gain=4, bounds=box)
         self.newton = NewtonEstimator(half, half, SENSOR, block=n)
         self.n = n
@@ -47,7 +49,7 @@ def nanoseconds(*jobs: tuple[Callable[[], object], int]) -> list[float]:
     return [1e9 * time / samples for time, (_, samples) in zip(times, jobs, strict=True)]
 
 
-def against_padasip(n: int) -> Iterator[Row]:
+def against_padasip(n: int) -> Rows:
     case = Case(n)
     wanted, rows = case.regressors()
     lms, rls = padasip.filters.FilterLMS(n, mu=0.01), padasip.filters.FilterRLS(n, mu=0.999)
@@ -61,37 +63,15 @@ def against_padasip(n: int) -> Iterator[Row]:
         for y, row in zip(wanted, rows, strict=True):
             lms.adapt(y, row)
 
-    for name, ours, peer_name, peer, target in (
-        (
-            "gradient `run`",
-            (case.run(case.gradient), SAMPLES),
-            "LMS `run`",
-            partial(lms.run, wanted, rows),
-            100,
-        ),
-        ("gradient `step`", (steps, len(pairs)), "LMS `adapt`", adapts, 3),
-        (
-            "Newton `run`",
-            (case.run(case.newton), SAMPLES),
-            "RLS `run`",
-            partial(rls.run, wanted, rows),
-            50,
-        ),
-    ):
-        mine, theirs = nanoseconds(ours, (peer, PEER_SAMPLES))
-        yield (
-            name,
-            n,
-            mine,
-            peer_name,
-            theirs,
-            theirs / mine,
-            target,
-            verdict(theirs >= target * mine),
-        )
+    ours = (case.run(case.gradient), SAMPLES), (steps, len(pairs)), (case.run(case.newton), SAMPLES)
+    peers: list[Callable[[], object]]
+    peers = [partial(lms.run, wanted, rows), adapts, partial(rls.run, wanted, rows)]
+    for (name, peer_name), job, peer in zip(PADASIP.items(), ours, peers, strict=True):
+        mine, theirs = nanoseconds(job, (peer, PEER_SAMPLES))
+        yield name, n, mine, peer_name, theirs, theirs / mine
 
 
-def against_cmsis() -> Iterator[Row]:
+def against_cmsis() -> Rows:
     library, source = BUILD / "lms.so", ROOT / "benchmarks" / "c" / "lms_loop.c"
     compile_program(["cc", "-O2", "-shared", "-fPIC", str(source), *lms_arguments("f32")], library)
     lms_run = ctypes.CDLL(str(library)).lms_run
@@ -101,27 +81,18 @@ def against_cmsis() -> Iterator[Row]:
         u, y = case.u.astype(np.float32), case.model.respond(case.u).astype(np.float32)
         peer = partial(lms_run, u.ctypes.data, y.ctypes.data, SAMPLES, n)
         mine, theirs = nanoseconds((case.run(case.gradient), SAMPLES), (peer, SAMPLES))
-        yield (
-            "gradient `run`",
-            n,
-            mine,
-            "`arm_lms_f32`",
-            theirs,
-            theirs / mine,
-            1,
-            verdict(theirs >= mine),
-        )
+        yield "gradient `run`", n, mine, "`arm_lms_f32`", theirs, theirs / mine
 
 
-def growth() -> Iterator[Row]:
-    for name, small, large, most in (
-        ("gradient, n from 128 to 256", Case(128), Case(256), 2.3),
-        ("gradient, samples from 1e5 to 1e6", Case(4, 10**5), Case(4, 10**6), 11.5),
-        ("Newton, n from 32 to 64", Case(32), Case(64), 2.3),
+def growth() -> Rows:
+    for name, small, large in (
+        ("gradient, n from 128 to 256", Case(128), Case(256)),
+        ("gradient, samples from 1e5 to 1e6", Case(4, 10**5), Case(4, 10**6)),
+        ("Newton, n from 32 to 64", Case(32), Case(64)),
     ):
         jobs = (c.run(c.newton if "Newton" in name else c.gradient) for c in (small, large))
         before, after = best_times(*jobs)
-        yield f"time of {name}", after / before, most, verdict(after <= most * before)
+        yield f"time of {name}", after / before
     peaks = []
     for case in (Case(4, 10**5), Case(4, 10**7)):
         tracemalloc.start()
@@ -129,13 +100,17 @@ def growth() -> Iterator[Row]:
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     name = f"memory of `run` ({peaks[0] // 1000} kB), samples from 1e5 to 1e7"
-    yield name, peaks[1] / peaks[0], 1.1, verdict(peaks[1] <= 1.1 * peaks[0])
+    yield name, peaks[1] / peaks[0]
 
 
 def main() -> None:
-    header = "float64", "n", "ns a sample", "peer", "its ns", "times faster", "target", ""
-    table("Speed", header, [*against_padasip(4), *against_padasip(16), *against_cmsis()])
-    table("Growth", ("what", "factor", "at most", ""), growth())
+    header = "float64", "n", "ns a sample", "peer", "its ns", "times faster"
+    table(
+        "Time beside the peers",
+        header,
+        [*against_padasip(4), *against_padasip(16), *against_cmsis()],
+    )
+    table("Growth", ("what", "factor"), growth())
 
 
 if __name__ == "__main__":

@@ -12,7 +12,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 
-# The fault, its file in csrc/, the text and its replacement, and the tests to try first.
+TEARING = "build/traced/interrupts"
+
+# The fault, its file in csrc/, the text and its replacement, and the tests to try first: a pytest
+# keyword, or a C test.
 FAULTS = (
     (
         "a sign in the update",
@@ -92,10 +95,52 @@ FAULTS = (
         "",
         "stuck_sensor",
     ),
+    ("a torn save", "shared/codec_bytes.h", "!monitor_unchanged(monitor, before)", "0", TEARING),
+    ("a torn estimate", "shared/monitor.h", "? BINID_OK : BINID_BUSY", "? 0 : 0", TEARING),
+    ("a torn value", "shared/monitor.h", "if (monitor_unchanged(m, before))", "if (1)", TEARING),
+    ("a change that leaves no stamp", "shared/monitor.h", "m->revision++;", "", TEARING),
+    (
+        "a first tick with no stamp",
+        "controller/step.h",
+        "monitor_touch(c->monitor); /*",
+        "/*",
+        TEARING,
+    ),
+    (
+        "no barrier",
+        "shared/compiler.h",
+        '__asm__ volatile("" ::: "memory")',
+        "(void)0",
+        "build/linked/polling",
+    ),
+    (
+        "a subnormal prediction",
+        "gradient/workspace.h",
+        "zero_below(y, NEGLIGIBLE)",
+        "y",
+        "build/linked/flush",
+    ),
+    (
+        "a write past the workspace",
+        "newton/setup.h",
+        "(needed - config->p)",
+        "(workspace_length - config->p)",
+        "build/checked/faults",
+    ),
+    (
+        "a restart in one step",
+        "newton/update.h",
+        "e->block_length == 1u && j <",
+        "j <",
+        "step_linear",
+    ),
 )
 
 
 def noticed(copy: Path, first: str) -> bool:
+    if first.startswith("build/"):
+        subprocess.run(["make", "-j2", first], cwd=copy, check=True, capture_output=True)
+        return subprocess.run([copy / first], capture_output=True).returncode != 0
     build = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
     quick = os.environ | {"PYBINID_COVERAGE": "1"}  # It builds without optimisation.
     subprocess.run(build, cwd=copy, env=quick, check=True, capture_output=True)
@@ -107,6 +152,7 @@ def noticed(copy: Path, first: str) -> bool:
         "--tb=no",
         "--hypothesis-profile=hasty",
         "tests/core",
+        "tests/firmware/test_worst_step.py",
     ]
     runs = (
         subprocess.run(pytest + only, cwd=copy, capture_output=True) for only in (["-k", first], [])
