@@ -6,6 +6,7 @@ comparator that may have hysteresis. Nothing here uses pybinid.
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -174,3 +175,30 @@ def model_error(rig: Rig, response: ArrayLike, mode: Mode = "open") -> float:
     if not np.isfinite(miss).all():
         return math.inf
     return float(100 * np.abs(miss).max() / abs(chord * rig.gain))
+
+
+#: Gives the next input, from the reference and the bit that answered the last one.
+Control = Callable[[float, int | None], float]
+
+
+def shift(bench: Bench, control: Control, load: float = 0.05) -> dict[str, float]:
+    """Run a loop from a cold start. Every figure is in % of the span, for the true output.
+
+    The reference is the threshold for 40 T, of which 10 T are for learning. At 30 T a load takes
+    its share of the span away. For the last 10 T the reference is a fifth of the span nearer rest.
+    """
+    rig, T, bit, errors = bench.rig, bench.rig.T, None, np.empty(50 * bench.rig.T)
+    for k in range(50 * T):
+        reference = rig.threshold - 0.2 * rig.span * (k >= 40 * T)
+        u = control(reference, bit)
+        if not 0 <= u <= rig.full:
+            raise ValueError(f"the input is {u:g}, outside its limits")
+        bit = bench.step(u, load=-load * rig.span * (k >= 30 * T))
+        errors[k] = 100 * (bench.output - reference) / rig.span
+    parts = {
+        "hold": errors[10 * T : 30 * T],
+        "load": errors[30 * T : 40 * T],
+        "away": errors[42 * T :],
+    }
+    rms = {name: float(np.sqrt(np.mean(part**2))) for name, part in parts.items()}
+    return rms | {"peak": float(errors[: 40 * T].max())}

@@ -98,6 +98,7 @@ const char *binid_status_text(binid_status status);
 #define BINID_UNOBSERVED 0x200u      /* Controller: the bit cannot confirm the reference. */
 #define BINID_SENSOR_FAULT 0x400u    /* Controller: the bit is stuck against the model. */
 #define BINID_PROBING 0x800u         /* Controller: it disturbs the plant in order to learn. */
+#define BINID_DISTURBED 0x1000u      /* Controller: it is finding the plant's state again. */
 #define BINID_INTERRUPTED 0x8000u    /* Steps kept interrupting this read: the rest may be wrong. */
 
 /* The noise's shape, at unit standard deviation: one of the three below, or your own table. */
@@ -209,9 +210,9 @@ typedef struct {
 #define BINID_NEWTON_WORKSPACE(p, q, delay)                                                        \
     (((p) + (q) + 2ul) * ((p) + (q) + 29ul) / 2ul + 4ul * (p) + (delay) - 5ul)
 #define BINID_NEWTON_SAVED_SIZE(p, q, delay, real)                                                 \
-    (58ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
+    (59ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
      BINID_SAVED_BYTES_(BINID_NEWTON_SETTINGS_, real) +                                            \
-     sizeof(real) * (17ul + BINID_NEWTON_WORKSPACE(p, q, delay)))
+     sizeof(real) * (18ul + BINID_NEWTON_WORKSPACE(p, q, delay)))
 
 /* These mean the same as the gradient estimator's. Health takes O(n^2). */
 binid_status binid_newton_init_f32(binid_newton_f32 *estimator,
@@ -258,19 +259,21 @@ bool binid_newton_paused_f32(const binid_newton_f32 *estimator);
 typedef struct binid_controller_f32 binid_controller_f32;
 
 typedef struct {
-    float low, high;   /* The input never leaves these. */
-    float rate_limit;  /* Nor does it change by more than this in a sample. 0: no limit. */
-    float safe_input;  /* Before the first step, and on a sensor fault. Clipped to the limits. */
-    float speed;       /* 0.01 (calm: the plant's own pace) to 100. 0 means 1. */
-    float probe;       /* Lasting probing, 0 to 100 sigma, for an estimator that forgets. */
-    uint32_t patience; /* Readings against the model before a fault: up to 1e7. 0: 500. */
-    bool steer;        /* A DAC sets the threshold. Needs the Newton estimator. */
+    float low, high;     /* The input never leaves these. */
+    float rate_limit;    /* Nor does it change by more than this in a sample. 0: no limit. */
+    float safe_input;    /* Before the first step, and on a sensor fault. Clipped to the limits. */
+    float speed;         /* 0.01 (calm: the plant's own pace) to 100. 0 means 1. */
+    float probe;         /* Lasting probing, 0 to 100 sigma, for an estimator that forgets. */
+    uint32_t patience;   /* Readings against the model before a fault: up to 1e7. 0: 500. */
+    bool steer;          /* A DAC sets the threshold. Needs the Newton estimator. */
+    int8_t direction;    /* The sign of the plant's gain: 1 or -1. 0: work it out. */
+    uint32_t max_missed; /* Missed readings in a row that make a fault: up to 1e7. 0: no limit. */
 } binid_controller_config_f32;
 
 #define BINID_CONTROLLER_WORKSPACE(p) ((p) + 1ul)
 #define BINID_CONTROLLER_SAVED_SIZE(estimator_size, p, real)                                       \
-    ((estimator_size) + 56ul + BINID_SAVED_BYTES_(BINID_CONTROLLER_SETTINGS_, real) +              \
-     sizeof(real) * (16ul + (p)))
+    ((estimator_size) + 80ul + BINID_SAVED_BYTES_(BINID_CONTROLLER_SETTINGS_, real) +              \
+     sizeof(real) * (23ul + (p)))
 
 /* The estimator must be initialised, and may hold a model already. From now on the controller steps
  * it; you may still read it. BINID_NO_SCALE: give sigma, steer, or give an offset that differs from
@@ -292,6 +295,15 @@ binid_status binid_controller_step_f32(binid_controller_f32 *controller, float r
 binid_status binid_controller_step_at_f32(binid_controller_f32 *controller, float reference,
                                           bool bit, float threshold, float *u);
 binid_status binid_controller_skip_f32(binid_controller_f32 *controller, float reference, float *u);
+
+/* Call this before a step if the plant got `u` in place of the latest input, as from a relay that
+ * gives pulses, or during a known loss of supply. It need not lie within the limits. */
+binid_status binid_controller_applied_f32(binid_controller_f32 *controller, float u);
+
+/* Change any setting but `steer`, with no bump and nothing forgotten. New limits hold at once, even
+ * against the rate limit. A state that is saved from now on needs the new settings to restore. */
+binid_status binid_controller_configure_f32(binid_controller_f32 *controller,
+                                            const binid_controller_config_f32 *config);
 
 /* The latest input, and the threshold to set along with it. */
 float binid_controller_input_f32(const binid_controller_f32 *controller);
@@ -412,6 +424,8 @@ typedef struct {
     double low, high, rate_limit, safe_input, speed, probe;
     uint32_t patience;
     bool steer;
+    int8_t direction;
+    uint32_t max_missed;
 } binid_controller_config_f64;
 
 extern const binid_noise_f64 binid_normal_f64, binid_logistic_f64, binid_laplace_f64;
@@ -474,6 +488,9 @@ binid_status binid_controller_step_at_f64(binid_controller_f64 *controller, doub
                                           bool bit, double threshold, double *u);
 binid_status binid_controller_skip_f64(binid_controller_f64 *controller, double reference,
                                        double *u);
+binid_status binid_controller_applied_f64(binid_controller_f64 *controller, double u);
+binid_status binid_controller_configure_f64(binid_controller_f64 *controller,
+                                            const binid_controller_config_f64 *config);
 double binid_controller_input_f64(const binid_controller_f64 *controller);
 double binid_controller_threshold_f64(const binid_controller_f64 *controller);
 double binid_controller_load_f64(const binid_controller_f64 *controller);

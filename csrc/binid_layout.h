@@ -17,6 +17,7 @@
 #include "sensor/state.h"
 #include "gradient/state.h"
 #include "newton/state.h"
+#include "guard/state.h"
 #include "controller/state.h"
 #undef BINID_REAL_
 #undef BINID_NAME_
@@ -27,6 +28,7 @@
 #include "sensor/state.h"
 #include "gradient/state.h"
 #include "newton/state.h"
+#include "guard/state.h"
 #include "controller/state.h"
 #undef BINID_REAL_
 #undef BINID_NAME_

@@ -144,6 +144,17 @@ binid_status device_load(const uint8_t *saved, size_t size) {
     return status;
 }
 
+binid_status device_configure(const uint8_t *saved, size_t size) {
+    binid_codec_ codec;
+    bool has_controller = false;
+    const binid_status status =
+        controls ? read_config(&codec, saved, size, NULL, &has_controller) : BINID_NOT_READY;
+    if (status != BINID_OK || !has_controller) {
+        return status != BINID_OK ? status : BINID_MISMATCH;
+    }
+    return binid_controller_configure_f32(&controller, &control);
+}
+
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size) {
     return method == EMPTY ? BINID_NOT_READY : CALL(save, saved, capacity, size);
 }
@@ -172,6 +183,9 @@ bool device_accepts(value signal) {
 
 void device_step(value command, const reading *sample) {
     float u;
+    if (controls && sample->has_applied) {
+        binid_controller_applied_f32(&controller, sample->applied.real);
+    }
     if (controls) {
         STEP(controller, f32, &controller, real, , &u);
     } else if (method == NEWTON) {

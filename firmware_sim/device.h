@@ -21,8 +21,8 @@
      4u * (MAX_TABLE + 3u))
 
 typedef struct {
-    bool bit, missed, has_threshold;
-    value threshold;
+    bool bit, missed, has_threshold, has_applied;
+    value threshold, applied; /* `applied` is for a controller. */
 } reading;
 
 /* Take the configuration and the state from saved bytes. If they are damaged or too large, the
@@ -45,6 +45,9 @@ float device_threshold(void);
 
 /* An input in the plant's own units. */
 float device_units(value input);
+
+/* Give the controller the settings of this saved controller, and keep its own state. */
+binid_status device_configure(const uint8_t *saved, size_t size);
 
 /* NULL goes back to automatic. */
 binid_status device_manual(const value *input);

@@ -18,6 +18,7 @@ enum {
     START,
     STOP,
     STATUS,
+    CONFIGURE,
     REPLY = 0x80
 };
 
@@ -35,7 +36,8 @@ enum {
     TAG_VALUE = 4,
     TAG_SWAP = 8,
     TAG_THRESHOLD = 16,
-    TAG_END = 32
+    TAG_APPLIED = 32,
+    TAG_END = 64
 };
 
 static uint8_t staged[MAX_SAVED]; /* A saved state on its way in or out. */
@@ -109,10 +111,13 @@ static unsigned each_sample(const reader *request, bool run) {
         sample.missed = (tag & TAG_MISSED) != 0u;
         sample.has_threshold = (tag & TAG_THRESHOLD) != 0u;
         sample.threshold.word = sample.has_threshold ? take(&from, 4u) : 0u;
-        if (from.short_of_bytes || tag >= TAG_END) {
+        sample.has_applied = (tag & TAG_APPLIED) != 0u;
+        sample.applied.word = sample.has_applied ? take(&from, 4u) : 0u;
+        if (from.short_of_bytes || tag >= TAG_END || (sample.has_applied && !device_controls())) {
             return BAD_REQUEST;
         }
-        if (!device_accepts(command) || !device_accepts(sample.threshold)) {
+        if (!device_accepts(command) || !device_accepts(sample.threshold) ||
+            !device_accepts(sample.applied)) {
             return BINID_BAD_SIGNAL;
         }
         if (run) {
@@ -172,6 +177,8 @@ static unsigned execute(uint32_t command, reader *request) {
         return write_staged(request);
     case LOAD:
         return device_load(staged, sizeof staged);
+    case CONFIGURE:
+        return device_configure(staged, sizeof staged);
     case SAVE:
         return save();
     case READ:

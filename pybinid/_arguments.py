@@ -22,7 +22,7 @@ AnyEstimator = TypeVar("AnyEstimator")
 Range = tuple[float, float]
 
 LEAST_GAIN_FLOOR = 1e-18  # As in csrc/gradient/tuning.h.
-LEAST_RATE_LIMIT = 1e-9  # So that a rate limit of 0 is refused, and not taken for none.
+LEAST_NONZERO = 1e-9
 
 
 def _plant(p: int, q: int, delay: int, sensor: Sensor) -> Config:
@@ -172,6 +172,19 @@ class NewtonArguments(ABC):
     def _start(self, dtype: str, config: Config) -> None: ...
 
 
+def _controller_config(arguments: dict[str, Any]) -> Config:
+    low, high = _checks.interval("limits", arguments["limits"])
+    safe = min(max(0.0, low), high) if arguments["safe_input"] is None else arguments["safe_input"]
+    safe = _checks.number("safe_input", safe, low, high)
+    config = settings.checked(
+        "controller", arguments | {"low": low, "high": high, "safe_input": safe}
+    )
+    for name in ("rate_limit", "direction", "max_missed"):  # The core takes 0 for none.
+        if arguments[name] is not None and abs(config[name]) < LEAST_NONZERO:
+            raise ValueError(f"{name} is {config[name]:g}; give a value that is not 0, or None")
+    return config
+
+
 class ControllerArguments(ABC, Generic[AnyEstimator]):
     def __init__(
         self,
@@ -184,6 +197,8 @@ class ControllerArguments(ABC, Generic[AnyEstimator]):
         probe: float = 0.0,
         patience: int = 500,
         steer: bool = False,
+        direction: int | None = None,
+        max_missed: int | None = None,
     ) -> None:
         """Set up a controller, whose input is ``safe_input`` until its first step.
 
@@ -203,17 +218,43 @@ class ControllerArguments(ABC, Generic[AnyEstimator]):
         probe : float
             Lasting probing, in sigmas of the output, for an estimator that forgets.
         patience : int
-            Readings that may contradict the model before the sensor counts as stuck. A cold start
-            waits 8 times as long for the bit to change.
+            Readings that set how long the bit may stand before it counts as stuck. Make it several
+            times the plant's time constant. The manual has the deadlines that follow from it.
         steer : bool
             A DAC sets the comparator's level. Set it to `threshold` along with each input.
+        direction : {1, -1}, optional
+            The sign of the plant's gain: 1 for a heater, and -1 for a cooler. Give it if you can.
+            Otherwise it comes from the bounds, the offset or a model, or is found by trial.
+        max_missed : int, optional
+            Missed readings in a row that make a sensor fault. By default a trusted model carries
+            on without readings.
         """
-        low, high = _checks.interval("limits", limits)
-        if rate_limit is not None:
-            _checks.number("rate_limit", rate_limit, LEAST_RATE_LIMIT)
-        safe_input = min(max(0.0, low), high) if safe_input is None else safe_input
-        _checks.number("safe_input", safe_input, low, high)
-        self._start(estimator, settings.checked("controller", locals()))
+        self._start(estimator, _controller_config(locals()))
+
+    def configure(self, **changes: Any) -> None:
+        """Change settings in flight, with no bump and nothing forgotten.
+
+        It takes ``limits`` and the constructor's keywords, apart from ``steer``. New limits hold at
+        once, and take a ``safe_input`` that is not given along with them.
+        """
+        known = {"limits", *settings.TABLES["controller"]} - {"low", "high", "steer"}
+        if unknown := sorted(changes.keys() - known):
+            raise ValueError(
+                f"{unknown[0]} cannot be changed; choose from {', '.join(sorted(known))}"
+            )
+        now = self._settings()
+        arguments = {name: None if value == 0 else value for name, value in now.items()}
+        arguments |= {"limits": (now["low"], now["high"])} | changes
+        if "safe_input" not in changes:
+            low, high = _checks.interval("limits", arguments["limits"])
+            arguments["safe_input"] = min(max(now["safe_input"], low), high)
+        self._change(_controller_config(arguments))
 
     @abstractmethod
     def _start(self, estimator: AnyEstimator, config: Config) -> None: ...
+
+    @abstractmethod
+    def _settings(self) -> Config: ...
+
+    @abstractmethod
+    def _change(self, config: Config) -> None: ...

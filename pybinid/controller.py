@@ -16,6 +16,12 @@ ESTIMATORS: dict[str, type[GradientEstimator] | type[NewtonEstimator]] = {
 }
 
 
+def _rounded(config: Config, dtype: str) -> Config:
+    low, high = round_inwards(config["low"], config["high"], dtype)
+    _, rate = round_inwards(0.0, config["rate_limit"], dtype)
+    return config | {"low": float(low), "high": float(high), "rate_limit": float(rate)}
+
+
 class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
     """Holds the output at a reference, with the model that an estimator learns meanwhile.
 
@@ -30,10 +36,17 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
             raise ValueError('the estimator\'s dtype is "fixed"; control needs floating point')
         if config["steer"] and not isinstance(estimator, NewtonEstimator):
             raise ValueError("steer is True; only a NewtonEstimator can steer the threshold")
-        low, high = round_inwards(config["low"], config["high"], estimator.dtype)
-        _, rate = round_inwards(0.0, config["rate_limit"], estimator.dtype)
-        rounded = {"low": float(low), "high": float(high), "rate_limit": float(rate)}
-        self._make_core(estimator, config | rounded)
+        self._make_core(estimator, _rounded(config, estimator.dtype))
+
+    def _settings(self) -> Config:
+        return self._core.config
+
+    def _change(self, config: Config) -> None:
+        self._core.configure(_rounded(config, self._core.dtype))
+
+    def configure(self, **changes: Any) -> None:
+        with self._core.lock:
+            super().configure(**changes)
 
     def _make_core(self, estimator: NewtonEstimator | GradientEstimator, config: Config) -> None:
         self._estimator = estimator
@@ -71,7 +84,13 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
         """The loop's own flags. The estimator has its own."""
         return Health(self._core.call("health"))
 
-    def step(self, reference: float, bit: int | None, threshold: float | None = None) -> float:
+    def step(
+        self,
+        reference: float,
+        bit: int | None,
+        threshold: float | None = None,
+        applied: float | None = None,
+    ) -> float:
         """Return the next input.
 
         Parameters
@@ -82,10 +101,13 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
             The answer to the previous input: None at first, and for a missed reading.
         threshold : float, optional
             The level that the comparator really had, if it was not `threshold`.
+        applied : float, optional
+            The input that the plant really got, if it was not the previous one.
         """
         level = None if threshold is None else _checks.number("threshold", threshold)
+        got = None if applied is None else _checks.number("applied", applied)
         return self._core.step(
-            _checks.number("reference", reference), _checks.bit("bit", bit), level
+            _checks.number("reference", reference), _checks.bit("bit", bit), level, got
         )
 
     def manual(self, u: float | None = None) -> None:

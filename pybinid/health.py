@@ -19,6 +19,7 @@ class Health(enum.IntFlag):
     UNOBSERVED = 0x200
     SENSOR_FAULT = 0x400
     PROBING = 0x800
+    DISTURBED = 0x1000
     INTERRUPTED = 0x8000  # Only firmware can see this one.
 
     def _raised(self) -> list["Health"]:
@@ -73,5 +74,9 @@ _ADVICE = {
         " the sensor and the actuator, then go back to automatic"
     ),
     Health.PROBING: "probing: the controller is disturbing the plant in order to learn it",
+    Health.DISTURBED: (
+        "disturbed: the bit contradicted the model, so the controller acts as a thermostat until it"
+        " has found the plant's state again"
+    ),
     Health.INTERRUPTED: "interrupted: steps kept changing the flags; read them again",
 }

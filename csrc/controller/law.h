@@ -1,4 +1,4 @@
-/* The control law, and the limits on the input.
+/* The control law.
  *
  * The law draws every pole of the model in by the factor 1 - shrink. With x = u / A(z),
  *     u = u_steady + sum_i a_i ((1 - shrink)^i - 1) (x[k - i] - x_steady).
@@ -10,16 +10,18 @@
 
 #include "workspace.h"
 
-/* The steady input that gives `output`, as far as the limits allow. */
-INLINE real steady_input(const controller *c, const plant_view *view, real output,
-                         bool *reachable) {
-    const real wanted = output - view->offset - c->load;
+/* Whether a steady input within the limits gives this output, with no load. */
+INLINE bool reachable(const controller *c, const plant_view *view, real output) {
     const real low = view->gain * c->config.low, high = view->gain * c->config.high;
-    *reachable = wanted >= smaller(low, high) && wanted <= larger(low, high);
-    if (absolute(view->gain) < NEGLIGIBLE) {
-        return c->config.safe_input;
-    }
-    return clamp(wanted / view->gain, c->config.low, c->config.high);
+    return output - view->offset >= smaller(low, high) &&
+           output - view->offset <= larger(low, high);
+}
+
+/* That input, as far as the limits allow. */
+INLINE real steady_input(const controller *c, const plant_view *view, real output) {
+    return absolute(view->gain) < NEGLIGIBLE
+               ? c->config.safe_input
+               : clamp((output - view->offset) / view->gain, c->config.low, c->config.high);
 }
 
 /* `growth` gets the factor that brings the shrink towards the speed that was asked for. */
@@ -38,24 +40,24 @@ INLINE real control_law(const controller *c, const real *a, real steady, real *g
     return steady + feedback;
 }
 
-/* Rounding may take from + step past the rate limit. The next number towards `from` is within. */
-INLINE real move_by(real from, real step) {
-    const real to = from + step;
-    if (absolute(to - from) < absolute(step) || to == 0) {
-        return to;
+/* An actuator that rounds the input, or turns it into pulses, leaves an offset that the law's
+ * feedback only shrinks. While it gives other inputs than u, a trim integrates that away. */
+INLINE void follow_actuator(controller *c, const plant_view *view, real level, real response) {
+    real trim = c->trim - TRIM_FADING * c->trim / response;
+    if (c->applied != c->u && absolute(view->gain) >= NEGLIGIBLE) {
+        trim = c->trim + TRIM_GAIN * (level - view->prediction) / (view->gain * response);
     }
-    return real_of((to > 0) == (step > 0) ? word_of(to) - 1u : word_of(to) + 1u);
+    c->trim = zero_below(clamp(trim, -half_range(c), half_range(c)), NEGLIGIBLE);
 }
 
 INLINE void apply(controller *c, const real *a, real wanted, real growth) {
-    const real rate = c->config.rate_limit;
-    real u = clamp(wanted, c->config.low, c->config.high), x;
-    if (rate > 0 && absolute(u - c->u) >= rate) {
-        u = move_by(c->u, u > c->u ? rate : -rate);
+    const real u = guard_limit(&c->guard, wanted, c->u);
+    real x = u;
+    if (u != clamp(wanted, c->config.low, c->config.high)) {
         growth = SHRINK_AT_RATE_LIMIT;
     }
     c->pole_shrink = clamp(c->pole_shrink * growth, LEAST_SHRINK, most_shrink(c));
-    c->u = x = clamp(u, c->config.low, c->config.high);
+    c->u = c->applied = u;
     BINID_ASSERT(within(c->u, c->config.low, c->config.high));
     for (size_t i = ORDER_P(c); i-- > 0u;) {
         x += a[i] * (c->history[i + 1u] = c->history[i]);

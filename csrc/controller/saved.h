@@ -1,7 +1,14 @@
 /* The controller's saved state, which holds its estimator's. */
-#include "workspace.h"
+#include "../guard/saved.h"
+#include "load.h"
+#include "search.h"
 
 #define MOST_DWELL UINT32_C(10000000) /* The most patience, which bounds a dwell. */
+#define MOST_SLOPE R(1e15)            /* Far beyond what the variances' own limits allow. */
+#define MOST_SAVED_VARIANCE R(1e10)   /* Likewise, beyond what a last widening can reach. */
+#define EVERY_FLAG                                                                                 \
+    (BINID_POOR_FIT | BINID_UNREACHABLE | BINID_UNOBSERVED | BINID_SENSOR_FAULT | BINID_PROBING |  \
+     BINID_DISTURBED)
 
 void NAME(controller_read_)(binid_codec_ *codec, NAME(controller_config) * config) {
     controller_settings_read(codec, config);
@@ -9,41 +16,34 @@ void NAME(controller_read_)(binid_codec_ *codec, NAME(controller_config) * confi
     binid_codec_require_(codec, codec->kind == KIND_GRADIENT || codec->kind == KIND_NEWTON);
 }
 
-static void controller_walk(binid_codec_ *codec, void *object) {
-    controller *const c = (controller *)object;
-    const NAME(controller_config) *const config = &c->config;
-    uint32_t run;
-
-    controller_settings_same(codec, config);
-    binid_codec_same_(codec, c->learner->kind, 1u);
-    if (c->learner->kind == KIND_NEWTON) {
-        NAME(newton_walk_)(codec, c->estimator);
-    } else {
-        NAME(gradient_walk_)(codec, c->estimator);
-    }
-
+/* The counts that both versions of the format start with. */
+static void walk_counts(binid_codec_ *codec, controller *c, uint32_t *far_run) {
     binid_codec_u32_(codec, &c->random, UINT32_MAX);
     binid_codec_u32_(codec, &c->age, c->maturity);
     binid_codec_u32_(codec, &c->turns, TRIALS * turns_needed(c));
     binid_codec_u32_(codec, &c->flips, 2u);
     binid_codec_u32_(codec, &c->dwell, MOST_DWELL);
-    run = binid_codec_u32_(codec, &c->far_run, MOST_DWELL);
-    binid_codec_u32_(codec, &c->stuck_readings, SEARCH_PATIENCE * config->patience);
+    *far_run = binid_codec_u32_(codec, &c->far_run, MOST_DWELL);
+}
+
+static void walk_times(binid_codec_ *codec, controller *c, uint32_t far_run) {
     binid_codec_require_(codec, binid_codec_u32_(codec, &c->timeout, LONGEST_TIMEOUT) > 0u);
-    binid_codec_require_(codec, binid_codec_u32_(codec, &c->since_turn, LONGEST_TIMEOUT) >= run);
-    binid_codec_u32_(codec, &c->missed_in_a_row, BLIND_MISSES);
-    binid_codec_require_(codec, (binid_codec_u16_(codec, &c->flags, 0xF00u) & 0xFFu) == 0u);
-    binid_codec_flag_(codec, &c->blocked_by_load);
+    binid_codec_require_(codec,
+                         binid_codec_u32_(codec, &c->since_turn, LONGEST_TIMEOUT) >= far_run);
+}
+
+/* And the flags and the reals that they share. */
+static void walk_modes(binid_codec_ *codec, controller *c) {
     binid_codec_flag_(codec, &c->searching);
     binid_codec_flag_(codec, &c->started);
     binid_codec_flag_(codec, &c->manual);
     binid_codec_flag_(codec, &c->handing_over);
     binid_codec_flag_(codec, &c->rising);
     binid_codec_flag_(codec, &c->reversed);
-    binid_codec_flag_(codec, &c->last_below);
-    binid_codec_flag_(codec, &c->suspect_below);
+}
 
-    walk_real(codec, &c->u, config->low, config->high);
+static void walk_levels(binid_codec_ *codec, controller *c) {
+    walk_real(codec, &c->u, c->config.low, c->config.high);
     walk_reals(codec, &c->threshold, 1u, MAX_SIGNAL);
     walk_reals(codec, &c->manual_input, 1u, MAX_SIGNAL);
     walk_reals(codec, &c->bump, 1u, 2 * MAX_SIGNAL);
@@ -53,11 +53,94 @@ static void controller_walk(binid_codec_ *codec, void *object) {
     walk_reals(codec, &c->probe, 1u, 1);
     walk_real(codec, &c->pole_shrink, LEAST_SHRINK, most_shrink(c));
     walk_reals(codec, &c->load, 1u, MAX_SIGNAL);
-    walk_real(codec, &c->load_variance, 0, MOST_LOAD_VARIANCE);
+    walk_real(codec, &c->load_variance, 0, MOST_SAVED_VARIANCE);
     walk_reals(codec, &c->lean, 1u, MOST_LEAN);
     walk_real(codec, &c->lean_variance, 0, MOST_LEAN);
     walk_reals(codec, &c->trusted_load, 1u, MAX_SIGNAL);
-    walk_real(codec, &c->contradiction, 0, larger((real)config->patience, RECOVERY));
+}
+
+static void walk_version_2(binid_codec_ *codec, controller *c) {
+    uint32_t far_run;
+    walk_counts(codec, c, &far_run);
+    walk_times(codec, c, far_run);
+    binid_codec_u32_(codec, &c->warm_up, MOST_COUNT);
+    binid_codec_require_(codec,
+                         (binid_codec_u16_(codec, &c->flags, EVERY_FLAG) & ~EVERY_FLAG) == 0u);
+    walk_modes(codec, c);
+    binid_codec_flag_(codec, &c->resting);
+    binid_codec_flag_(codec, &c->sign_found);
+    walk_levels(codec, c);
+    walk_reals(codec, &c->steady_load, 1u, MAX_SIGNAL);
+    walk_reals(codec, &c->steady_slope, 1u, MOST_SLOPE);
+    walk_real(codec, &c->steady_variance, 0, MOST_SAVED_VARIANCE);
+    walk_reals(codec, &c->applied, 1u, MAX_SIGNAL);
+    walk_reals(codec, &c->trim, 1u, half_range(c));
+    walk_real(codec, &c->unrest, 0, 1);
+    walk_guard(codec, &c->guard);
+}
+
+/* Version 1 had no guard, and one load. It is only ever read. */
+static void read_version_1(binid_codec_ *codec, controller *c) {
+    guard *const g = &c->guard;
+    uint32_t far_run, stuck = 0u;
+    bool unused = false;
+    real contradiction = 0;
+    if (codec->loading) {
+        guard_start(g, false);
+    }
+    walk_counts(codec, c, &far_run);
+    binid_codec_u32_(codec, &stuck, MOST_PATIENCE * c->config.patience);
+    walk_times(codec, c, far_run);
+    binid_codec_u32_(codec, &g->missed, BLIND_MISSES);
+    binid_codec_require_(codec, (binid_codec_u16_(codec, &c->flags, 0xF00u) & 0xFFu) == 0u);
+    binid_codec_flag_(codec, &unused);
+    walk_modes(codec, c);
+    binid_codec_flag_(codec, &g->below);
+    binid_codec_flag_(codec, &g->suspect_below);
+    walk_levels(codec, c);
+    walk_real(codec, &contradiction, 0, (real)MOST_DWELL);
+    if (!codec->loading) {
+        return;
+    }
+    g->run = c->started && (c->monitor->count != 0u || c->monitor->count_high != 0u);
+    g->waiting = g->run == 0u && (c->searching || guard_one_sided(g));
+    g->tested = c->searching ? stuck : (uint32_t)contradiction;
+    if ((c->flags & BINID_SENSOR_FAULT) != 0u) {
+        guard_raise(g, STUCK);
+    }
+    c->warm_up = 0u;
+    c->applied = c->u;
+    c->steady_load = c->load;
+    c->steady_slope = 1;
+    c->steady_variance = c->trim = c->unrest = 0;
+    c->sign_found = false;
+    if (!c->searching) {
+        take_sign_of_model(c);
+    } else if (guard_one_sided(g)) { /* A relay that has cycled knows the direction. */
+        c->sign_found = c->turns > 1u;
+        c->turns = c->sign_found ? c->turns : 0u;
+    }
+    if (guard_one_sided(g)) { /* Its centre may be far off, so it starts again as a thermostat. */
+        c->amplitude = MOST_AMPLITUDE;
+        c->centre = first_centre(c);
+    }
+    orient_relay(c);
+}
+
+static void controller_walk(binid_codec_ *codec, void *object) {
+    controller *const c = (controller *)object;
+    controller_settings_same(codec, &c->config);
+    binid_codec_same_(codec, c->learner->kind, 1u);
+    if (c->learner->kind == KIND_NEWTON) {
+        NAME(newton_walk_)(codec, c->estimator);
+    } else {
+        NAME(gradient_walk_)(codec, c->estimator);
+    }
+    if (codec_has(codec, 2u)) {
+        walk_version_2(codec, c);
+    } else {
+        read_version_1(codec, c);
+    }
     walk_reals(codec, &c->last_side, 1u, R(0.5));
     walk_reals(codec, c->history, ORDER_P(c), MOST_STATE);
 }

@@ -1,75 +1,147 @@
-/* The cold start. A model that knows nothing cannot find the threshold, and bits far from it teach
- * nothing, so a relay with dither cycles the output around it first.
+/* The relay. A model that knows nothing cannot find the threshold, and bits far from it teach
+ * nothing, so at a cold start a relay cycles the output around it. It also takes over whenever a
+ * young model is contradicted.
  *
  * The relay turns once the bit has stood on the far side for `dwell` readings. That takes the
- * output a sigma or two past the threshold, however slow the plant. Its sign, gain and speed are
- * unknown, so if the far side is not reached in `timeout` samples, the relay is reversed and given
- * twice the time and a wider swing. Once it cycles, its centre drifts to the operating point, and
- * its swing shrinks until the noise shows in the bit.
+ * output a sigma or two past the threshold, however slow the plant. Its centre follows the mean
+ * input, and its amplitude shrinks until the noise shows in the bit. If the far side is not reached
+ * in `timeout` samples, it gets twice the time and a wider swing.
+ *
+ * If the input drives only one way, the relay begins as a thermostat, and stays "coarse" while its
+ * amplitude is large: it goes to rest at the first reading past the threshold. If nothing tells it
+ * the direction, it first rests, since the other side is the one that driving leads to. An input
+ * that drives both ways has no safe side, so there it starts gently and reverses at each timeout.
  */
 #ifndef BINID_CONTROLLER_SEARCH_H
 #define BINID_CONTROLLER_SEARCH_H
 
 #include "../shared/random.h"
-#include "watch.h"
+#include "workspace.h"
 
-INLINE real half_range(const controller *c) {
-    return R(0.5) * (c->config.high - c->config.low);
+INLINE uint32_t turns_needed(const controller *c) {
+    return TURNS_PER_PARAMETER * (uint32_t)ORDER_N(c) + TURNS_BASE;
+}
+
+/* From an input to half ranges about the middle, and back. */
+INLINE real relay_units(const controller *c, real u) {
+    return clamp((u - c->config.low) / half_range(c) - 1, -1, 1);
+}
+
+INLINE real input_units(const controller *c, real x) {
+    return c->config.low + half_range(c) * (1 + x);
+}
+
+INLINE bool has_safe_side(const controller *c) {
+    return guard_one_sided(&c->guard) && known_direction(c) != 0;
+}
+
+INLINE bool is_coarse(const controller *c) {
+    return has_safe_side(c) && c->amplitude > FIRST_AMPLITUDE;
+}
+
+INLINE real first_centre(const controller *c) {
+    return guard_one_sided(&c->guard) ? relay_units(c, c->guard.rest) : 0;
+}
+
+/* A model that needs no search tells the direction. */
+COLD HELPER void take_sign_of_model(controller *c) {
+    plant_view view;
+    c->learner->view(c->estimator, &view);
+    c->reversed = view.gain < 0;
+    c->sign_found = guard_one_sided(&c->guard) && view.gain != 0;
+}
+
+/* Take what is now known of the direction. Until it has turned once, the relay starts afresh. */
+COLD HELPER void orient_relay(controller *c) {
+    c->reversed = c->told_direction != 0 ? c->told_direction < 0 : c->reversed;
+    c->resting = false;
+    if (c->turns == 0u) {
+        c->resting = c->searching && guard_one_sided(&c->guard) && known_direction(c) == 0;
+        c->amplitude = has_safe_side(c) ? MOST_AMPLITUDE : FIRST_AMPLITUDE;
+        c->centre = first_centre(c);
+        c->warm_up = c->far_run = c->since_turn = 0u;
+    }
+}
+
+/* Rest until the bit has stood. If it chatters instead, the threshold is at rest and tells nothing.
+ */
+INLINE void watch_rest(controller *c) {
+    const uint32_t wait = c->config.patience < LONGEST_REST ? c->config.patience : LONGEST_REST;
+    if (c->guard.tested >= wait) {
+        c->sign_found = true;
+        c->reversed = c->guard.suspect_below != (c->guard.rest == c->config.low);
+        c->guard.tested = 0u;
+        orient_relay(c);
+    } else if (!c->manual && ++c->since_turn >= REST_TRIES * wait) {
+        c->resting = false;
+        c->since_turn = 0u;
+    }
 }
 
 /* A relay holds the plant where its phase is reversed, so a cold estimator may take a slow plant
  * for a fast one of the other sign. The relay knows better: give it a first-order plant to start
- * from. */
+ * from. From rest, a full drive takes -ln(1 - duty) time constants to reach the threshold. */
 INLINE void give_hint(controller *c, const plant_view *view) {
-    const real u = c->config.low + half_range(c) * (1 + c->centre);
-    const real gain = HINT_SWING * view->sigma / (half_range(c) * c->amplitude);
-    c->learner->hint(c->estimator, 1 - 1 / (HINT_LAG * c->crossing_time),
-                     c->reversed ? -gain : gain, u, c->threshold);
+    const real duty = R(0.5) * absolute(c->centre - relay_units(c, c->guard.rest));
+    const real least = HINT_LAG * c->crossing_time;
+    const real lag = larger(least, (real)c->warm_up / larger(surprise_of(1 - duty), LEAST_DUTY));
+    const real gain = HINT_SWING * view->sigma / (half_range(c) * c->amplitude) * (lag / least);
+    c->learner->hint(c->estimator, 1 - 1 / lag, c->reversed ? -gain : gain,
+                     input_units(c, c->centre), c->threshold);
+}
+
+/* A model that disagrees with the relay, or with the bits, gets another trial. */
+INLINE void judge_model(controller *c, const plant_view *view) {
+    const bool agrees = c->manual || (view->gain < 0) == c->reversed;
+    const bool on_trial = c->turns % turns_needed(c) == 0u;
+    if (on_trial && agrees && c->learner->fits(c->estimator)) {
+        c->learner->settle(c->estimator);
+        c->searching = false;
+    } else if (c->turns == TRIALS * turns_needed(c)) {
+        c->searching = false;
+    } else if (!c->manual &&
+               (c->turns == HINT_TURN ? c->crossing_time > HINT_CROSSING || has_safe_side(c)
+                                      : on_trial)) {
+        c->warm_up = on_trial ? 0u : c->warm_up; /* It may have been what misled the model. */
+        give_hint(c, view);
+    }
 }
 
 INLINE void turn(controller *c, const plant_view *view) {
+    const bool coarse = is_coarse(c);
     const real odds = random_uniform(&c->random);
-    c->turns += c->turns < TRIALS * turns_needed(c);
+    const real spread = larger(DWELL_SPREAD, DWELL_CROSSINGS * c->crossing_time) *
+                        (1 - DWELL_FALSE_BIT_CUT * c->sensor->false_rate);
+    const real shrink = coarse ? COARSE_SHRINK : c->flips <= 1u ? AMPLITUDE_SHRINK : 1;
     c->rising = !c->rising;
-    c->amplitude = clamp(c->amplitude * (c->flips <= 1u ? AMPLITUDE_SHRINK : 1), LEAST_AMPLITUDE,
-                         MOST_AMPLITUDE);
+    c->amplitude = larger(c->amplitude * shrink, LEAST_AMPLITUDE);
     /* Uneven dwells spread the excitation over frequencies. */
-    c->dwell = (uint32_t)smaller(
-        LEAST_DWELL + odds * odds * larger(DWELL_SPREAD, DWELL_CROSSINGS * c->crossing_time) *
-                          (1 - DWELL_FALSE_BIT_CUT * c->sensor->false_rate),
-        (real)c->config.patience);
+    c->dwell = (uint32_t)smaller(LEAST_DWELL + odds * odds * spread, (real)c->config.patience);
     if ((real)c->timeout < TIMEOUT_CROSSINGS * c->crossing_time &&
         c->timeout <= LONGEST_TIMEOUT / 2u) {
         c->timeout *= 2u;
     }
     c->far_run = c->since_turn = c->flips = 0u;
-
-    /* A model that disagrees with the relay, or with the bits, gets another trial. */
-    if (c->turns % turns_needed(c) == 0u) {
-        const bool agrees = c->manual || (view->gain < 0) == c->reversed;
-        c->searching =
-            c->turns < TRIALS * turns_needed(c) &&
-            !(agrees && (c->learner->settle == NULL || c->learner->settle(c->estimator)));
-    }
-    if (c->searching && !c->manual && c->learner->hint != NULL &&
-        (c->turns == HINT_TURN ? c->crossing_time > HINT_CROSSING
-                               : c->turns % turns_needed(c) == 0u)) {
-        give_hint(c, view);
+    if (c->searching && (!coarse || c->turns == 0u)) {
+        c->turns += c->turns < TRIALS * turns_needed(c);
+        judge_model(c, view);
     }
 }
 
-/* `heard` is false for a missed reading. */
-INLINE void watch_search(controller *c, const plant_view *view, bool heard, bool below) {
-    const bool flipped = heard && below != c->last_below;
-    bool late;
-    if (!heard || below == c->suspect_below) {
-        c->stuck_readings += c->stuck_readings < SEARCH_PATIENCE * c->config.patience;
-    } else if (c->stuck_readings > STUCK_RELIEF) {
-        c->stuck_readings -= STUCK_RELIEF;
-    } else {
-        c->stuck_readings = 0u;
-        c->suspect_below = below;
+/* The far side was not reached, and the bit has stood still. */
+INLINE void push_harder(controller *c) {
+    c->far_run = c->since_turn = 0u;
+    c->timeout *= c->timeout <= LONGEST_TIMEOUT / 2u ? 2u : 1u;
+    c->amplitude = clamp(TIMEOUT_BOOST * c->amplitude, FIRST_AMPLITUDE, MOST_AMPLITUDE);
+    if (known_direction(c) == 0 && c->searching) {
+        c->reversed = !c->reversed;
+        c->centre = first_centre(c);
     }
+}
+
+/* After the guard has heard a reading. `flipped` is whether it differs from the one before. */
+INLINE void watch_relay(controller *c, const plant_view *view, bool flipped) {
+    bool late;
     c->since_turn += c->since_turn < LONGEST_TIMEOUT;
     if (flipped && c->flips == 0u) {
         const real most = CROSSING_FACTOR * c->crossing_time + CROSSING_SLACK;
@@ -77,34 +149,54 @@ INLINE void watch_search(controller *c, const plant_view *view, bool heard, bool
             CROSSING_SMOOTHING * (smaller((real)c->since_turn, most) - c->crossing_time);
     }
     c->flips += flipped && c->flips < 2u;
-    if (heard) {
-        c->far_run = below == c->rising ? 0u : c->far_run + 1u;
+    if (c->searching && c->turns == 0u && c->flips == 0u && is_coarse(c)) {
+        c->rising = c->guard.below; /* A thermostat starts on either side. */
     }
+    c->far_run = c->guard.below == c->rising ? 0u : c->far_run + 1u;
     BINID_ASSERT(c->far_run <= c->since_turn);
     late = c->since_turn - c->far_run >= c->timeout;
-    if (c->far_run >= c->dwell) {
+    if (c->far_run >= (is_coarse(c) ? 1u : c->dwell)) {
         turn(c, view);
-    } else if (late && c->stuck_readings < c->timeout / CHATTER_DIVISOR) {
+    } else if (late && c->guard.tested < c->timeout / CHATTER_DIVISOR) {
         c->amplitude = smaller(AMPLITUDE_BOOST * c->amplitude, larger(c->amplitude, 1));
         turn(c, view);
     } else if (late && !c->manual) {
-        c->far_run = c->since_turn = 0u;
-        c->timeout *= c->timeout <= LONGEST_TIMEOUT / 2u ? 2u : 1u;
-        c->reversed = !c->reversed;
-        c->amplitude = clamp(REVERSAL_BOOST * c->amplitude, FIRST_AMPLITUDE, MOST_AMPLITUDE);
-        c->centre = 0;
-    }
-    if (c->stuck_readings >= SEARCH_PATIENCE * c->config.patience && !c->manual) {
-        raise_fault(c);
+        push_harder(c);
     }
 }
 
-INLINE real search_input(controller *c) {
+/* With a safe side, the relay's levels are often cut short, so its centre follows what the plant
+ * really got. It does so in every mode, to be ready to take over, but not during the warm-up. */
+INLINE void follow_centre(controller *c) {
+    if (has_safe_side(c) && (c->turns > 0u || !c->searching)) {
+        c->centre += (relay_units(c, c->applied) - c->centre) / (real)c->timeout;
+        c->centre = zero_below(c->centre, NEGLIGIBLE);
+    } else if (has_safe_side(c) && !c->manual && c->applied != c->guard.rest) {
+        c->warm_up = count_up(c->warm_up);
+    }
+}
+
+INLINE real relay_input(controller *c) {
     const real push = (c->rising != c->reversed ? R(0.5) : -R(0.5)) * c->amplitude;
-    c->centre = clamp(c->centre + push / (real)c->timeout, -1, 1);
-    return c->config.low +
-           half_range(c) * (1 + c->centre + push +
-                            smaller(c->amplitude, MOST_DITHER) * random_uniform(&c->random));
+    const real dither = smaller(c->amplitude, MOST_DITHER) * random_uniform(&c->random);
+    if (c->resting || c->guard.missed >= DARK_MISSES) {
+        return c->guard.rest;
+    }
+    if (is_coarse(c)) {
+        const bool drives = (push > 0) == (c->guard.rest == c->config.low);
+        return drives ? input_units(c, c->centre + 2 * push) : c->guard.rest;
+    }
+    if (!has_safe_side(c)) {
+        c->centre = clamp(c->centre + push / (real)c->timeout, -1, 1);
+    }
+    return input_units(c, c->centre + push + dither);
+}
+
+/* Samples for which the bit may stand still under the relay. */
+INLINE uint32_t relay_deadline(const controller *c) {
+    const bool first = c->searching && (c->turns == 0u || !has_safe_side(c)) && !c->sign_found;
+    return deadline(c, first ? MOST_PATIENCE : RELAY_PATIENCE,
+                    DEADLINE_CROSSINGS * c->crossing_time);
 }
 
 #endif

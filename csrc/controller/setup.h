@@ -1,13 +1,21 @@
-/* The controller's set-up. */
+/* The controller's set-up, and changes to its settings in flight. */
 #include "law.h"
+#include "load.h"
+#include "search.h"
 
-/* Take the plant to be steady at the estimator's prediction. */
-COLD static void assume_steady(controller *c) {
-    plant_view view;
-    bool reachable;
-    c->learner->view(c->estimator, &view);
-    fill(c->history, ORDER_P(c),
-         steady_input(c, &view, view.prediction, &reachable) / open_loop(view.a, ORDER_P(c)));
+COLD static bool config_valid(const NAME(controller_config) * config) {
+    return controller_settings_valid(config) && config->high > config->low;
+}
+
+COLD static void keep_config(controller *c, const NAME(controller_config) * config) {
+    NAME(controller_config) *const kept = &c->config;
+    controller_settings_keep(kept, config);
+    kept->safe_input = clamp(kept->safe_input, kept->low, kept->high);
+    guard_set_terms(&c->guard, kept->low, kept->high, kept->rate_limit, kept->safe_input,
+                    kept->max_missed);
+    c->told_direction = kept->direction != 0
+                            ? kept->direction
+                            : (int8_t)c->learner->direction(c->estimator, kept->low, kept->high);
 }
 
 COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_config) * config,
@@ -15,10 +23,11 @@ COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_co
                                          const binid_orders_ *orders, binid_monitor_ *monitor,
                                          const NAME(sensor) * sensor, real experience,
                                          real *workspace, size_t workspace_length) {
+    plant_view view;
     if (workspace == NULL || workspace_length < BINID_CONTROLLER_WORKSPACE(orders->p)) {
         return BINID_NO_ROOM;
     }
-    if (!controller_settings_valid(config) || config->high <= config->low) {
+    if (!config_valid(config)) {
         return BINID_BAD_SETTING;
     }
     c->learner = learner;
@@ -27,29 +36,68 @@ COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_co
     c->sensor = sensor;
     c->history = workspace;
     orders_set(&c->orders, orders->p, orders->q, orders->delay);
-    controller_settings_keep(&c->config, config);
-    c->config.safe_input = clamp(config->safe_input, config->low, config->high);
+    keep_config(c, config);
 
     c->maturity = MATURITY_BASE + MATURITY_PER_PARAMETER * (uint32_t)ORDER_N(c);
     c->age = (uint32_t)smaller(experience, (real)c->maturity);
     c->searching = c->age < c->maturity / SEARCH_DIVISOR;
     c->age = c->searching ? 0u : c->age;
-    c->dwell = FIRST_DWELL;
-    c->random = c->turns = c->flips = c->far_run = c->stuck_readings = c->since_turn =
-        c->missed_in_a_row = 0u;
-    c->timeout = FIRST_TIMEOUT;
+    guard_start(&c->guard, !c->searching);
+    c->random = 0u;
     c->flags = 0u;
-    c->blocked_by_load = c->started = c->manual = c->handing_over = c->reversed = c->suspect_below =
-        false;
-    c->last_below = c->rising = true;
-    c->u = c->manual_input = c->config.safe_input;
+    c->started = c->manual = c->handing_over = false;
+    c->u = c->applied = c->manual_input = c->config.safe_input;
     c->threshold = c->sensor->threshold;
-    c->amplitude = FIRST_AMPLITUDE;
     c->pole_shrink = FIRST_SHRINK * most_shrink(c);
+    c->unrest = c->trim = c->bump = c->probe = c->last_side = 0;
+    c->trusted_load = c->lean_variance = 0;
+    drop_load(c);
+
+    c->warm_up = c->turns = c->flips = c->far_run = c->since_turn = 0u;
+    c->dwell = FIRST_DWELL;
+    c->timeout = FIRST_TIMEOUT;
+    c->rising = true;
+    c->reversed = c->sign_found = false;
+    c->amplitude = FIRST_AMPLITUDE;
+    c->centre = 0;
     c->crossing_time = 1;
-    c->centre = c->bump = c->probe = c->last_side = 0;
-    c->load = c->load_variance = c->lean = c->lean_variance = c->trusted_load = c->contradiction =
-        0;
-    assume_steady(c);
+    if (!c->searching) {
+        take_sign_of_model(c);
+    }
+    orient_relay(c);
+
+    /* Take the plant to be steady at the estimator's prediction. */
+    learner->view(estimator, &view);
+    c->history[ORDER_P(c)] = 0;
+    fill(c->history, ORDER_P(c),
+         steady_input(c, &view, view.prediction) / open_loop(view.a, ORDER_P(c)));
+    return BINID_OK;
+}
+
+COLD binid_status NAME(controller_configure)(controller *c,
+                                             const NAME(controller_config) * config) {
+    real centre, amplitude;
+    int direction;
+    if (c->learner == NULL) {
+        return BINID_NOT_READY;
+    }
+    if (!config_valid(config) || config->steer != c->config.steer) {
+        return BINID_BAD_SETTING;
+    }
+    monitor_touch(c->monitor);
+    centre = input_units(c, c->centre);
+    amplitude = c->amplitude * half_range(c);
+    direction = c->told_direction;
+    keep_config(c, config);
+    c->centre = relay_units(c, centre);
+    c->amplitude = clamp(amplitude / half_range(c), LEAST_AMPLITUDE, MOST_AMPLITUDE);
+    if (c->told_direction != direction || c->resting) {
+        orient_relay(c);
+    }
+    c->pole_shrink = smaller(c->pole_shrink, most_shrink(c));
+    c->trim = clamp(c->trim, -half_range(c), half_range(c));
+    /* The plant has had the old input, but the next one starts from within the new limits. */
+    c->u = c->started ? clamp(c->u, c->config.low, c->config.high) : c->config.safe_input;
+    c->applied = c->started ? c->applied : c->u;
     return BINID_OK;
 }

@@ -1,45 +1,11 @@
 /* One tick of the controller, and its modes. */
 #include "law.h"
-#include "search.h"
+#include "watch.h"
 
-INLINE void take_reading(controller *c, int bit, real threshold, plant_view *view) {
-    const bool below = (bit != 0) != c->sensor->above;
-    const bool believed = !faulty(c) && !(model_trusted(c) && c->contradiction > SUSPICION);
-    const real level = clamp(threshold - c->load, -MAX_SIGNAL, MAX_SIGNAL);
-    real margin;
-
-    c->learner->feed(c->estimator, c->u, believed ? bit : -1, level);
-    c->learner->view(c->estimator, view);
-    margin = threshold + c->last_side * c->sensor->hysteresis - view->prediction;
-    c->last_side = bit < 0 ? 0 : below ? R(0.5) : -R(0.5);
-    c->missed_in_a_row = bit >= 0 ? 0u : c->missed_in_a_row + (c->missed_in_a_row < BLIND_MISSES);
-    if (bit < 0) {
-        if (c->searching && !faulty(c)) { /* The relay must not push for ever in the dark. */
-            watch_search(c, view, false, below);
-        } else if (!faulty(c) && (c->blocked_by_load || c->contradiction > SUSPICION)) {
-            contradict(c, 1); /* Silence does not lift a suspicion. */
-        }
-        return;
-    }
-    if (faulty(c)) {
-        watch_recovery(c, below);
-    } else if (c->searching) {
-        watch_search(c, view, true, below);
-    } else {
-        if (model_trusted(c)) {
-            track_load(c, (margin - c->load) / view->sigma, view->sigma, below);
-        }
-        watch_sensor(c, (margin - c->trusted_load) / view->sigma, below);
-        c->age += c->age < c->maturity && !c->manual && c->contradiction <= SUSPICION;
-    }
-    c->last_below = below;
-}
-
-/* The reference, or while the model is young the threshold, plus the probe. */
-INLINE real choose_target(controller *c, real reference, real sigma) {
-    const real youth = 1 - (real)c->age / (real)c->maturity;
-    const real fading = TRUST_DIVISOR * YOUNG_PROBE * youth; /* YOUNG_PROBE once it is trusted. */
-    const real size = larger(smaller(fading, YOUNG_PROBE), c->config.probe);
+/* The aim plus the probe. A young model's probe leans to the safe side, if there is one. */
+INLINE real choose_target(controller *c, const scene *s) {
+    const real young = smaller(youth(c), YOUNG_PROBE);
+    real size = larger(young, c->config.probe);
     if (size > 0) {
         c->flags |= BINID_PROBING;
         /* Hold it for about as long as the loop takes. */
@@ -47,50 +13,66 @@ INLINE real choose_target(controller *c, real reference, real sigma) {
             c->probe = random_uniform(&c->random);
         }
     }
-    if (!c->config.steer) {
-        reference += (c->sensor->threshold - reference) * clamp(fading - YOUNG_PROBE, 0, 1);
+    if (guard_one_sided(&c->guard)) {
+        const bool to_rest = (c->probe * s->view.gain < 0) == (c->guard.rest == c->config.low);
+        size = larger(young * (to_rest ? SAFE_PROBE : RISKY_PROBE), c->config.probe);
     }
-    return reference + size * sigma * c->probe;
+    return s->aim + size * s->view.sigma * c->probe;
 }
 
-INLINE real decide(controller *c, const plant_view *view, real reference, real *growth) {
-    bool reachable;
-    real u;
-    c->flags &= BINID_SENSOR_FAULT;
-    steady_input(c, view, reference, &reachable);
-    c->blocked_by_load = false;
-    if (!reachable && !c->searching) {
-        c->flags |= BINID_UNREACHABLE;
-        steady_input(c, view, reference + c->load,
-                     &c->blocked_by_load); /* Reachable but for the load. */
-        c->blocked_by_load = c->blocked_by_load && !c->manual;
+INLINE real model_input(controller *c, const scene *s, real *growth) {
+    /* The law's feedback acts on the present load, and its steady input on the steady one. */
+    const real load = c->load + (c->steady_load - c->load) / (1 + KICK_PER_SPEED * c->config.speed);
+    real least, most, level, u;
+    allowed_loads(c, &s->view, s->sight, &least, &most);
+    level = choose_target(c, s) - clamp(load, least, most);
+    u = control_law(c, s->view.a, steady_input(c, &s->view, level), growth) + c->trim;
+    if (within(u, c->config.low, c->config.high)) {
+        follow_actuator(c, &s->view, level, response_time(c, s->view.a));
+        return u;
     }
-    if (c->manual || faulty(c)) {
+    *growth = SHRINK_AT_LIMIT;
+    return bounded(u, MOST_INPUT) ? clamp(u, c->config.low, c->config.high) : c->config.safe_input;
+}
+
+INLINE real decide(controller *c, const scene *s, real *growth) {
+    const bool relay = on_relay(c, &s->view);
+    const int direction =
+        known_direction(c) != 0 || c->searching ? known_direction(c) : model_direction(&s->view);
+    real u;
+    c->flags |= relay && !c->manual && c->guard.fault == NO_FAULT ? BINID_PROBING : 0u;
+    if (c->manual || guard_holds(&c->guard)) {
         return c->manual ? c->manual_input : c->config.safe_input;
     }
-    if (c->searching) {
-        c->flags |= BINID_PROBING;
-        u = search_input(c);
-    } else {
-        u = steady_input(c, view, choose_target(c, reference, view->sigma), &reachable);
-        u = control_law(c, view->a, u, growth);
-    }
-    if (!within(u, c->config.low, c->config.high)) {
-        u = bounded(u, MOST_INPUT) ? clamp(u, c->config.low, c->config.high) : c->config.safe_input;
-        *growth = c->searching ? 1 : SHRINK_AT_LIMIT;
-    }
+    u = relay ? clamp(relay_input(c), c->config.low, c->config.high) : model_input(c, s, growth);
     if (c->handing_over) {
         c->handing_over = false;
         c->bump = c->u - u;
-        return c->u;
+        u = c->u;
+    } else {
+        /* A relay must turn when the bit does. */
+        c->bump = relay ? 0 : zero_below(c->bump * (1 - BUMP_FADING * most_shrink(c)), NEGLIGIBLE);
+        u += c->bump;
     }
-    c->bump = absolute(c->bump) > NEGLIGIBLE ? c->bump * (1 - BUMP_FADING * most_shrink(c)) : 0;
-    return u + c->bump;
+    return guard_overrule(&c->guard, u, direction);
+}
+
+INLINE unsigned standing_flags(const controller *c, const scene *s) {
+    const guard *const g = &c->guard;
+    const bool unfit =
+        c->searching ? c->turns >= JUDGED_TURN && !c->learner->fits(c->estimator)
+                     : c->unrest > MOST_UNREST || known_direction(c) == -model_direction(&s->view);
+    const bool reached = c->searching || reachable(c, &s->view, s->reference - c->steady_load);
+    return (g->fault != NO_FAULT ? BINID_SENSOR_FAULT
+            : g->wary > 0u       ? BINID_DISTURBED
+                                 : 0u) |
+           (unfit ? BINID_POOR_FIT : 0u) | (reached ? 0u : BINID_UNREACHABLE) |
+           (out_of_sight(s, s->reference) || g->missed >= BLIND_MISSES ? BINID_UNOBSERVED : 0u);
 }
 
 static binid_status tick(controller *c, real reference, int bit, real threshold, real *u) {
-    plant_view view;
-    real wanted, growth = 1, sight;
+    scene s;
+    real wanted, growth = 1;
     *u = c->u;
     if (c->learner == NULL) {
         return BINID_NOT_READY;
@@ -98,28 +80,31 @@ static binid_status tick(controller *c, real reference, int bit, real threshold,
     if (!bounded(reference, MAX_SIGNAL) || !bounded(threshold, MAX_SIGNAL)) {
         return BINID_BAD_SIGNAL;
     }
-    if (c->started) {
-        take_reading(c, bit, threshold, &view);
+    s.aim = s.reference = reference;
+    if (c->config.steer) {
+        s.sight = c->learner->steer(c->estimator, c->u, 0, reference);
     } else {
-        c->learner->view(c->estimator, &view);
+        s.sight = c->sensor->threshold;
+        s.aim += (s.sight - reference) *
+                 clamp(youth(c) - (guard_one_sided(&c->guard) ? LEAVING_PROBE : YOUNG_PROBE), 0, 1);
+    }
+    if (c->started) {
+        take_reading(c, &s, bit, threshold);
+    } else {
+        c->learner->view(c->estimator, &s.view);
         monitor_touch(c->monitor); /* The estimator counts no sample for the first tick. */
         c->started = true;
     }
-    wanted = decide(c, &view, reference, &growth);
-    apply(c, view.a, wanted, growth);
+    c->flags = (uint16_t)standing_flags(c, &s);
+    wanted = decide(c, &s, &growth);
+    apply(c, s.view.a, wanted, growth);
 
-    sight = c->sensor->threshold; /* The threshold that is nearest to the reference. */
-    if (c->config.steer) {
-        sight = c->learner->steer(c->estimator, c->u, 0, reference);
-        /* The search cycles around the reference, with a threshold that moves to show the scale. */
-        c->threshold = c->searching ? c->learner->steer(c->estimator, c->u, 0,
-                                                        reference + SEARCH_DITHER * view.sigma *
-                                                                        random_uniform(&c->random))
-                                    : c->learner->steer(c->estimator, c->u, 1, c->load);
-    }
-    if (absolute(reference - sight) > BLIND_SIGMAS * view.sigma ||
-        c->missed_in_a_row == BLIND_MISSES) {
-        c->flags |= BINID_UNOBSERVED;
+    if (c->config.steer && on_relay(c, &s.view)) {
+        /* The relay cycles around the reference, with a threshold that moves to show the scale. */
+        const real dither = SEARCH_DITHER * s.view.sigma * random_uniform(&c->random);
+        c->threshold = c->learner->steer(c->estimator, c->u, 0, reference + dither);
+    } else if (c->config.steer) {
+        c->threshold = c->learner->steer(c->estimator, c->u, 1, c->load);
     }
     *u = c->u;
     return BINID_OK;
@@ -138,27 +123,45 @@ binid_status NAME(controller_skip)(controller *c, real reference, real *u) {
     return tick(c, reference, -1, c->threshold, u);
 }
 
-binid_status NAME(controller_manual)(controller *c, real u) {
+/* The start of each call that takes an input between two ticks. */
+static binid_status take_input(controller *c, real u) {
     if (c->learner == NULL || !bounded(u, MAX_SIGNAL)) {
         return c->learner == NULL ? BINID_NOT_READY : BINID_BAD_SIGNAL;
     }
     monitor_touch(c->monitor);
-    c->manual = true;
-    c->manual_input = u;
     return BINID_OK;
 }
 
+binid_status NAME(controller_applied)(controller *c, real u) {
+    const binid_status status = take_input(c, u);
+    if (status == BINID_OK && c->started) {
+        c->history[0] = clamp(c->history[0] + (u - c->applied), -MOST_STATE, MOST_STATE);
+        c->applied = u;
+    }
+    return status;
+}
+
+binid_status NAME(controller_manual)(controller *c, real u) {
+    const binid_status status = take_input(c, u);
+    if (status == BINID_OK) {
+        c->manual = true;
+        c->manual_input = u;
+    }
+    return status;
+}
+
 void NAME(controller_automatic)(controller *c) {
-    if (c->learner == NULL) {
+    if (take_input(c, 0) != BINID_OK) {
         return;
     }
-    monitor_touch(c->monitor);
-    if (faulty(c)) {
-        clear_fault(c);
+    if (c->guard.fault != NO_FAULT) {
+        guard_clear(&c->guard);
+        c->flags &= (uint16_t)~BINID_SENSOR_FAULT;
+        start_over(c);
     }
     if (c->manual) {
         c->handing_over = true;
-        c->stuck_readings = c->since_turn = c->far_run = 0u;
+        c->guard.tested = c->since_turn = c->far_run = 0u;
     }
     c->manual = false;
 }

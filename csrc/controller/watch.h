@@ -1,95 +1,159 @@
-/* What the controller makes of each bit: a load on the output, or a sensor that has stuck. */
+/* What the controller makes of each reading, for its estimator, its load, its relay and its guard.
+ */
 #ifndef BINID_CONTROLLER_WATCH_H
 #define BINID_CONTROLLER_WATCH_H
 
-#include "../sensor/cdf.h"
-#include "workspace.h"
+#include "load.h"
+#include "search.h"
 
-INLINE void raise_fault(controller *c) {
-    c->flags |= BINID_SENSOR_FAULT;
-    c->load = c->trusted_load; /* What it has done since was done on a lie. */
-    c->contradiction = RECOVERY;
+/* What one tick knows. */
+typedef struct {
+    plant_view view;
+    real reference;
+    real aim;   /* The reference, or while the model is young the threshold. */
+    real sight; /* The threshold that is nearest to the reference. */
+} scene;
+
+/* From TRUST_DIVISOR * YOUNG_PROBE down to 0. It is YOUNG_PROBE when the model becomes trusted. */
+INLINE real youth(const controller *c) {
+    return TRUST_DIVISOR * YOUNG_PROBE * (1 - (real)c->age / (real)c->maturity);
 }
 
-INLINE void clear_fault(controller *c) {
-    c->flags &= (uint16_t)~BINID_SENSOR_FAULT;
-    c->contradiction = c->lean = c->load_variance = 0;
-    c->stuck_readings = 0u;
+INLINE bool out_of_sight(const scene *s, real level) {
+    return absolute(level - s->sight) > BLIND_SIGMAS * s->view.sigma;
+}
+
+INLINE bool in_the_dark(const controller *c) {
+    return c->guard.missed >= c->config.patience;
+}
+
+/* The relay decides, and not the model. */
+INLINE bool on_relay(const controller *c, const plant_view *view) {
+    return c->searching || known_direction(c) == -model_direction(view) ||
+           (!model_trusted(c) && (c->guard.wary > 0u || in_the_dark(c)));
+}
+
+/* The estimator is spared the bits of a fault, and a trusted one those of a disturbance. */
+INLINE bool believed(const controller *c) {
+    const guard *const g = &c->guard;
+    const bool unsure = g->wary > 0u || larger(g->doubt[0], g->doubt[1]) > SUSPICION ||
+                        steady_load_variance(c) > KNOWN_VARIANCE;
+    return g->fault == NO_FAULT && !(model_trusted(c) && unsure);
+}
+
+/* Weigh a reading against the model, and move the load. `level` is the comparator's. */
+INLINE void judge_reading(controller *c, const scene *s, real level, real response) {
+    guard *const g = &c->guard;
+    const real sigma = s->view.sigma, sharpness = 1 / square_root(1 + c->load_variance);
+    const real chance = chance_below(c, (level - s->view.prediction - c->load) / sigma * sharpness);
+    const real calm =
+        CALM_SAMPLES + CALM_RESPONSES * (model_trusted(c) ? response : c->crossing_time);
+    const real surprise = guard_weigh(g, g->below ? chance : 1 - chance, c->sensor->false_rate,
+                                      (uint32_t)smaller(calm, (real)MOST_COUNT));
+    if (out_of_sight(s, s->aim) && g->below == (s->aim < s->sight)) {
+        g->doubt[g->below] = 0; /* No input that is allowed could test this bit. */
+    }
+    if (model_trusted(c)) {
+        const real jump = correct_load(c, chance, sharpness, sigma, g->below);
+        const real growth = guard_doubts(g, g->below)
+                                ? clamp(WIDENING * surprise, LEAST_WIDENING, MOST_WIDENING)
+                                : 0;
+        predict_load(c, 1 / response, LOAD_NOISE + jump, growth);
+    }
+}
+
+/* Keep the load within what the bit has confirmed, or the excursion beyond that. */
+INLINE void bound_load(controller *c, const scene *s) {
+    const guard *const g = &c->guard;
+    const real reach = absolute(s->view.gain) * 2 * half_range(c) + LEAST_EXCURSION * s->view.sigma;
+    real least, most;
+    if (g->wary == 0u && !guard_doubts(g, false) && !guard_doubts(g, true)) {
+        c->trusted_load = c->steady_load;
+    } else if (out_of_sight(s, s->aim) || in_the_dark(c)) {
+        c->steady_load = c->trusted_load; /* The bit will never confirm another. */
+    }
+    allowed_loads(c, &s->view, s->sight, &least, &most);
+    c->steady_load = clamp(clamp(c->steady_load, least, most), -MAX_SIGNAL, MAX_SIGNAL);
+    c->load = clamp(clamp(c->load, least - reach, most + reach), -MAX_SIGNAL, MAX_SIGNAL);
+}
+
+/* By the model as it was trusted, the output is well across the threshold from the suspect bit, or
+ * the input can do no more to take it there. */
+INLINE bool tested_in_earnest(const controller *c, const scene *s) {
+    const guard *const g = &c->guard;
+    const real beyond = s->view.prediction + c->trusted_load - s->sight;
+    const real limit = (s->view.gain > 0) == g->suspect_below ? g->high : g->low;
+    return guard_doubts(g, g->suspect_below) &&
+           (c->u == limit || (g->suspect_below ? beyond : -beyond) > BLIND_SIGMAS * s->view.sigma);
+}
+
+/* Whether this reading counts towards the model's age. One in a long run teaches a young model
+ * little, and more time is given for it unless the run was meant: a deep probe, or a far aim. */
+INLINE bool instructive(const controller *c, const scene *s) {
+    const guard *const g = &c->guard;
+    const bool idle = g->run > IDLE_RUN && !guard_one_sided(g) && !out_of_sight(s, s->aim);
+    return !c->manual && g->wary == 0u && (model_trusted(c) || !idle);
+}
+
+INLINE void watch(controller *c, const scene *s, int bit, real level) {
+    guard *const g = &c->guard;
+    const bool below = (bit != 0) != c->sensor->above, flipped = g->run > 0u && below != g->below;
+    const bool relay = on_relay(c, &s->view), faulty = g->fault != NO_FAULT;
+    const real response = response_time(c, s->view.a);
+    if (bit < 0) {
+        guard_miss(g);
+    } else {
+        /* A relay, or a loop that was disturbed, is to stay at the threshold if it can be seen. */
+        const bool learning = !model_trusted(c) && has_safe_side(c);
+        const bool at_threshold = relay || learning || (g->wary > 0u && !out_of_sight(s, s->aim));
+        guard_hear(g, below,
+                   at_threshold || (below ? s->reference >= level : s->reference <= level));
+    }
+    if (faulty) {
+        return;
+    }
+    if (bit >= 0 && !c->searching) {
+        judge_reading(c, s, level, response);
+        c->age += c->age < c->maturity && instructive(c, s);
+        c->unrest =
+            zero_below(c->unrest + ((g->wary > 0u) - c->unrest) / (real)c->maturity, NEGLIGIBLE);
+    } else {
+        c->load += (c->steady_load - c->load) / response;
+    }
+    bound_load(c, s);
+    if (relay) {
+        guard_test(g, !c->manual && (bit >= 0 || !c->resting), relay_deadline(c));
+    } else {
+        guard_test(g, !c->manual && tested_in_earnest(c, s),
+                   deadline(c, MODEL_PATIENCE, DEADLINE_RESPONSES * response));
+    }
+    if (bit >= 0 && c->resting) {
+        watch_rest(c);
+    } else if (bit >= 0 && relay) {
+        watch_relay(c, &s->view, flipped);
+    }
+}
+
+/* A fault has begun or ended. A direction that the bit never confirmed is found anew. */
+COLD OUTLINE void start_over(controller *c) {
+    drop_load(c);
+    c->trim = 0;
     c->handing_over = true;
+    c->sign_found = c->sign_found && (c->turns > 0u || !c->searching);
+    orient_relay(c);
 }
 
-/* The chance that output + noise is below the threshold, for a margin in sigmas. */
-HELPER real chance_below(const controller *c, real margin) {
-    const NAME(noise) *const noise = c->sensor->noise;
-    real position = (margin - noise->low) * cells_per_sigma(noise), t;
-    const real *cell;
-    leaves_table(&position, high_word((real)noise->count));
-    cell = find_cell(noise->cells, cell_terms(noise), position, &t);
-    return clamp(cell_value(cell, cell_terms(noise), t), 0, 1);
-}
-
-/* A Kalman filter for a load that wanders slowly. While the bits lean one way by more than
- * chance, the load has jumped, and its variance is raised until they stop. */
-INLINE void track_load(controller *c, real margin, real sigma, bool below) {
-    const real rate = c->sensor->false_rate, clean = chance_below(c, margin);
-    const real chance = rate + (1 - 2 * rate) * clean,
-               spread = chance * (1 - chance) + LEAST_BIT_VARIANCE;
-    /* Far from the threshold, the odd bit is more likely false than true. */
-    const real share = LOAD_SLOPE * (clean * (1 - clean) + LEAST_BIT_VARIANCE) / spread;
-    const real score = share * (below ? chance - 1 : chance), weight = share * share * spread;
-    real variance = c->load_variance + LOAD_NOISE;
-    c->lean = zero_below(LEAN_MEMORY * c->lean + score, NEGLIGIBLE);
-    c->lean_variance = LEAN_VARIANCE_MEMORY * c->lean_variance + weight;
-    if (c->lean * c->lean > JUMP_ERRORS * JUMP_ERRORS * (c->lean_variance + LEAST_LEAN_VARIANCE) &&
-        c->lean * score > 0) {
-        variance = JUMP_GROWTH * variance + JUMP_VARIANCE;
-    }
-    c->load_variance = smaller(variance / (1 + variance * weight), MOST_LOAD_VARIANCE);
-    c->load = clamp(c->load + sigma * c->load_variance * score, -MAX_SIGNAL, MAX_SIGNAL);
-}
-
-/* The model is good enough to tell a load from its own error. */
-INLINE bool model_trusted(const controller *c) {
-    return c->age >= c->maturity / TRUST_DIVISOR;
-}
-
-INLINE void contradict(controller *c, real amount) {
-    c->contradiction += amount;
-    if (c->contradiction >= (real)c->config.patience) {
-        raise_fault(c);
-    }
-}
-
-/* The chance of the bit that is not the suspect. The model must not explain a stuck bit away: a
- * young one aims at the threshold, and a load that pins the input is no better than a stuck bit. */
-INLINE real chance_of_other(const controller *c, real chance) {
-    return larger(c->suspect_below ? 1 - chance : chance, c->blocked_by_load ? 1
-                                                          : model_trusted(c) ? 0
-                                                                             : R(0.5));
-}
-
-/* A cumulative-sum test of "stuck, but for some false bits" against the model. For the same reason
- * the margin has the load from before the suspicion arose. */
-INLINE void watch_sensor(controller *c, real trusted_margin, bool below) {
-    const real chance = chance_below(c, trusted_margin);
-    if (below != c->suspect_below) {
-        c->contradiction -= ACQUITTAL_BASE + ACQUITTAL_PER_CHANCE * chance_of_other(c, chance);
-    }
-    if (c->contradiction <= 0) {
-        c->contradiction = 0;
-        c->suspect_below = below;
-        c->trusted_load = c->load;
-    }
-    if (below == c->suspect_below) {
-        contradict(c, chance_of_other(c, chance));
-    }
-}
-
-INLINE void watch_recovery(controller *c, bool below) {
-    c->contradiction =
-        smaller(c->contradiction + (below == c->suspect_below ? RELAPSE : -1), RECOVERY);
-    if (c->contradiction <= 0) {
-        clear_fault(c);
+INLINE void take_reading(controller *c, scene *s, int bit, real threshold) {
+    const real shifted = clamp(threshold - c->load, -MAX_SIGNAL, MAX_SIGNAL);
+    const real level = threshold + c->last_side * c->sensor->hysteresis;
+    const unsigned fault = c->guard.fault;
+    c->learner->feed(c->estimator, c->applied, believed(c) ? bit : -1, shifted);
+    c->learner->view(c->estimator, &s->view);
+    c->last_side = bit < 0 ? 0 : (bit != 0) != c->sensor->above ? R(0.5) : -R(0.5);
+    follow_centre(c);
+    watch(c, s, bit, level);
+    if (c->guard.fault != fault) {
+        start_over(c);
     }
 }
 

@@ -2,6 +2,7 @@
 #ifndef BINID_CONTROLLER_WORKSPACE_H
 #define BINID_CONTROLLER_WORKSPACE_H
 
+#include "../guard/rules.h"
 #include "../shared/fields.h"
 #include "../shared/learner.h"
 #include "../shared/monitor.h"
@@ -12,16 +13,32 @@ typedef NAME(controller) controller;
 DEFINE_SETTINGS(controller, BINID_CONTROLLER_SETTINGS_, NAME(controller_config),
                 NAME(controller_config))
 
-INLINE bool faulty(const controller *c) {
-    return (c->flags & BINID_SENSOR_FAULT) != 0u;
-}
-
-INLINE uint32_t turns_needed(const controller *c) {
-    return TURNS_PER_PARAMETER * (uint32_t)ORDER_N(c) + TURNS_BASE;
+INLINE real half_range(const controller *c) {
+    return R(0.5) * (c->config.high - c->config.low);
 }
 
 INLINE real most_shrink(const controller *c) {
     return c->config.speed / (SHRINK_SPEED + c->config.speed);
+}
+
+/* The model is good enough to tell a load from its own error. */
+INLINE bool model_trusted(const controller *c) {
+    return c->age >= c->maturity / TRUST_DIVISOR;
+}
+
+/* Samples that a bit may resist a test: `least` times the patience, or what the plant needs. */
+INLINE uint32_t deadline(const controller *c, real least, real needed) {
+    const real patience = (real)c->config.patience;
+    return (uint32_t)clamp(needed, least * patience, MOST_PATIENCE * patience);
+}
+
+/* The sign of the plant's gain, as far as it is known without the model; or 0. */
+INLINE int known_direction(const controller *c) {
+    return c->told_direction != 0 ? c->told_direction : !c->sign_found ? 0 : c->reversed ? -1 : 1;
+}
+
+INLINE int model_direction(const plant_view *view) {
+    return view->gain < 0 ? -1 : 1;
 }
 
 #endif

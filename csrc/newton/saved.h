@@ -16,6 +16,7 @@ void NAME(newton_read_)(binid_codec_ *codec, NAME(newton_config) * config) {
     binid_codec_read_orders_(codec, &config->p, &config->q, &config->delay);
     read_sensor(codec, &config->sensor);
     newton_settings_read(codec, config);
+    codec_has(codec, 2u); /* See walk_hint. */
     read_box(codec, config->p + config->q, &config->lower, &config->upper, &config->theta0);
 }
 
@@ -55,6 +56,18 @@ static void walk_columns(binid_codec_ *codec, newton *e) {
             real zero = 0;
             walk_reals(codec, j < e->live_columns ? COLUMN(e, j) + i : &zero, 1u, LARGEST);
         }
+    }
+}
+
+/* What a controller's hint leaves behind. An estimator that has had none keeps version 1. */
+static void walk_hint(binid_codec_ *codec, newton *e) {
+    if ((codec->in != NULL || codec->newest > 1u || e->hinted) && codec_has(codec, 2u)) {
+        const real limit = e->learn_offset ? MAX_SIGNAL : 0;
+        binid_codec_flag_(codec, &e->hinted);
+        walk_real(codec, &e->input_centre, -limit, limit);
+    } else if (codec->loading) {
+        e->hinted = false;
+        e->input_centre = first_input_centre(e);
     }
 }
 
@@ -106,6 +119,7 @@ void NAME(newton_walk_)(binid_codec_ *codec, void *object) {
     walk_reals(codec, PSI(e) + EXTRAS(e), ORDER_P(e) + LAGS(e) + 1u, 2 * MAX_SIGNAL);
     walk_reals(codec, FILTER(e), 2u * ORDER_P(e), LARGEST);
     walk_reals(codec, LINE(e), DELAY(e), MOST_NORMALISED);
+    walk_hint(codec, e);
 }
 
 binid_status NAME(newton_save)(const newton *e, uint8_t *bytes, size_t capacity, size_t *size) {

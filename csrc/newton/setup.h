@@ -53,13 +53,10 @@ COLD static binid_status newton_validate(const NAME(newton_config) * config, rea
     return roots_within(spare, (size_t)config->p, 1, spare) ? BINID_OK : BINID_BAD_BOUNDS;
 }
 
-/* A signal can be centred only if a learned offset takes up the difference. */
 COLD static void choose_units(newton *e) {
     const bool input_given = e->input_low < e->input_high;
     const real low = input_given ? e->input_low : -1, high = input_given ? e->input_high : 1;
-    real input_scale;
-    e->input_centre = e->learn_offset ? R(0.5) * (low + high) : 0;
-    input_scale = larger(high - e->input_centre, e->input_centre - low);
+    const real centre = first_input_centre(e), input_scale = larger(high - centre, centre - low);
     e->output_centre = e->learn_offset ? e->sensor.threshold : e->offset;
     if (e->output_low < e->output_high) {
         if (e->learn_offset) {
@@ -129,6 +126,7 @@ COLD void NAME(newton_reset)(newton *e) {
     if (e->x == NULL) {
         return;
     }
+    e->input_centre = first_input_centre(e);
     fill(e->x, (size_t)(LOWER(e) - e->x), 0);
     if (e->learn_sigma) {
         e->x[0] = 1;
@@ -144,7 +142,7 @@ COLD void NAME(newton_reset)(newton *e) {
     e->orders.oldest = 0u;
     e->block_position = e->random = 0u;
     e->diverged_windows = 0u;
-    e->testing_candidate = e->paused = false;
+    e->testing_candidate = e->paused = e->hinted = false;
     e->last_side = e->last_residual = e->correlation = e->correlation_variance =
         e->sharpness_evidence = 0;
     e->step_share = e->inflation = e->inverse_radius = 1;

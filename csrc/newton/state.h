@@ -8,6 +8,7 @@ struct BINID_NAME_(newton) {
     uint8_t extras;           /* Parameters beside a and b: r, c or both. */
     uint8_t diverged_windows; /* For how many more a divergence is reported. */
     bool learn_sigma, has_bounds, paused, testing_candidate;
+    bool hinted;   /* A controller has given it a first-order plant to start from. */
     uint16_t size; /* Of x. */
     uint16_t slots_per_reading;
     uint16_t live_columns; /* Of U. The others count as zero, whatever their memory holds. */
@@ -30,8 +31,10 @@ struct BINID_NAME_(newton) {
     BINID_REAL_ last_residual;
     BINID_REAL_ correlation, correlation_variance; /* Of neighbouring residuals, not normalised. */
 
+    BINID_REAL_ input_centre; /* By the configuration, until a controller finds a better one. */
+
     /* Derived from the configuration. */
-    BINID_REAL_ input_centre, input_gain, output_centre, output_gain, output_scale, scale_ratio;
+    BINID_REAL_ input_gain, output_centre, output_gain, output_scale, scale_ratio;
     BINID_REAL_ known_r, cells_per_sigma, table_centre, density_scale, false_rate, true_share;
     BINID_REAL_ update_interval;      /* block_length, as a real. */
     BINID_REAL_ forgetting_inflation; /* The user's, for one update. */

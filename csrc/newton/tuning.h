@@ -101,6 +101,10 @@
 
 /* Its slowest pole, which leaves the estimate room to move inside STABLE_RADIUS. */
 #define SLOWEST_HINT R(0.999)
+/* For p = 1, the pole's standard error, as a share of its distance from 1; and the age that the
+ * hint is worth, in its time constants. At that age the early margin lets so slow a pole stand. */
+#define HINT_POLE_DOUBT R(0.1)
+#define HINT_AGE 10
 /* The share of the input's range below which the operating point is too near 0 to tell the gain. */
 #define LEAST_HINT_INPUT R(0.05)
 /* Its largest b'. A relay's guess at the gain can be wild. */

@@ -142,10 +142,12 @@ OUTLINE void propose(newton *e, real scale) {
     }
 }
 
-/* psi's filter is 1 / A(z), at first with its poles drawn in. */
+/* psi's filter is 1 / A(z), at first with its poles drawn in. That would blind it to a slow pole
+ * that it was given, and one pole has nothing to cancel. */
 OUTLINE void set_filter(newton *e) {
     const real shrink = e->filter_shrink / (1 + e->age * e->inverse_horizon * FILTER_SHRINK_FADING);
-    stretch_roots(FILTER(e), e->x + EXTRAS(e), ORDER_P(e), 1 - shrink);
+    stretch_roots(FILTER(e), e->x + EXTRAS(e), ORDER_P(e),
+                  ORDER_P(e) == 1u && e->hinted ? 1 : 1 - shrink);
 }
 
 INLINE void accept(newton *e) {

@@ -82,6 +82,11 @@ INLINE real normalised(real value, real centre, real inverse_scale) {
                                                              : -MOST_NORMALISED;
 }
 
+/* A signal can be centred only if a learned offset takes up the difference. */
+INLINE real first_input_centre(const newton *e) {
+    return e->learn_offset ? R(0.5) * (e->input_low + e->input_high) : 0;
+}
+
 INLINE real normalised_input(const newton *e, real u) {
     return normalised(u, e->input_centre, e->input_gain);
 }

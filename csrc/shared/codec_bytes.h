@@ -117,8 +117,8 @@ binid_status binid_codec_save_(binid_walk_ walk, const void *object, const binid
                                size_t *size) {
     void *const fields = (void *)(uintptr_t)object; /* A walk writes to them only when loading. */
     binid_codec_ codec;
+    const stamp before = monitor_stamp(monitor);
     unsigned version;
-    stamp before;
 
     start(&codec, NULL, NULL, 0u); /* Measure first, so that a short buffer is left alone. */
     walk(&codec, fields);
@@ -133,7 +133,6 @@ binid_status binid_codec_save_(binid_walk_ walk, const void *object, const binid
     binid_codec_word_(&codec, kind, 1u);
     binid_codec_word_(&codec, precision, 1u);
     binid_codec_word_(&codec, (uint32_t)*size, 4u);
-    before = monitor_stamp(monitor);
     walk(&codec, fields);
     if (!monitor_unchanged(monitor, before)) {
         bytes[0] = 0u; /* These bytes must never be restored. */

@@ -19,10 +19,14 @@ typedef struct NAME(learner_) {
     void (*view)(const void *estimator, plant_view *view);
     /* level + share * (the best threshold for the input u), within the DAC's range. */
     real (*steer)(const void *estimator, real u, real share, real level);
-    /* Start again from a first-order plant that is steady at (u, y). May be NULL, like `settle`. */
+    /* Start again from a first-order plant that is steady at (u, y), if it can. */
     void (*hint)(void *estimator, real pole, real gain, real u, real y);
-    /* If the model fits, stop forgetting, as the data to come are poorer, and return true. */
-    bool (*settle)(void *estimator);
+    /* Whether the bits behave as the model says, as far as it can tell. */
+    bool (*fits)(const void *estimator);
+    /* Stop forgetting the start, as the data to come are poorer. */
+    void (*settle)(void *estimator);
+    /* The sign of the gain by its settings alone, for inputs from low to high; or 0. */
+    int (*direction)(const void *estimator, real low, real high);
     unsigned kind;
 } NAME(learner_);
 
@@ -41,6 +45,18 @@ binid_status NAME(controller_init_)(NAME(controller) * controller,
 
 void NAME(gradient_walk_)(binid_codec_ *codec, void *object);
 void NAME(newton_walk_)(binid_codec_ *codec, void *object);
+
+/* The sign of the gain, if bounds on B(1) allow only one. Failing that, an input of one sign must
+ * lead from the offset to the threshold, if those are known to lie `span` apart. Or else 0. */
+HELPER int direction_from(real least_b, real most_b, real span, real sigma, real low, real high) {
+    if ((least_b >= 0) != (most_b <= 0)) {
+        return least_b >= 0 ? 1 : -1;
+    }
+    if (absolute(span) > CLEAR_SPAN * sigma && (low >= 0 || high <= 0)) {
+        return (span > 0) == (low >= 0) ? 1 : -1;
+    }
+    return 0;
+}
 
 /* A(1). It is positive for a stable model, but for rounding. */
 HELPER real open_loop(const real *a, size_t p) {

@@ -17,6 +17,8 @@
 #define WARNING_RADIUS R(0.998)
 /* A share of the box. A parameter that presses on a bound keeps stepping just off it. */
 #define BOUND_SLACK R(0.005)
+/* Sigmas from the offset to the threshold, beyond which a plant at rest shows one bit only. */
+#define CLEAR_SPAN 3
 /* The least A(1), which rounding could otherwise take to zero for a stable model. */
 #define LEAST_OPEN_LOOP R(1e-9)
 /* In output units. A smaller sigma or range would take products with 1e9 beyond a float. */

@@ -75,9 +75,9 @@ class Core:
 
         return {name: convert(name, value) for name, value in config.items()}
 
-    def _c_config(self) -> Any:
+    def _c_config(self, config: Config) -> Any:
         ctype = f"binid_{self.kind}_config_{self.precision.suffix} *"
-        return ffi.new(ctype, self._fields(self.config))
+        return ffi.new(ctype, self._fields(config))
 
     def _workspace(self, length: int) -> tuple[Any, int]:
         """Aligned to a cache line, so that no vector straddles two."""
@@ -114,7 +114,7 @@ class EstimatorCore(Core):
         super().__init__(kind, dtype, config)
         length = getattr(lib, f"settings_{dtype if dtype == 'fixed' else kind}_workspace")
         workspace = self._workspace(length(config["p"], config["q"], config["delay"]))
-        check(self.call("init", self._c_config(), *workspace))
+        check(self.call("init", self._c_config(config), *workspace))
         self.n: int = config["p"] + config["q"]
         batch = getattr(lib, f"at_batch_{kind}_{self.precision.suffix}")
         self._batch = batch, ffi.cast("void *", self._object)
@@ -144,13 +144,25 @@ class ControllerCore(Core):
         super().__init__("controller", estimator.dtype, config)
         self.lock, self.estimator = estimator.lock, estimator
         workspace = self._workspace(lib.settings_controller_workspace(estimator.config["p"]))
-        check(self.call(f"init_{estimator.kind}", self._c_config(), estimator._object, *workspace))
+        check(
+            self.call(
+                f"init_{estimator.kind}", self._c_config(config), estimator._object, *workspace
+            )
+        )
         self._input = self._own(f"{self.precision.ctype} *")
         self._step, self._step_at, self._skip = map(self._function, ("step", "step_at", "skip"))
 
-    def step(self, reference: float, bit: int, threshold: float | None) -> float:
+    def configure(self, config: Config) -> None:
+        check(self.call("configure", self._c_config(config)))
+        self.config = config
+
+    def step(
+        self, reference: float, bit: int, threshold: float | None, applied: float | None
+    ) -> float:
         """A negative bit is a missed one."""
         with self.lock:
+            if applied is not None:
+                check(self.call("applied", applied))
             if bit < 0:
                 check(self._skip(reference, self._input))
             elif threshold is None:

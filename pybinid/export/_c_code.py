@@ -57,7 +57,31 @@ def _step(s: Snapshot) -> str:
         parameters = f"{s.real} reference, bool bit, {s.real} *u"
         call = s.device_call("step", "reference", "bit", "u")
     signature = f"static inline binid_status {s.name}_step({parameters})"
+    return _inline(about, signature, call)
+
+
+def _inline(about: str, signature: str, call: str) -> str:
     return f"{_comment(about)}\n{signature} {{\n    return {call};\n}}"
+
+
+def _telling(s: Snapshot) -> list[str]:
+    """What a controller can be told between two ticks."""
+    if s.control is None:
+        return []
+    start, config = f"static inline binid_status {s.name}", f"binid_controller_config_{s.suffix}"
+    return [
+        _inline(
+            "Call this before a tick if the plant got `u` in place of the latest input.",
+            f"{start}_applied({s.real} u)",
+            s.device_call("applied", "u"),
+        ),
+        f"/* The exported settings. */\nextern const {config} {s.name}_settings;",
+        _inline(
+            "Change the settings in flight: pass a changed copy of the exported ones.",
+            f"{start}_configure(const {config} *settings)",
+            s.device_call("configure", "settings"),
+        ),
+    ]
 
 
 def _objects(s: Snapshot) -> list[str]:
@@ -88,6 +112,7 @@ def header(s: Snapshot) -> str:
         _comment(f"Start from {start}. Call it before the first step, or again to start over.")
         + f"\nbinid_status {s.name}_init(void);",
         _step(s),
+        *_telling(s),
         "#ifdef __cplusplus\n}\n#endif",
         "#endif",
     )
@@ -150,10 +175,11 @@ def _controller(s: Snapshot) -> tuple[str, list[str]]:
     if s.control is None:
         return "", []
     lines = [
-        f"static const binid_controller_config_{s.suffix} control = {_initialiser(s, s.control)};",
+        f"const binid_controller_config_{s.suffix} {s.name}_settings = "
+        f"{_initialiser(s, s.control)};",
         f"static {s.real} scratch[BINID_CONTROLLER_WORKSPACE({s.macro}_P)];",
     ]
-    arguments = "&control", f"&{s.name}_estimator", "scratch", "LENGTH(scratch)"
+    arguments = f"&{s.name}_settings", f"&{s.name}_estimator", "scratch", "LENGTH(scratch)"
     return "\n".join(lines), [s.device_call(f"init_{s.method}", *arguments)]
 
 

@@ -21,7 +21,7 @@ from pybinid.hil._targets import TARGETS, Simulation
 from pybinid.newton import NewtonEstimator
 
 PROTOCOL = 1
-TAG_MISSED, TAG_VALUE, TAG_SWAP, TAG_THRESHOLD = 2, 4, 8, 16
+TAG_MISSED, TAG_VALUE, TAG_SWAP, TAG_THRESHOLD, TAG_APPLIED = 2, 4, 8, 16, 32
 REFUSALS = {0x81: "the device does not understand the request", 0x82: "the device is running free"}
 
 Twin = GradientEstimator | NewtonEstimator | Controller
@@ -130,14 +130,20 @@ class Device:
             if needed > most:
                 raise ValueError(f"{name} needs room for {needed}, but {self.board} has {most}")
         twin = copy.deepcopy(original)
-        data, at = twin.to_bytes(), 0
         self._request(Command.STOP)
+        self._stage(twin.to_bytes())
+        try:
+            self._request(Command.LOAD)
+        except ValueError as error:
+            raise ValueError(f"{error}; is the firmware of this release?") from None
+        self._twin = twin
+
+    def _stage(self, data: bytes) -> None:
+        at = 0
         while at < len(data):
             part = data[at : at + self._link.room - 4]
             self._request(Command.WRITE, struct.pack("<I", at) + part)
             at += len(part)
-        self._request(Command.LOAD)
-        self._twin = twin
 
     def _fetch(self) -> bytes:
         size, data = int.from_bytes(self._request(Command.SAVE), "little"), b""
@@ -190,12 +196,23 @@ class Device:
                 " and built without -ffast-math?"
             )
 
-    def step(self, value: float, bit: int | None, threshold: float | None = None) -> float:
+    def step(
+        self,
+        value: float,
+        bit: int | None,
+        threshold: float | None = None,
+        applied: float | None = None,
+    ) -> float:
         """One tick in lock-step. It takes and returns what the twin's ``step`` does."""
         value, code = _checks.number("value", value), _checks.bit("bit", bit)
         levels = None if threshold is None else [_checks.number("threshold", threshold)]
-        reply = self._request(Command.SAMPLES, self._encode([value], [code], levels)[0])
-        output: float = self.twin.step(value, bit, threshold)
+        body, told = self._encode([value], [code], levels)[0], {}
+        if applied is not None:
+            self._controller()
+            told["applied"] = _checks.number("applied", applied)
+            body = bytes([body[0] | TAG_APPLIED]) + body[1:] + struct.pack("<f", applied)
+        reply = self._request(Command.SAMPLES, body)
+        output: float = self.twin.step(value, bit, threshold, **told)
         self._compare(reply, output)
         return output
 
@@ -245,9 +262,17 @@ class Device:
         self._request(Command.MODE)
         controller.automatic()
 
+    def configure(self, **changes: Any) -> None:
+        """`Controller.configure`, on the board and its twin."""
+        changed = copy.deepcopy(self._controller())
+        changed.configure(**changes)
+        self._stage(changed.to_bytes())
+        self._request(Command.CONFIGURE)
+        self._controller().configure(**changes)
+
     def _controller(self) -> Controller:
         if not isinstance(twin := self.twin, Controller):
-            raise ValueError("the device holds an estimator, which has no modes")
+            raise ValueError("the device holds an estimator, and not a controller")
         return twin
 
     def run_free(

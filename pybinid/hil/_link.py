@@ -31,6 +31,7 @@ class Command(enum.IntEnum):
     START = 8
     STOP = 9
     STATUS = 10
+    CONFIGURE = 11
 
 
 class DeviceError(ConnectionError):

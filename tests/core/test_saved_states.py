@@ -66,8 +66,8 @@ def test_a_state_for_other_orders_precision_or_settings_is_refused(name):
 
 
 def test_a_later_format_asks_for_an_upgrade():
-    with pytest.raises(ValueError, match="format 2; upgrade pybinid"):
-        GradientEstimator.from_bytes(forge(make("gradient-float32").to_bytes(), 4, "H", 2))
+    with pytest.raises(ValueError, match="format 3; upgrade pybinid"):
+        GradientEstimator.from_bytes(forge(make("gradient-float32").to_bytes(), 4, "H", 3))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pybinid
-from pybinid import Model, Plant, Sensor, reference
+from benchmarks.ovens import Loop, Oven
+from pybinid import Health, Model, Plant, Sensor, reference
 
 schedules = st.fixed_dictionaries(
     {
@@ -149,6 +150,7 @@ def test_newton_follows_the_reference_along_the_stability_limit(block, bounds):
 
 
 SLOW = Model([0.99], [-0.02], offset=0.5)
+EVERY_FLAG = Health(0x1F00) | Health.POOR_FIT
 ODD = Sensor(0.3, 0.2, "logistic", "above", hysteresis=0.1, false_rate=0.002)
 
 
@@ -179,7 +181,7 @@ def test_controller_follows_the_reference_through_every_phase(model, sensor, bui
     core, twin = (
         m.Controller(build(m), (-3, 3), patience=200, **options) for m in (pybinid, reference)
     )
-    plant, bit, seen = Plant(model, sensor), None, pybinid.Health.OK
+    plant, bit, seen = Plant(model, sensor), None, Health.OK
     for k in range(11_000):
         for controller in (core, twin):
             if k in (300, 8000):
@@ -196,12 +198,50 @@ def test_controller_follows_the_reference_through_every_phase(model, sensor, bui
         )
         bit = plant.step(u, core.threshold, 0.5 * (k > 8500))
         seen |= core.health
-    assert str(seen) == "unreachable, unobserved, sensor_fault, probing"
+    assert seen | Health.POOR_FIT == EVERY_FLAG
+
+
+@pytest.mark.parametrize(
+    ("oven", "options"),
+    [
+        (Oven(), {}),
+        (Oven(30, 20), {"direction": 1, "max_missed": 40, "rate_limit": 17}),
+        (Oven(80, 60, 24, 4), {"patience": 300}),
+    ],
+)
+def test_controller_follows_the_reference_through_an_ovens_mishaps(oven, options):
+    core, twin = (oven.controller(m, **options) for m in (pybinid, reference))
+    seen = []
+
+    class Both:
+        health = Health.OK
+
+        def step(self, level, bit, applied):
+            u = core.step(level, bit, applied=applied)
+            assert u == pytest.approx(twin.step(level, bit, applied=applied), abs=1e-4), len(seen)
+            assert core.health == twin.health, len(seen)
+            seen.append(core.health)
+            return u
+
+    loop = Loop(oven, 0, Both())
+    loop.run(5, reading=None)
+    loop.run(1500)
+    loop.run(60, reading=None)
+    for controller in (core, twin):
+        controller.configure(limits=(0, 90), speed=2)
+    loop.run(6000)
+    loop.run(200, actuator=lambda _, u: u - 17)
+    loop.run(500, actuator=lambda _, u: 10 * round(u / 10), told=True)
+    loop.run(1500, reading=int(oven.sign > 0))
+    loop.run(800)
+    loop.run(300, -10)
+    assert all(any(flag in h for h in seen) for flag in (Health.SENSOR_FAULT, Health.DISTURBED))
 
 
 @settings(max_examples=15)
-@given(experiments(sensors(), 1, most=3), numbers(0.25, 8), st.sampled_from([None, 0.25]))
+@given(experiments(sensors(), 1, most=3), numbers(0.25, 8), st.sampled_from([None, 0.271]))
 def test_controller_follows_the_reference_on_any_plant(experiment, speed, rate_limit):
+    """No whole number of steps at that rate ends on a limit, where rounding would decide."""
     (p, q, sensor), options, _ = experiment
     theta = np.mean(options["bounds"], axis=0)
     options |= {"theta0": theta, "theta0_weight": 2500}

@@ -1,77 +1,145 @@
-"""The relay with which the controller finds the threshold from a cold start."""
+"""The relay, which finds the threshold from a cold start and stands in for a young model."""
 
 from pybinid.reference.controller import tuning as T
-from pybinid.reference.shared.random import Random
+from pybinid.reference.controller.workspace import Workspace
+from pybinid.reference.guard.rules import surprise_of
 from pybinid.reference.shared.vector import clip
 
 
-class Relay:
-    """Its centre and amplitude are in half ranges of the input."""
+class Search(Workspace):
+    """The relay's centre and amplitude are in half ranges of the input."""
 
-    def __init__(
-        self, n: int, limits: tuple[float, float], patience: int, false_rate: float, random: Random
-    ) -> None:
-        self._low, self._half = limits[0], (limits[1] - limits[0]) / 2
-        self._patience, self._false_rate, self._random = patience, false_rate, random
-        self.turns_needed = T.TURNS_PER_PARAMETER * n + T.TURNS_BASE
-        self.turns = self.far_run = self.stuck_readings = self.since_turn = self._flips = 0
-        self._dwell, self._timeout = T.FIRST_DWELL, T.FIRST_TIMEOUT
-        self._centre, self._amplitude, self.crossing_time = 0.0, T.FIRST_AMPLITUDE, 1.0
-        self.suspect_below = False
-        self._rising, self.reversed, self.last_below = True, False, True
+    def _start_relay(self) -> None:
+        self._turns_needed = T.TURNS_PER_PARAMETER * (self.estimator.p + self.estimator.q)
+        self._turns_needed += T.TURNS_BASE
+        self._turns = self._flips = 0
+        self._dwell, self._timeout, self._crossing_time = T.FIRST_DWELL, T.FIRST_TIMEOUT, 1.0
+        self._rising, self._reversed = True, not self._searching and self._gain < 0
+        self._sign_found = not self._searching and self._guard.one_sided and self._gain != 0
+        self._orient_relay()
 
-    def input(self) -> float:
-        push = self._amplitude / 2 * (1 if self._rising != self.reversed else -1)
-        self._centre = clip(self._centre + push / self._timeout, -1, 1)
-        dither = min(self._amplitude, T.MOST_DITHER) * self._random.uniform()
-        return self._low + self._half * (1 + self._centre + push + dither)
+    def _relay_units(self, u: float) -> float:
+        return clip((u - self._guard.limits[0]) / self._half_range - 1, -1, 1)
 
-    def guess(self, sigma: float) -> tuple[float, float, float]:
-        """A first-order plant's pole and gain, and the input at the operating point."""
-        gain = T.HINT_SWING * sigma / (self._half * self._amplitude)
-        u = self._low + self._half * (1 + self._centre)
-        return 1 - 1 / (T.HINT_LAG * self.crossing_time), -gain if self.reversed else gain, u
+    def _input_units(self, x: float) -> float:
+        return self._guard.limits[0] + self._half_range * (1 + x)
 
-    def watch(self, below: bool | None, automatic: bool) -> bool:
-        """Take a reading, and tell whether the relay turned."""
-        flipped = below is not None and below != self.last_below
-        if below in (None, self.suspect_below):
-            self.stuck_readings = min(self.stuck_readings + 1, T.SEARCH_PATIENCE * self._patience)
-        elif self.stuck_readings > T.STUCK_RELIEF:
-            self.stuck_readings -= T.STUCK_RELIEF
-        else:
-            self.stuck_readings, self.suspect_below = 0, not self.suspect_below
-        self.since_turn += 1
-        if flipped and self._flips == 0:
-            latest = min(self.since_turn, T.CROSSING_FACTOR * self.crossing_time + T.CROSSING_SLACK)
-            self.crossing_time += T.CROSSING_SMOOTHING * (latest - self.crossing_time)
-        self._flips += flipped
-        if below is not None:
-            self.far_run = 0 if below == self._rising else self.far_run + 1
-        late = self.since_turn - self.far_run >= self._timeout
-        if self.far_run >= self._dwell:
-            return self._turn()
-        if late and self.stuck_readings < self._timeout // T.CHATTER_DIVISOR:
-            self._amplitude = min(T.AMPLITUDE_BOOST * self._amplitude, max(self._amplitude, 1))
-            return self._turn()
-        if late and automatic:
-            self.far_run = self.since_turn = 0
-            self._timeout *= 2
-            self.reversed = not self.reversed
-            boosted = T.REVERSAL_BOOST * self._amplitude
-            self._centre, self._amplitude = 0.0, clip(boosted, T.FIRST_AMPLITUDE, T.MOST_AMPLITUDE)
-        return False
+    @property
+    def _has_safe_side(self) -> bool:
+        return self._guard.one_sided and self._known_direction != 0
 
-    def _turn(self) -> bool:
-        self.turns += 1
+    @property
+    def _coarse(self) -> bool:
+        return self._has_safe_side and self._amplitude > T.FIRST_AMPLITUDE
+
+    @property
+    def _first_centre(self) -> float:
+        return self._relay_units(self._guard.rest) if self._guard.one_sided else 0.0
+
+    def _orient_relay(self) -> None:
+        if self._told_direction:
+            self._reversed = self._told_direction < 0
+        self._resting = False
+        if self._turns == 0:
+            self._resting = self._searching and self._guard.one_sided and not self._known_direction
+            self._amplitude: float = T.MOST_AMPLITUDE if self._has_safe_side else T.FIRST_AMPLITUDE
+            self._centre = self._first_centre
+            self._warm_up = self._far_run = self._since_turn = 0
+
+    def _watch_rest(self) -> None:
+        guard, wait = self._guard, min(self._config["patience"], T.LONGEST_REST)
+        if guard.tested >= wait:
+            self._sign_found, guard.tested = True, 0
+            self._reversed = guard.suspect_below != (guard.rest == guard.limits[0])
+            self._orient_relay()
+        elif self._manual is None:
+            self._since_turn += 1
+            if self._since_turn >= T.REST_TRIES * wait:
+                self._resting, self._since_turn = False, 0
+
+    def _give_hint(self) -> None:
+        duty = abs(self._centre - self._relay_units(self._guard.rest)) / 2
+        least = T.HINT_LAG * self._crossing_time
+        lag = max(least, self._warm_up / max(surprise_of(1 - duty), T.LEAST_DUTY))
+        gain = T.HINT_SWING * self._sigma / (self._half_range * self._amplitude) * lag / least
+        u = self._input_units(self._centre)
+        self.estimator._hint(1 - 1 / lag, -gain if self._reversed else gain, u, self.threshold)
+
+    def _judge_model(self) -> None:
+        agrees = self._manual is not None or (self._gain < 0) == self._reversed
+        on_trial = self._turns % self._turns_needed == 0
+        slow = self._crossing_time > T.HINT_CROSSING or self._has_safe_side
+        if on_trial and agrees and self.estimator._fits():
+            self.estimator._settle()
+            self._searching = False
+        elif self._turns == T.TRIALS * self._turns_needed:
+            self._searching = False
+        elif self._manual is None and (slow if self._turns == T.HINT_TURN else on_trial):
+            self._warm_up *= not on_trial
+            self._give_hint()
+
+    def _turn(self) -> None:
+        coarse, spread = self._coarse, max(T.DWELL_SPREAD, T.DWELL_CROSSINGS * self._crossing_time)
+        spread *= (
+            1 - T.DWELL_FALSE_BIT_CUT * self._sensor.false_rate
+        ) * self._random.uniform() ** 2
+        shrink = T.COARSE_SHRINK if coarse else T.AMPLITUDE_SHRINK if self._flips <= 1 else 1
         self._rising = not self._rising
-        if self._flips <= 1:
-            self._amplitude = max(T.AMPLITUDE_SHRINK * self._amplitude, T.LEAST_AMPLITUDE)
-        longest = max(T.DWELL_SPREAD, T.DWELL_CROSSINGS * self.crossing_time)
-        longest *= 1 - T.DWELL_FALSE_BIT_CUT * self._false_rate
-        self._dwell = int(
-            min(T.LEAST_DWELL + self._random.uniform() ** 2 * longest, self._patience)
-        )
-        self._timeout *= 2 if self._timeout < T.TIMEOUT_CROSSINGS * self.crossing_time else 1
-        self.far_run = self.since_turn = self._flips = 0
-        return True
+        self._amplitude = max(shrink * self._amplitude, T.LEAST_AMPLITUDE)
+        self._dwell = int(min(T.LEAST_DWELL + spread, self._config["patience"]))
+        self._timeout *= 2 if self._timeout < T.TIMEOUT_CROSSINGS * self._crossing_time else 1
+        self._far_run = self._since_turn = self._flips = 0
+        if self._searching and (not coarse or self._turns == 0):
+            self._turns += 1
+            self._judge_model()
+
+    def _push_harder(self) -> None:
+        self._far_run = self._since_turn = 0
+        self._timeout *= 2
+        boosted = T.TIMEOUT_BOOST * self._amplitude
+        self._amplitude = clip(boosted, T.FIRST_AMPLITUDE, T.MOST_AMPLITUDE)
+        if not self._known_direction and self._searching:
+            self._reversed, self._centre = not self._reversed, self._first_centre
+
+    def _watch_relay(self, flipped: bool) -> None:
+        self._since_turn += 1
+        if flipped and self._flips == 0:
+            most = T.CROSSING_FACTOR * self._crossing_time + T.CROSSING_SLACK
+            change = min(self._since_turn, most) - self._crossing_time
+            self._crossing_time += T.CROSSING_SMOOTHING * change
+        self._flips += flipped
+        if self._searching and self._turns == self._flips == 0 and self._coarse:
+            self._rising = self._guard.below
+        self._far_run = 0 if self._guard.below == self._rising else self._far_run + 1
+        late = self._since_turn - self._far_run >= self._timeout
+        if self._far_run >= (1 if self._coarse else self._dwell):
+            self._turn()
+        elif late and self._guard.tested < self._timeout // T.CHATTER_DIVISOR:
+            self._amplitude = min(T.AMPLITUDE_BOOST * self._amplitude, max(self._amplitude, 1))
+            self._turn()
+        elif late and self._manual is None:
+            self._push_harder()
+
+    def _follow_centre(self) -> None:
+        if self._has_safe_side and (self._turns or not self._searching):
+            self._centre += (self._relay_units(self._applied) - self._centre) / self._timeout
+        elif self._has_safe_side and self._manual is None:
+            self._warm_up += self._applied != self._guard.rest
+
+    def _relay_input(self) -> float:
+        guard = self._guard
+        nudge = self._amplitude / 2 * (1 if self._rising != self._reversed else -1)
+        dither = min(self._amplitude, T.MOST_DITHER) * self._random.uniform()
+        if self._resting or guard.missed >= T.DARK_MISSES:
+            return guard.rest
+        if self._coarse:
+            drives = (nudge > 0) == (guard.rest == guard.limits[0])
+            return self._input_units(self._centre + 2 * nudge) if drives else guard.rest
+        if not self._has_safe_side:
+            self._centre = clip(self._centre + nudge / self._timeout, -1, 1)
+        return self._input_units(self._centre + nudge + dither)
+
+    def _relay_deadline(self) -> int:
+        pace_unknown = self._searching and (self._turns == 0 or not self._has_safe_side)
+        least = T.MOST_PATIENCE if pace_unknown and not self._sign_found else T.RELAY_PATIENCE
+        return self._deadline(least, T.DEADLINE_CROSSINGS * self._crossing_time)

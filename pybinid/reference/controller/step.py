@@ -5,58 +5,66 @@ from pybinid._arguments import ControllerArguments
 from pybinid._config import Config
 from pybinid.health import Health
 from pybinid.reference.controller import tuning as T
-from pybinid.reference.controller.search import Relay
+from pybinid.reference.controller.watch import Watch
 from pybinid.reference.gradient.step import GradientEstimator
+from pybinid.reference.guard.rules import Guard
 from pybinid.reference.newton.setup import NewtonEstimator
-from pybinid.reference.sensor.cdf import distribution
 from pybinid.reference.shared.random import Random
-from pybinid.reference.shared.tuning import LEAST_OPEN_LOOP
 from pybinid.reference.shared.vector import clip, dot, push
 
 
-class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
+class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch):
     """The twin of `pybinid.Controller`, over a reference estimator."""
 
     def _start(self, estimator: NewtonEstimator | GradientEstimator, config: Config) -> None:
-        speed, patience, steer = config["speed"], config["patience"], config["steer"]
-        self._config, self._limits = config, (config["low"], config["high"])
         self.estimator, self._sensor = estimator, estimator.sensor
         self._newton = estimator if isinstance(estimator, NewtonEstimator) else None
-        if steer and self._newton is None:
+        if config["steer"] and self._newton is None:
             raise ValueError("steer is True; only a NewtonEstimator can steer the threshold")
         hidden = (
             estimator._config.get("learn_offset") or self._sensor.threshold == estimator._offset()
         )
-        if self._sensor.sigma is None and hidden and not steer:
+        if self._sensor.sigma is None and hidden and not config["steer"]:
             raise ValueError("the output's scale cannot be known, so a set point has no meaning")
-        self.input: float = config["safe_input"]
-        self.threshold, self.load, self.health = self._sensor.threshold, 0.0, Health.OK
-
-        n = estimator.p + estimator.q
-        self._random = Random()
-        self._relay = Relay(n, self._limits, patience, self._sensor.false_rate, self._random)
-        self._maturity = T.MATURITY_BASE + T.MATURITY_PER_PARAMETER * n
+        self._maturity = T.MATURITY_BASE + T.MATURITY_PER_PARAMETER * (estimator.p + estimator.q)
         self._age = int(min(estimator._experience(), self._maturity))
         self._searching = self._age < self._maturity // T.SEARCH_DIVISOR
         self._age *= not self._searching
-        self._most_shrink = speed / (T.SHRINK_SPEED + speed)
+        self._guard, self._random = Guard(config, not self._searching), Random()
+        self._keep(config)
+        self.input = self._applied = config["safe_input"]
+        self.threshold, self.health = self._sensor.threshold, Health.OK
         self._pole_shrink = T.FIRST_SHRINK * self._most_shrink
-        self._manual: float | None = None
-        self._blocked_by_load = self._started = self._fault = self._handing_over = (
-            self._suspect_below
-        ) = False
-        self._last_side = self._missed_in_a_row = 0
-        self._bump = self._probe = self._trusted_load = self._contradiction = 0.0
-        self._load_variance = self._lean = self._lean_variance = 0.0
+        self._manual, self._started, self._handing_over, self._last_side = None, False, False, 0
+        self._unrest = self._trim = self._bump = self._probe = 0.0
+        self._trusted_load = self._lean_variance = 0.0
+        self._drop_load()
         self._look()
+        self._start_relay()
         self._history = [self._steady_input(self._prediction) / self._open_loop] * estimator.p
 
-    def _look(self) -> None:
-        model = self.estimator.model
-        self._a: list[float] = model.a.tolist()
-        self._open_loop = max(1 - sum(self._a), LEAST_OPEN_LOOP)  # A(1)
-        self._gain, self._offset = float(sum(model.b)) / self._open_loop, model.offset
-        self._sigma, self._prediction = self.estimator.sigma, self.estimator._prediction
+    def _keep(self, config: Config) -> None:
+        self._config = config
+        self._guard.set_terms(config)
+        self._told_direction = config["direction"] or self.estimator._direction(*self._guard.limits)
+        self._most_shrink: float = config["speed"] / (T.SHRINK_SPEED + config["speed"])
+
+    def _settings(self) -> Config:
+        return self._config
+
+    def _change(self, config: Config) -> None:
+        centre, amplitude = self._input_units(self._centre), self._amplitude * self._half_range
+        direction = self._told_direction
+        self._keep(config)
+        self._centre = self._relay_units(centre)
+        self._amplitude = clip(amplitude / self._half_range, T.LEAST_AMPLITUDE, T.MOST_AMPLITUDE)
+        if self._told_direction != direction or self._resting:
+            self._orient_relay()
+        self._pole_shrink = min(self._pole_shrink, self._most_shrink)
+        self._trim = clip(self._trim, -self._half_range, self._half_range)
+        self.input = clip(self.input, *self._guard.limits)
+        if not self._started:
+            self.input = self._applied = config["safe_input"]
 
     def manual(self, u: float | None = None) -> None:
         """Make `step` give ``u``, within the limits, or hold the latest input."""
@@ -64,177 +72,121 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
 
     def automatic(self) -> None:
         """Take over from manual mode without a bump, and clear a sensor fault."""
-        if self._fault:
-            self._clear_fault()
+        if self._guard.fault:
+            self._guard.clear()
+            self.health &= ~Health.SENSOR_FAULT
+            self._start_over()
         if self._manual is not None:
             self._handing_over = True
-            self._relay.stuck_readings = self._relay.since_turn = self._relay.far_run = 0
+            self._guard.tested = self._since_turn = self._far_run = 0
         self._manual = None
 
-    def step(self, reference: float, bit: int | None, threshold: float | None = None) -> float:
-        """Return the next input. ``bit`` answers the previous one."""
+    def step(
+        self,
+        reference: float,
+        bit: int | None,
+        threshold: float | None = None,
+        applied: float | None = None,
+    ) -> float:
+        """Return the next input. ``bit`` answers the previous one, or ``applied``."""
         reference, code = _checks.number("reference", reference), _checks.bit("bit", bit)
         level = self.threshold if threshold is None else _checks.number("threshold", threshold)
+        got = self._applied if applied is None else _checks.number("applied", applied)
         if self._started:
-            self._read(None if code == _checks.MISSED else code, level)
-        self._started = True
-        self.health = Health.SENSOR_FAULT if self._fault else Health.OK
-        ends = [self._offset + self.load + self._gain * u for u in self._limits]
-        self._blocked_by_load = False
-        if not self._searching and not min(ends) <= reference <= max(ends):
-            self.health |= Health.UNREACHABLE
-            but_for_load = min(ends) <= reference + self.load <= max(ends)
-            self._blocked_by_load = but_for_load and self._manual is None
-        self._apply(*self._decide(reference))
-
-        sight = self._sensor.threshold
-        if self._newton is not None and self._config["steer"]:
-            dac = self._newton._units.output_range
-            sight = clip(reference, *dac)
-            if self._searching:
-                dither = T.SEARCH_DITHER * self._sigma * self._random.uniform()
-                self.threshold = clip(reference + dither, *dac)
+            self._history[:1] = [x + got - self._applied for x in self._history[:1]]
+            self._applied = got
+        self._reference = self._aim = reference
+        steering = self._newton if self._config["steer"] else None
+        if steering:
+            self._sight = clip(reference, *steering._units.output_range)
+        else:
+            leaving = T.LEAVING_PROBE if self._guard.one_sided else T.YOUNG_PROBE
+            self._sight = self._sensor.threshold
+            self._aim += (self._sight - reference) * clip(self._youth - leaving, 0, 1)
+        if self._started:
+            self._take_reading(None if code == _checks.MISSED else code, level)
+        self._started, self.health = True, self._standing_flags()
+        self._apply(*self._decide())
+        if steering:
+            if self._on_relay:
+                level = reference + T.SEARCH_DITHER * self._sigma * self._random.uniform()
             else:
-                self.threshold = clip(self.load + self._newton._best_threshold(self.input), *dac)
-        blind = self._missed_in_a_row >= T.BLIND_MISSES
-        if abs(reference - sight) > T.BLIND_SIGMAS * self._sigma or blind:
-            self.health |= Health.UNOBSERVED
+                level = self.load + steering._best_threshold(self.input)
+            self.threshold = clip(level, *steering._units.output_range)
         return self.input
 
-    # ---- What the bit says
+    @property
+    def _youth(self) -> float:
+        return T.TRUST_DIVISOR * T.YOUNG_PROBE * (1 - self._age / self._maturity)
 
-    def _model_trusted(self) -> bool:
-        return self._age >= self._maturity // T.TRUST_DIVISOR
-
-    def _read(self, bit: int | None, threshold: float) -> None:
-        trusted = self._model_trusted()
-        believed = not self._fault and not (trusted and self._contradiction > T.SUSPICION)
-        self.estimator.step(self.input, bit if believed else None, threshold - self.load)
-        self._look()
-        below = None if bit is None else bool(bit) == (self._sensor.polarity == "below")
-        margin = threshold + self._last_side * self._sensor.hysteresis / 2 - self._prediction
-        self._last_side = 0 if below is None else 1 if below else -1
-        self._missed_in_a_row = self._missed_in_a_row + 1 if below is None else 0
-        if self._fault:
-            if below is not None:
-                change = T.RELAPSE if below == self._suspect_below else -1
-                self._contradiction = min(self._contradiction + change, T.RECOVERY)
-                if self._contradiction <= 0:
-                    self._clear_fault()
-        elif self._searching:
-            self._search(below)
-        elif below is not None:
-            if trusted:
-                self._track_load((margin - self.load) / self._sigma, below)
-            self._watch_sensor((margin - self._trusted_load) / self._sigma, below)
-            ageing = self._manual is None and self._contradiction <= T.SUSPICION
-            self._age = min(self._age + ageing, self._maturity)
-        elif self._blocked_by_load or self._contradiction > T.SUSPICION:
-            self._contradict(1)
-        if below is not None:
-            self._relay.last_below = below
-
-    def _search(self, below: bool | None) -> None:
-        relay, automatic = self._relay, self._manual is None
-        turned, self._suspect_below = relay.watch(below, automatic), relay.suspect_below
-        if turned:
-            on_trial = relay.turns % relay.turns_needed == 0
-            if on_trial:
-                agrees = not automatic or (self._gain < 0) == relay.reversed
-                self._searching = relay.turns < T.TRIALS * relay.turns_needed and not (
-                    agrees and (self._newton is None or self._newton._settle())
-                )
-            slow = relay.turns == T.HINT_TURN and relay.crossing_time > T.HINT_CROSSING
-            if self._searching and automatic and self._newton is not None and (on_trial or slow):
-                self._newton._hint(*relay.guess(self._sigma), self.threshold)
-        if relay.stuck_readings >= T.SEARCH_PATIENCE * self._config["patience"] and automatic:
-            self._raise_fault()
-
-    def _track_load(self, margin: float, below: bool) -> None:
-        eps, clean = self._sensor.false_rate, distribution(self._sensor.noise, margin)[0]
-        chance = eps + (1 - 2 * eps) * clean
-        spread = chance * (1 - chance) + T.LEAST_BIT_VARIANCE
-        share = T.LOAD_SLOPE * (clean * (1 - clean) + T.LEAST_BIT_VARIANCE) / spread
-        score, weight = share * (chance - below), share**2 * spread
-        self._lean = T.LEAN_MEMORY * self._lean + score
-        self._lean_variance = T.LEAN_VARIANCE_MEMORY * self._lean_variance + weight
-        variance = self._load_variance + T.LOAD_NOISE
-        usual = T.JUMP_ERRORS**2 * (self._lean_variance + T.LEAST_LEAN_VARIANCE)
-        if self._lean**2 > usual and self._lean * score > 0:
-            variance = T.JUMP_GROWTH * variance + T.JUMP_VARIANCE
-        self._load_variance = min(variance / (1 + variance * weight), T.MOST_LOAD_VARIANCE)
-        self.load += self._sigma * self._load_variance * score
-
-    def _watch_sensor(self, margin: float, below: bool) -> None:
-        chance = distribution(self._sensor.noise, margin)[0]
-        least = 1 if self._blocked_by_load else 0 if self._model_trusted() else 0.5
-        if below != self._suspect_below:
-            other = max(abs(chance - self._suspect_below), least)
-            self._contradiction -= T.ACQUITTAL_BASE + T.ACQUITTAL_PER_CHANCE * other
-        if self._contradiction <= 0:
-            self._contradiction, self._suspect_below, self._trusted_load = 0.0, below, self.load
-        if below == self._suspect_below:
-            self._contradict(max(abs(chance - below), least))
-
-    def _contradict(self, amount: float) -> None:
-        self._contradiction += amount
-        if self._contradiction >= self._config["patience"]:
-            self._raise_fault()
-
-    def _raise_fault(self) -> None:
-        self._fault, self.load, self._contradiction = True, self._trusted_load, T.RECOVERY
-
-    def _clear_fault(self) -> None:
-        self._fault, self._handing_over, self._relay.stuck_readings = False, True, 0
-        self._contradiction = self._lean = self._load_variance = 0.0
-        self.health &= ~Health.SENSOR_FAULT
-
-    # ---- The input
+    def _standing_flags(self) -> Health:
+        guard = self._guard
+        unfit = self._unrest > T.MOST_UNREST or self._known_direction == -self._model_direction
+        if self._searching:
+            unfit = self._turns >= T.JUDGED_TURN and not self.estimator._fits()
+        ends = [self._offset + self._steady_load + self._gain * u for u in guard.limits]
+        raised = {
+            Health.SENSOR_FAULT: guard.fault,
+            Health.DISTURBED: guard.wary and not guard.fault,
+            Health.POOR_FIT: unfit,
+            Health.UNREACHABLE: not (self._searching or min(ends) <= self._reference <= max(ends)),
+            Health.UNOBSERVED: self._out_of_sight(self._reference)
+            or guard.missed >= T.BLIND_MISSES,
+        }
+        return Health(sum(flag for flag, reason in raised.items() if reason))
 
     def _steady_input(self, output: float) -> float:
         if abs(self._gain) < T.NEGLIGIBLE:
             return float(self._config["safe_input"])
-        return clip((output - self._offset - self.load) / self._gain, *self._limits)
+        return clip((output - self._offset) / self._gain, *self._guard.limits)
 
-    def _target(self, reference: float) -> float:
-        youth = 1 - self._age / self._maturity
-        fading = T.TRUST_DIVISOR * T.YOUNG_PROBE * youth
-        size = max(min(fading, T.YOUNG_PROBE), self._config["probe"])
-        if size > 0:
+    def _target(self) -> float:
+        guard, young = self._guard, min(self._youth, T.YOUNG_PROBE)
+        if max(young, self._config["probe"]) > 0:
             self.health |= Health.PROBING
             if self._random.uniform() + 1 < max(self._pole_shrink, 2 * T.LEAST_PROBE_CHANCE):
                 self._probe = self._random.uniform()
-        if not self._config["steer"]:
-            reference += (self._sensor.threshold - reference) * clip(fading - T.YOUNG_PROBE, 0, 1)
-        return float(reference + size * self._sigma * self._probe)
+        if guard.one_sided:
+            to_rest = (self._probe * self._gain < 0) == (guard.rest == guard.limits[0])
+            young *= T.SAFE_PROBE if to_rest else T.RISKY_PROBE
+        return float(self._aim + max(young, self._config["probe"]) * self._sigma * self._probe)
 
-    def _decide(self, reference: float) -> tuple[float, float]:
+    def _model_input(self) -> tuple[float, float]:
+        kick = 1 + T.KICK_PER_SPEED * self._config["speed"]
+        load = self.load + (self._steady_load - self.load) / kick
+        level = self._target() - clip(load, *self._allowed_loads(self._sight))
+        steady = self._steady_input(level)
+        drawn = [x * (1 - self._pole_shrink) ** (i + 1) for i, x in enumerate(self._a)]
+        error = [x - steady / self._open_loop for x in self._history]
+        law = steady + dot(drawn, error) - dot(self._a, error) + self._trim
+        if (u := clip(law, *self._guard.limits)) != law:
+            return u, T.SHRINK_AT_LIMIT
+        change = -T.TRIM_FADING * self._trim
+        if self._applied != self.input and abs(self._gain) >= T.NEGLIGIBLE:
+            change = T.TRIM_GAIN * (level - self._prediction) / self._gain
+        self._trim = clip(self._trim + change / self._response, -self._half_range, self._half_range)
+        closed, most = max(1 - sum(drawn), 0), kick * self._open_loop
+        return u, 1 + T.SHRINK_ADAPTATION * (most - closed) / (most + closed)
+
+    def _decide(self) -> tuple[float, float]:
         """The input that is wanted, and the factor for the shrink."""
-        if self._manual is not None or self._fault:
-            return self._config["safe_input"] if self._manual is None else self._manual, 1.0
-        if self._searching:
+        guard, relay = self._guard, self._on_relay
+        if relay and self._manual is None and not guard.fault:
             self.health |= Health.PROBING
-            u, growth = clip(self._relay.input(), *self._limits), 1.0
-        else:
-            steady = self._steady_input(self._target(reference))
-            drawn = [x * (1 - self._pole_shrink) ** (i + 1) for i, x in enumerate(self._a)]
-            error = [x - steady / self._open_loop for x in self._history]
-            law = steady + dot(drawn, error) - dot(self._a, error)
-            closed = max(1 - sum(drawn), 0)
-            most = (1 + T.KICK_PER_SPEED * self._config["speed"]) * self._open_loop
-            u = clip(law, *self._limits)
-            growth = 1 + T.SHRINK_ADAPTATION * (most - closed) / (most + closed)
-            growth = growth if u == law else T.SHRINK_AT_LIMIT
+        if self._manual is not None or guard.holds:
+            return self._config["safe_input"] if self._manual is None else self._manual, 1.0
+        u, growth = (clip(self._relay_input(), *guard.limits), 1) if relay else self._model_input()
         if self._handing_over:
             self._handing_over, self._bump = False, self.input - u
-            return self.input, growth
-        self._bump *= 1 - T.BUMP_FADING * self._most_shrink
-        return u + self._bump, growth
+        else:
+            self._bump *= 0 if relay else 1 - T.BUMP_FADING * self._most_shrink
+        direction = self._known_direction or (0 if self._searching else self._model_direction)
+        return guard.overrule(u + self._bump, direction), growth
 
     def _apply(self, wanted: float, growth: float) -> None:
-        u, rate = clip(wanted, *self._limits), self._config["rate_limit"]
-        if rate and abs(u - self.input) >= rate:
-            u, growth = clip(u, self.input - rate, self.input + rate), T.SHRINK_AT_RATE_LIMIT
+        u = self._guard.limit(wanted, self.input)
+        if u != clip(wanted, *self._guard.limits):
+            growth = T.SHRINK_AT_RATE_LIMIT
         self._pole_shrink = clip(self._pole_shrink * growth, T.LEAST_SHRINK, self._most_shrink)
-        self.input = u
+        self.input = self._applied = u
         push(self._history, u + dot(self._a, self._history))

@@ -73,7 +73,7 @@ class GradientEstimator(GradientArguments, Reference):
 
     def _experience(self) -> float:
         informed = self._monitor or self._monitor.readings < READINGS_PER_PARAMETER
-        return float(self._config["gain_offset"] + (self._monitor.readings if informed else 0))
+        return self._monitor.readings if informed else 0
 
     def _advance(self, u: float, below: bool | None, threshold: float) -> float:
         if self._integer is not None:

@@ -19,7 +19,6 @@ class NewtonEstimator(NewtonArguments, Step, Report, Learner):
 
     def _start(self, dtype: str, config: Config) -> None:
         p, q, block = config["p"], config["q"], config["block"]
-        self._units = Units(config)
         self._learns_r, self._learns_c = not config["sensor"]["sigma"], config["learn_offset"]
         self._extras = self._learns_r + self._learns_c
         self._size = size = self._extras + p + q
@@ -34,6 +33,7 @@ class NewtonEstimator(NewtonArguments, Step, Report, Learner):
 
     def _begin(self) -> None:
         config, weight = self._config, self._config["theta0_weight"]
+        self._units, self._hinted = Units(config), False
         self._x = [1.0] * self._learns_r + [0.0] * self._learns_c
         self._x += (config["theta0"] * self._factors(self._x)).tolist()
         self._outputs, self._inputs = [0.0] * self.p, [0.0] * (self.delay + self.q)

@@ -72,6 +72,7 @@ class Workspace(Reference):
     _work: Iterator[None]  # The slots that remain of the block that is being worked in.
     _block_position: int
     _random: Random
+    _hinted: bool
 
     _age: float
     _sharpness: float

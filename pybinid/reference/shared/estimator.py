@@ -10,6 +10,7 @@ from pybinid._checks import BitsLike, Floats
 from pybinid._config import Config, sensor_of
 from pybinid.model import Model
 from pybinid.reference.shared.monitor import Monitor
+from pybinid.reference.shared.tuning import CLEAR_SPAN
 
 
 class Reference(ABC):
@@ -60,6 +61,26 @@ class Reference(ABC):
     @abstractmethod
     def _experience(self) -> float:
         """The readings that the model is worth, for the controller."""
+
+    def _hint(self, pole: float, gain: float, u: float, y: float) -> None:  # noqa: B027
+        """Start again from a first-order plant that is steady at (u, y), if it can."""
+
+    def _fits(self) -> bool:
+        return True
+
+    def _settle(self) -> None:  # noqa: B027
+        """Stop forgetting the start."""
+
+    def _direction(self, low: float, high: float) -> int:
+        """The sign of the gain by the settings alone, for inputs from low to high; or 0."""
+        config = self._config
+        least, most = (sum(config[side][self.p :]) for side in ("lower", "upper"))
+        if (least >= 0) != (most <= 0):
+            return 1 if least >= 0 else -1
+        span = 0 if config.get("learn_offset") else self.sensor.threshold - config.get("offset", 0)
+        if abs(span) > CLEAR_SPAN * config["sensor"]["sigma"] and (low >= 0 or high <= 0):
+            return 1 if (span > 0) == (low >= 0) else -1
+        return 0
 
     def step(self, u: float, bit: int | None, threshold: float | None = None) -> float:
         """Learn from one sample, and return the output predicted for it."""

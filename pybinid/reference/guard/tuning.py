@@ -1,0 +1,12 @@
+"""The constants of csrc/guard/tuning.h, which gives the unit and the reason of each."""
+
+PAST_RUN = 24
+WARY_RUN = 2
+DOUBT = 14
+DISTURBANCE = 20
+MOST_DOUBT = 28
+MOST_SURPRISE = 6
+STUCK_FALSE_RATE = 0.002
+RELIEF = 8
+RECOVERY = 128
+RECOVERY_STEP = 4
