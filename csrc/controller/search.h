@@ -139,8 +139,17 @@ INLINE void push_harder(controller *c) {
     }
 }
 
+/* Samples for which the bit may stand still under the relay. */
+INLINE uint32_t relay_deadline(const controller *c) {
+    const bool first = c->searching && (c->turns == 0u || !has_safe_side(c)) && !c->sign_found;
+    return deadline(c, first ? MOST_PATIENCE : RELAY_PATIENCE,
+                    DEADLINE_CROSSINGS * c->crossing_time);
+}
+
 /* After the guard has heard a reading. `flipped` is whether it differs from the one before. */
 INLINE void watch_relay(controller *c, const plant_view *view, bool flipped) {
+    const uint32_t share = relay_deadline(c) / TIMEOUTS_PER_DEADLINE + 1u;
+    const uint32_t timeout = has_safe_side(c) && share < c->timeout ? share : c->timeout;
     bool late;
     c->since_turn += c->since_turn < LONGEST_TIMEOUT;
     if (flipped && c->flips == 0u) {
@@ -154,10 +163,10 @@ INLINE void watch_relay(controller *c, const plant_view *view, bool flipped) {
     }
     c->far_run = c->guard.below == c->rising ? 0u : c->far_run + 1u;
     BINID_ASSERT(c->far_run <= c->since_turn);
-    late = c->since_turn - c->far_run >= c->timeout;
+    late = c->since_turn - c->far_run >= timeout;
     if (c->far_run >= (is_coarse(c) ? 1u : c->dwell)) {
         turn(c, view);
-    } else if (late && c->guard.tested < c->timeout / CHATTER_DIVISOR) {
+    } else if (late && c->guard.tested < timeout / CHATTER_DIVISOR) {
         c->amplitude = smaller(AMPLITUDE_BOOST * c->amplitude, larger(c->amplitude, 1));
         turn(c, view);
     } else if (late && !c->manual) {
@@ -176,6 +185,13 @@ INLINE void follow_centre(controller *c) {
     }
 }
 
+/* How far the input lies from that centre towards full drive, from 0 to 1. */
+INLINE real surplus(const controller *c) {
+    const real full = -first_centre(c), room = full * (full - c->centre);
+    const real beyond = full * (relay_units(c, c->u) - c->centre);
+    return has_safe_side(c) && beyond > 0 ? beyond / larger(room, LEAST_ROOM) : 0;
+}
+
 INLINE real relay_input(controller *c) {
     const real push = (c->rising != c->reversed ? R(0.5) : -R(0.5)) * c->amplitude;
     const real dither = smaller(c->amplitude, MOST_DITHER) * random_uniform(&c->random);
@@ -190,13 +206,6 @@ INLINE real relay_input(controller *c) {
         c->centre = clamp(c->centre + push / (real)c->timeout, -1, 1);
     }
     return input_units(c, c->centre + push + dither);
-}
-
-/* Samples for which the bit may stand still under the relay. */
-INLINE uint32_t relay_deadline(const controller *c) {
-    const bool first = c->searching && (c->turns == 0u || !has_safe_side(c)) && !c->sign_found;
-    return deadline(c, first ? MOST_PATIENCE : RELAY_PATIENCE,
-                    DEADLINE_CROSSINGS * c->crossing_time);
 }
 
 #endif

@@ -21,6 +21,8 @@
 /* after chatter without a crossing; and after a timeout. */
 #define AMPLITUDE_BOOST R(1.05)
 #define TIMEOUT_BOOST R(1.5)
+/* A centre nearer than this to full drive counts as this far, when a surplus is measured by it. */
+#define LEAST_ROOM R(0.2)
 /* The most dither on the relay's input, so that the push still outweighs it. */
 #define MOST_DITHER R(0.5)
 /* Readings on the far side before the first turn, and at least before each later one. */
@@ -36,6 +38,9 @@
 #define LONGEST_TIMEOUT UINT32_C(268435456)
 /* Crossing times that the timeout must cover. A slow crossing is no reason to reverse. */
 #define TIMEOUT_CROSSINGS 4
+/* With a safe side, the timeouts that must fit before a fault, so that the relay pushes hard first.
+ */
+#define TIMEOUTS_PER_DEADLINE 4u
 /* A bit that has stood for less than the timeout over this is chattering: the push is too weak. */
 #define CHATTER_DIVISOR 4u
 /* The share of a new crossing's time that their mean takes. */

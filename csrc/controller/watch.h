@@ -107,7 +107,8 @@ INLINE void watch(controller *c, const scene *s, int bit, real level) {
         const bool learning = !model_trusted(c) && has_safe_side(c);
         const bool at_threshold = relay || learning || (g->wary > 0u && !out_of_sight(s, s->aim));
         guard_hear(g, below,
-                   at_threshold || (below ? s->reference >= level : s->reference <= level));
+                   at_threshold || (below ? s->reference >= level : s->reference <= level),
+                   surplus(c));
     }
     if (faulty) {
         return;

@@ -78,11 +78,14 @@ INLINE void guard_miss(guard *g) {
     }
 }
 
-/* `past` is whether this reading puts the output past the reference, seen from the threshold. */
-INLINE void guard_hear(guard *g, bool below, bool past) {
+/* `past` is whether this reading puts the output past the reference, seen from the threshold.
+ * `surplus` is how far the input lay from its usual level towards full drive, from 0 to 1. The more
+ * that is, the more the reading counts, so that no overshoot is much beyond a thermostat's. */
+INLINE void guard_hear(guard *g, bool below, bool past, real surplus) {
     const bool same = below == g->below;
+    const uint32_t weight = 1u + (uint32_t)(SURPLUS_WEIGHT * surplus);
     g->run = same ? count_up(g->run) : 1u;
-    g->past_run = !past ? 0u : same ? count_up(g->past_run) : 1u;
+    g->past_run = !past ? 0u : !same ? weight : g->past_run + weight * (g->past_run < PAST_RUN);
     g->missed = 0u;
     g->waiting = false;
     g->below = below;
@@ -151,7 +154,7 @@ INLINE bool guard_holds(const guard *g) {
 
 /* `direction` is the sign of the plant's gain, or 0 while that is not known. */
 INLINE real guard_overrule(const guard *g, real u, int direction) {
-    const bool past = g->past_run >= (g->wary > 0u ? WARY_RUN : PAST_RUN);
+    const bool past = g->run >= LEAST_RUN && g->past_run >= (g->wary > 0u ? LEAST_RUN : PAST_RUN);
     if (guard_holds(g)) {
         return g->safe_input;
     }

@@ -9,7 +9,7 @@ struct BINID_NAME_(guard_) {
                            * the model says. It is the log of a likelihood ratio. */
     uint32_t missed;      /* Readings in a row that were missed, */
     uint32_t run;         /* that were like the latest one, */
-    uint32_t past_run;    /* and that said the output was past the reference. */
+    uint32_t past_run;    /* and that said the output was past the reference, weighted. */
     uint32_t tested;      /* Samples of earnest testing in which the bit has stayed suspect. */
     uint32_t wary;        /* Samples until a disturbance counts as over. */
     uint32_t recovery;    /* What a fault still needs in order to end, in quarter readings. */

@@ -6,8 +6,10 @@
 /* Readings in a row past the reference that end the drive. An output right on the reference gives
  * so many by chance once in 3e7 samples. */
 #define PAST_RUN 24u
-/* The same after a disturbance. One reading alone could be false. */
-#define WARY_RUN 2u
+/* The same after a disturbance, and the least in any case: one reading alone could be false. */
+#define LEAST_RUN 2u
+/* What a reading at full drive counts beyond one, so that two of those end the drive. */
+#define SURPLUS_WEIGHT R(11.5)
 /* The evidence against the model that ends the drive. A false alarm costs little, as the next
  * reading of the other bit ends it. */
 #define DOUBT 14

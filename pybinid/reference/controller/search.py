@@ -102,6 +102,9 @@ class Search(Workspace):
             self._reversed, self._centre = not self._reversed, self._first_centre
 
     def _watch_relay(self, flipped: bool) -> None:
+        timeout = self._timeout
+        if self._has_safe_side:
+            timeout = min(timeout, self._relay_deadline() // T.TIMEOUTS_PER_DEADLINE + 1)
         self._since_turn += 1
         if flipped and self._flips == 0:
             most = T.CROSSING_FACTOR * self._crossing_time + T.CROSSING_SLACK
@@ -111,10 +114,10 @@ class Search(Workspace):
         if self._searching and self._turns == self._flips == 0 and self._coarse:
             self._rising = self._guard.below
         self._far_run = 0 if self._guard.below == self._rising else self._far_run + 1
-        late = self._since_turn - self._far_run >= self._timeout
+        late = self._since_turn - self._far_run >= timeout
         if self._far_run >= (1 if self._coarse else self._dwell):
             self._turn()
-        elif late and self._guard.tested < self._timeout // T.CHATTER_DIVISOR:
+        elif late and self._guard.tested < timeout // T.CHATTER_DIVISOR:
             self._amplitude = min(T.AMPLITUDE_BOOST * self._amplitude, max(self._amplitude, 1))
             self._turn()
         elif late and self._manual is None:
@@ -125,6 +128,11 @@ class Search(Workspace):
             self._centre += (self._relay_units(self._applied) - self._centre) / self._timeout
         elif self._has_safe_side and self._manual is None:
             self._warm_up += self._applied != self._guard.rest
+
+    def _surplus(self) -> float:
+        full = -self._first_centre
+        beyond = max(full * (self._relay_units(self.input) - self._centre), 0)
+        return self._has_safe_side * beyond / max(abs(full - self._centre), T.LEAST_ROOM)
 
     def _relay_input(self) -> float:
         guard = self._guard

@@ -79,7 +79,7 @@ class Watch(Load, Search):
             learning = not self._model_trusted and self._has_safe_side
             disturbed = guard.wary > 0 and not self._out_of_sight(self._aim)
             past = self._reference >= level if below else self._reference <= level
-            guard.hear(below, relay or learning or disturbed or past)
+            guard.hear(below, relay or learning or disturbed or past, self._surplus())
         if faulty:
             return
         if below is not None and not self._searching:

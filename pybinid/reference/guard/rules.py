@@ -47,10 +47,10 @@ class Guard:
         if not self.fault and 0 < self._config["max_missed"] <= self.missed:
             self.fault, self._recovery = Fault.SILENT, T.RECOVERY
 
-    def hear(self, below: bool, past: bool) -> None:
-        same = below == self.below
+    def hear(self, below: bool, past: bool, surplus: float) -> None:
+        same, weight = below == self.below, 1 + int(T.SURPLUS_WEIGHT * surplus)
         self.run = same * self.run + 1
-        self._past_run = same * self._past_run + 1 if past else 0
+        self._past_run = same * self._past_run + weight if past else 0
         self.missed, self._waiting, self.below = 0, False, below
         self.wary = max(self.wary - 1, 0)
         if self.fault is Fault.STUCK and below == self.suspect_below:
@@ -93,7 +93,9 @@ class Guard:
         return self._waiting or self.fault is not None
 
     def overrule(self, u: float, direction: int) -> float:
-        past = self._past_run >= (T.WARY_RUN if self.wary else T.PAST_RUN)
+        past = self.run >= T.LEAST_RUN and self._past_run >= (
+            T.LEAST_RUN if self.wary else T.PAST_RUN
+        )
         if direction and (past or self.doubts(self.below)):
             return max(u, self.rest) if (direction > 0) == self.below else min(u, self.rest)
         return u

@@ -1,7 +1,8 @@
 """The constants of csrc/guard/tuning.h, which gives the unit and the reason of each."""
 
 PAST_RUN = 24
-WARY_RUN = 2
+LEAST_RUN = 2
+SURPLUS_WEIGHT = 11.5
 DOUBT = 14
 DISTURBANCE = 20
 MOST_DOUBT = 28
