@@ -103,7 +103,8 @@ build/root%: tests/c/root.c $(HEADERS)
 	@mkdir -p build
 	$(CC) -std=c99 $(FLAGS_checked) -DREAL_BITS=$* -Icsrc $< -lm -o $@
 
-test-c: $(addprefix build/checked/,faults soak fuzz_saved fuzz_link) build/fast-math/faults \
+test-c: $(addprefix build/checked/,faults soak soak_ovens fuzz_saved fuzz_link) \
+		build/fast-math/faults \
 		build/traced/interrupts build/linked/polling build/linked/flush build/root32 build/root64
 	build/checked/faults
 	build/fast-math/faults
@@ -112,11 +113,13 @@ test-c: $(addprefix build/checked/,faults soak fuzz_saved fuzz_link) build/fast-
 	build/linked/flush
 	build/root32 && build/root64
 	build/checked/soak 2e5
+	build/checked/soak_ovens 2e5
 	build/checked/fuzz_saved 20000
 	build/checked/fuzz_link 5000
 
-soak: build/quick/soak
-	$< 1e8
+soak: build/quick/soak build/quick/soak_ovens
+	build/quick/soak 1e8
+	build/quick/soak_ovens 1e8
 
 SECONDS ?= 60
 QUIET := -verbosity=0 -print_funcs=0 -print_final_stats=1

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import pybinid
+from benchmarks import field
 from pybinid import Controller, Health, Sensor
 from pybinid._checks import Floats
 
@@ -124,7 +125,7 @@ def relay_peak(oven: Oven, seed: int) -> float:
     return float(Loop(oven, seed, Thermostat()).run(3000).beyond.max())
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=64)
 def _trained(oven: Oven, seed: int) -> tuple[Loop, Trace]:
     loop = Loop(oven, seed)
     return loop, loop.run(TRAINING)
@@ -238,3 +239,31 @@ MISHAPS: dict[str, Callable[[Oven, int], Outcome]] = {
     "stuck short, with the set point 2.5 sigma short": sticks(False, -1),
     "stuck past, with the set point 2.5 sigma past": sticks(True, 1),
 }
+
+
+class Comparison(NamedTuple):
+    """A run of `field.shift`, in % of the span."""
+
+    peak: float  # Over a thermostat's.
+    away: float
+    fault: bool
+    warned: bool  # At the end it is still probing, or says that it is disturbed or does not fit.
+
+
+def beside_a_thermostat(rig: field.Rig, seed: int) -> Comparison:
+    """The controller is told the rig's facts, and nothing of its lags, its delay or its noise."""
+    facts, bench, seen = rig.facts(seed), field.Bench(rig, seed), Health.OK
+    switch = Sensor(facts.threshold, None, hysteresis=facts.hysteresis)
+    estimator = pybinid.NewtonEstimator(1, 1, switch, offset=facts.rest, input_range=facts.limits)
+    controller = Controller(estimator, facts.limits)
+
+    def control(reference: float, bit: int | None) -> float:
+        nonlocal seen
+        seen |= controller.health
+        return controller.step(reference, bit)
+
+    ours = field.shift(field.Bench(rig, seed), control)
+    theirs = field.shift(bench, lambda *_: bench.thermostat())
+    warned = controller.health & (Health.PROBING | Health.DISTURBED | Health.POOR_FIT)
+    peak = ours["peak"] - theirs["peak"]
+    return Comparison(peak, ours["away"], Health.SENSOR_FAULT in seen, bool(warned))

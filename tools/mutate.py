@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 
-TEARING = "build/traced/interrupts"
+TEARING, RULES = "build/traced/interrupts", "TheRulesHold"
 
 # The fault, its file in csrc/, the text and its replacement, and the tests to try first: a pytest
 # keyword, or a C test.
@@ -83,18 +83,22 @@ FAULTS = (
     ),
     (
         "a dropped rate limit",
-        "controller/law.h",
-        "if (rate > 0 &&",
-        "if (rate < 0 &&",
+        "guard/rules.h",
+        "if (g->rate_limit > 0 &&",
+        "if (g->rate_limit < 0 &&",
         "keeps_its_limits",
     ),
     (
         "a load kept after a fault",
         "controller/watch.h",
-        "c->load = c->trusted_load;",
+        "    drop_load(c);",
         "",
         "stuck_sensor",
     ),
+    ("a model that outranks the bit", "guard/rules.h", "direction != 0 &&", "0 &&", RULES),
+    ("drive before a reading", "guard/rules.h", "g->waiting || g->fault", "g->fault", RULES),
+    ("running blind for good", "guard/rules.h", "guard_raise(g, SILENT);", "", RULES),
+    ("a stuck bit that is no fault", "guard/rules.h", "guard_raise(g, STUCK);", "", RULES),
     ("a torn save", "shared/codec_bytes.h", "!monitor_unchanged(monitor, before)", "0", TEARING),
     ("a torn estimate", "shared/monitor.h", "? BINID_OK : BINID_BUSY", "? 0 : 0", TEARING),
     ("a torn value", "shared/monitor.h", "if (monitor_unchanged(m, before))", "if (1)", TEARING),

@@ -113,18 +113,11 @@ static void read_version_1(binid_codec_ *codec, controller *c) {
     c->steady_load = c->load;
     c->steady_slope = 1;
     c->steady_variance = c->trim = c->unrest = 0;
-    c->sign_found = false;
-    if (!c->searching) {
-        take_sign_of_model(c);
-    } else if (guard_one_sided(g)) { /* A relay that has cycled knows the direction. */
-        c->sign_found = c->turns > 1u;
-        c->turns = c->sign_found ? c->turns : 0u;
+    c->sign_found = c->resting = false;
+    if (guard_one_sided(g)) { /* Its relay may be far off, and even wrong about the direction. */
+        g->tested = c->searching ? 0u : g->tested;
+        start_relay(c);
     }
-    if (guard_one_sided(g)) { /* Its centre may be far off, so it starts again as a thermostat. */
-        c->amplitude = MOST_AMPLITUDE;
-        c->centre = first_centre(c);
-    }
-    orient_relay(c);
 }
 
 static void controller_walk(binid_codec_ *codec, void *object) {

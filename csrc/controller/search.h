@@ -43,14 +43,6 @@ INLINE real first_centre(const controller *c) {
     return guard_one_sided(&c->guard) ? relay_units(c, c->guard.rest) : 0;
 }
 
-/* A model that needs no search tells the direction. */
-COLD HELPER void take_sign_of_model(controller *c) {
-    plant_view view;
-    c->learner->view(c->estimator, &view);
-    c->reversed = view.gain < 0;
-    c->sign_found = guard_one_sided(&c->guard) && view.gain != 0;
-}
-
 /* Take what is now known of the direction. Until it has turned once, the relay starts afresh. */
 COLD HELPER void orient_relay(controller *c) {
     c->reversed = c->told_direction != 0 ? c->told_direction < 0 : c->reversed;
@@ -61,6 +53,22 @@ COLD HELPER void orient_relay(controller *c) {
         c->centre = first_centre(c);
         c->warm_up = c->far_run = c->since_turn = 0u;
     }
+}
+
+COLD HELPER void start_relay(controller *c) {
+    c->turns = c->flips = 0u;
+    c->dwell = FIRST_DWELL;
+    c->timeout = FIRST_TIMEOUT;
+    c->crossing_time = 1;
+    c->rising = true;
+    c->reversed = c->sign_found = false;
+    if (!c->searching) { /* A model that needs no search tells the direction. */
+        plant_view view;
+        c->learner->view(c->estimator, &view);
+        c->reversed = view.gain < 0;
+        c->sign_found = guard_one_sided(&c->guard) && view.gain != 0;
+    }
+    orient_relay(c);
 }
 
 /* Rest until the bit has stood. If it chatters instead, the threshold is at rest and tells nothing.

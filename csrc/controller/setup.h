@@ -52,19 +52,7 @@ COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_co
     c->unrest = c->trim = c->bump = c->probe = c->last_side = 0;
     c->trusted_load = c->lean_variance = 0;
     drop_load(c);
-
-    c->warm_up = c->turns = c->flips = c->far_run = c->since_turn = 0u;
-    c->dwell = FIRST_DWELL;
-    c->timeout = FIRST_TIMEOUT;
-    c->rising = true;
-    c->reversed = c->sign_found = false;
-    c->amplitude = FIRST_AMPLITUDE;
-    c->centre = 0;
-    c->crossing_time = 1;
-    if (!c->searching) {
-        take_sign_of_model(c);
-    }
-    orient_relay(c);
+    start_relay(c);
 
     /* Take the plant to be steady at the estimator's prediction. */
     learner->view(estimator, &view);

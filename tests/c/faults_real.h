@@ -82,7 +82,7 @@ static void T(newton_refuses_bad_settings)(const subject *s) {
 
 static void T(controller_refuses_bad_settings)(const subject *s) {
     const REAL bad[] = BAD_VALUES;
-    T(binid_controller_config) steered = T(controller_config);
+    T(binid_controller_config) steered = T(controller_config), changed = steered;
     rig r = rig_start(s);
     static snapshot before;
     rig_run(&r, 100);
@@ -95,7 +95,16 @@ static void T(controller_refuses_bad_settings)(const subject *s) {
         REFUSES(controller, T(controller_config), speed, bad[i], BINID_BAD_SETTING);
         REFUSES(controller, T(controller_config), probe, bad[i], BINID_BAD_SETTING);
         CHECK(T(binid_controller_manual)(&T(controller), bad[i]) == BINID_BAD_SIGNAL);
+        CHECK(T(binid_controller_applied)(&T(controller), bad[i]) == BINID_BAD_SIGNAL);
+        changed.high = bad[i];
+        CHECK(T(binid_controller_configure)(&T(controller), &changed) == BINID_BAD_SETTING);
     }
+    changed = T(controller_config);
+    changed.steer = true;
+    CHECK(T(binid_controller_configure)(&T(controller), &changed) == BINID_BAD_SETTING);
+    REFUSES(controller, T(controller_config), direction, 2, BINID_BAD_SETTING);
+    REFUSES(controller, T(controller_config), direction, -2, BINID_BAD_SETTING);
+    REFUSES(controller, T(controller_config), max_missed, 10000001, BINID_BAD_SETTING);
     REFUSES(controller, T(controller_config), high, -3, BINID_BAD_SETTING);
     REFUSES(controller, T(controller_config), patience, 10000001, BINID_BAD_SETTING);
     CHECK(T(binid_controller_init_newton)(&T(controller), &steered, &T(newton),
@@ -138,6 +147,8 @@ static void T(zeroed_objects_do_nothing)(void) {
     T(binid_newton_reset)(&T(newton));
     CHECK(T(binid_newton_next_threshold)(&T(newton), 0, &value) == BINID_NOT_READY);
     CHECK(T(binid_controller_manual)(&T(controller), 0) == BINID_NOT_READY);
+    CHECK(T(binid_controller_applied)(&T(controller), 0) == BINID_NOT_READY);
+    CHECK(T(binid_controller_configure)(&T(controller), &T(controller_config)) == BINID_NOT_READY);
     CHECK(T(binid_controller_input)(&T(controller)) == 0);
     CHECK(INIT_controller(&T(controller_config)) == BINID_NOT_READY);
     CHECK(T(binid_controller_init_gradient)(&T(controller), &T(controller_config), &T(gradient),

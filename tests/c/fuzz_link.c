@@ -52,7 +52,7 @@ static unsigned request(uint8_t command, const uint8_t *body, size_t size) {
     return take(&reply, 1);
 }
 
-/* Load a real saved state, patched and given a right checksum. */
+/* Load a real saved state, patched and given a right checksum, or take only its settings. */
 static void load(const uint8_t *data, size_t size) {
     static snapshot shot;
     const subject *const s = subjects + data[0] % COUNT(subjects);
@@ -67,7 +67,7 @@ static void load(const uint8_t *data, size_t size) {
         memcpy(put(body, (uint32_t)at, 4), shot.bytes + at, 200);
         request(2, body, sizeof body);
     }
-    request(3, data, 0);
+    request(size % 4 == 3 ? 11 : 3, data, 0);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -60,6 +60,18 @@ static void change_mode(void) {
     current->hold(1);
 }
 
+static void tell_input(void) {
+    CHECK(!binid_controller_applied_f64(&controller_f64, 2));
+}
+
+/* There and back, so that the saved states still fit. The narrow limits move the input. */
+static void change_limits(void) {
+    binid_controller_config_f64 narrow = controller_config_f64;
+    narrow.low = 2.5;
+    CHECK(!binid_controller_configure_f64(&controller_f64, &narrow));
+    CHECK(!binid_controller_configure_f64(&controller_f64, &controller_config_f64));
+}
+
 /* ---- The getters */
 
 static void save(result *r) {
@@ -171,11 +183,12 @@ static void check_getter(void (*get)(result *), bool has_status) {
     static result got;
     /* Before the first tick, after one sample, and in mid-run. */
     for (unsigned samples = 0; samples < 1000; samples = 300 * samples + 1) {
-        void (*const changes[])(void) = {step, skip, restore,
-                                         current->controls ? change_mode : reset_and_step};
+        void (*const changes[])(void) = {
+            step,       skip,         restore, current->controls ? change_mode : reset_and_step,
+            tell_input, change_limits};
         prepare(&other, samples, 2);
         prepare(&start, samples, 1);
-        for (size_t i = 0; i < COUNT(changes); i++) {
+        for (size_t i = 0; i < COUNT(changes) - (current->controls ? 0 : 2); i++) {
             change = changes[i];
             interrupt_everywhere(get, has_status);
         }

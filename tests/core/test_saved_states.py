@@ -1,5 +1,6 @@
 """Saved states: damage, forgery, counters near a wrap, and the files of earlier releases."""
 
+import itertools
 import json
 import struct
 from pathlib import Path
@@ -8,7 +9,8 @@ import numpy as np
 import pytest
 from cases import ESTIMATORS, Loop, forge, make, record, trained
 
-from pybinid import Controller, GradientEstimator, Model, NewtonEstimator, Sensor
+from benchmarks import ovens
+from pybinid import Controller, GradientEstimator, Health, Model, NewtonEstimator, Sensor
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 KINDS = {"gradient": GradientEstimator, "newton": NewtonEstimator, "controller": Controller}
@@ -135,6 +137,43 @@ def test_the_states_of_every_release_open_whole(path):
     assert (estimator.steps, estimator.theta.tolist()) == (expected["steps"], expected["theta"])
     outputs = [opened.step(0.5, k // 3 % 2) for k in range(20)]
     assert outputs == pytest.approx(expected["outputs"], abs=1e-6)
+
+
+OVENS = json.loads((FIXTURES / "format-1" / "oven" / "expected.json").read_text())
+
+
+def old_oven(name):
+    return (FIXTURES / "format-1" / "oven" / f"{name}.state").read_bytes()
+
+
+@pytest.mark.parametrize("name", OVENS)
+def test_an_oven_goes_on_safely_from_each_phase_of_format_1(name):
+    then, opened = OVENS[name], Controller.from_bytes(old_oven(name))
+    estimator, oven = opened.estimator, ovens.Oven(hold=then["hold"])
+    assert (estimator.steps, estimator.theta.tolist()) == (then["steps"], then["theta"])
+    assert (Health.SENSOR_FAULT in opened.health) == (name == "faulty")
+    loop = ovens.Loop(oven, 0, Controller.from_bytes(opened.to_bytes()))
+    loop.rise = then["output"] - oven.rest
+    trace = loop.run(1500 if name in ("quiet", "faulty") else 10_000)
+    assert trace.beyond.max() < max(then["output"] - oven.threshold, ovens.relay_peak(oven, 0) + 1)
+    assert trace.error() < 0.1
+    assert trace.health[-1] == Health.OK
+
+
+@pytest.mark.parametrize("name", ["searching", "quiet"])
+def test_a_forged_state_of_format_1_is_refused_or_keeps_its_limits(name):
+    data, opened = old_oven(name), 0
+    for offset, byte in itertools.product(
+        range(len(data) - 130, len(data) - 4), (0, 1, 0x7F, 0xFF)
+    ):
+        try:
+            forged = Controller.from_bytes(forge(data, offset, "B", byte))
+        except ValueError:
+            continue
+        opened += 1
+        assert all(0 <= forged.step(50, k // 5 % 2) <= 100 for k in range(20))
+        assert Controller.from_bytes(forged.to_bytes()).to_bytes() == forged.to_bytes()
+    assert 0 < opened < 500
 
 
 def test_there_is_a_fixture_of_each_kind_and_precision():

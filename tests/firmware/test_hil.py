@@ -75,6 +75,12 @@ def test_the_control_loop_on_a_board_equals_its_twin(board, name, steer):
             if k == 120:
                 board.automatic()
                 loop.controller.automatic()
+            if k == 150:
+                for device in (board, loop.controller):
+                    device.configure(limits=(-2, 2 + samples / 7000), direction=1, max_missed=9)
+            if k == 200:
+                told = board.step(0.5, 1, 0.25, applied=0.125)
+                assert told == loop.controller.step(0.5, 1, 0.25, applied=0.125)
             assert board.step(0.5, loop.bit) == loop.run(0.5, 1)[1][0]
         assert board.fetch().to_bytes() == loop.controller.to_bytes()
 

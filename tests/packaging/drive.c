@@ -1,8 +1,8 @@
 /* Runs the export named `plant` against an integer plant, on the host or on an AVR. Prints a hash
  * of every output, then the saved state. export_cases.py does the same in Python.
  *
- * Define SAMPLES; REAL as the signal type; SAVE as the core's save function; and either CONTROL, or
- * PREDICTION as the core's function. */
+ * Define SAMPLES; REAL as the signal type; SAVE as the core's save function; and either CONTROL and
+ * SETTINGS as their type, or PREDICTION as the core's function. */
 #include <stdio.h>
 #include <string.h>
 
@@ -54,6 +54,13 @@ static binid_status drive(void) {
         random = random * UINT32_C(1664525) + UINT32_C(1013904223);
         noise = (int32_t)(random >> 24) - 128;
 #ifdef CONTROL
+        if (k == 700u) {
+            SETTINGS changed = plant_settings;
+            changed.max_missed = 77u;
+            plant_configure(&changed);
+        } else if (k % 100u == 99u) {
+            plant_applied((REAL)0.25f);
+        }
         status = plant_step((REAL)(k >> 9 & 1u) / 2, y + noise <= 64, &output);
         u = (int32_t)(output * 256);
         y = (y + u) / 2;

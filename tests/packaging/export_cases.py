@@ -41,7 +41,10 @@ def drive(device, samples):
         random = (random * 1664525 + 1013904223) % 2**32
         noise = (random >> 24) - 128
         if control:
-            output = device.step((k >> 9 & 1) / 2, y + noise <= 64)
+            if k == 700:
+                device.configure(max_missed=77)
+            applied = 0.25 if k % 100 == 99 else None
+            output = device.step((k >> 9 & 1) / 2, y + noise <= 64, applied=applied)
             y = int((y + int(output * 256)) / 2)
         else:
             u = (random >> 16 & 255) * 2 - 255
@@ -71,6 +74,7 @@ def build_driver(compiler, device, folder, samples):
         f"-DSAMPLES={samples}u",
         f"-DREAL={core.precision.ctype}",
         f"-DSAVE=binid_{device._core.kind}_save_{suffix}",
+        f"-DSETTINGS=binid_controller_config_{suffix}",
         "-DCONTROL" if control else f"-DPREDICTION=binid_{core.kind}_prediction_{suffix}",
     ]
     files = [HERE / "drive.c", *sources(folder, core.dtype)]

@@ -30,7 +30,7 @@ DEVICES = {
     "newton float32": lambda: newton("float32", UNKNOWN, block=3, learn_offset=True, delay=1),
     "newton float64": lambda: newton("float64", TABULATED, forgetting=0.999, bounds=(-1, np.inf)),
     "controller newton float32": lambda: controller(newton("float32"), rate_limit=0.7, steer=True),
-    "controller gradient float64": lambda: controller(gradient("float64"), speed=2, patience=900),
+    "controller gradient float64": lambda: controller(gradient("float64"), speed=2, direction=1),
 }
 
 
