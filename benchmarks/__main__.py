@@ -3,7 +3,17 @@
 import importlib
 import sys
 
-NAMES = ("speed", "paper", "newton", "fit", "recordings", "process", "control", "firmware")
+NAMES = (
+    "speed",
+    "paper",
+    "newton",
+    "fit",
+    "recordings",
+    "process",
+    "control",
+    "mishaps",
+    "firmware",
+)
 
 for name in sys.argv[1:] or NAMES:
     print(f"## {name}\n", flush=True)

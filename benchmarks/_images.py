@@ -14,7 +14,7 @@ from benchmarks.plants import sized_plant
 from pybinid import Sensor, prbs, simulate
 from pybinid.hil._targets import CORE, FIRMWARE, TARGETS, compile_program
 
-EVERY_SCENE = 8
+EVERY_SCENE = 11
 PROGRAMS = ROOT / "benchmarks" / "c"
 CORE_PARTS = {
     "GRADIENT": ("gradient_f32", "noise_f32"),

@@ -108,6 +108,15 @@ def tracking_rows() -> Rows:
         )
 
 
+def start_rows() -> Rows:
+    """The same steps, with nothing left out. The peak is the furthest from the threshold."""
+    for name, model in plants().items():
+        outputs = loops(model, STEPS, 0 * STEPS, False, RUNS)
+        errors = np.sqrt(np.mean((outputs - STEPS) ** 2, axis=1))
+        peaks = abs(outputs - SENSOR.threshold).max(axis=1)
+        yield name, *np.percentile(errors, [50, 100]), *np.percentile(peaks, [50, 100])
+
+
 def load_rows(at: int = 14_000) -> Rows:
     for name, model in plants().items():
         outputs = loops(model, np.full(SAMPLES, 0.4), np.where(at <= K, 0.3, 0.0), False, 20)
@@ -120,6 +129,8 @@ def main() -> None:
     table("RMS error of the true output, on random plants", header, unseen_rows())
     named = "reference", "plant", "median", "worst", "% within 0.03", "true plant", "relay"
     table("The same on the named plants", (*named, "integrator"), tracking_rows())
+    whole = "plant", "RMS error: median", "worst", "peak: median", "worst"
+    table("From the first tick", whole, start_rows())
     header2 = "plant", "median", "worst"
     table("Samples until the error stays under 0.05, after a load of 0.3", header2, load_rows())
 

@@ -5,7 +5,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -144,12 +144,12 @@ class Outcome(NamedTuple):
     change: float = math.nan  # Of the model's time constant or gain, relatively.
 
 
-def _after(loop: Loop, mishap: Callable[[], Trace | None], ticks: int = 3000) -> Outcome:
+def _after(loop: Loop, mishap: Callable[[], Trace | None], reference: float = 0.5) -> Outcome:
     before = np.array(loop.learned())
-    parts = [part for part in (mishap(), loop.run(ticks)) if part]
+    parts = [part for part in (mishap(), loop.run(3000, reference)) if part]
     whole = Trace(*map(np.concatenate, zip(*parts, strict=True)))
     change = float(abs(loop.learned() / before - 1).max())
-    return Outcome(whole.beyond.max(), whole.error(), whole.first(Health.SENSOR_FAULT), change)
+    return _of(whole, reference)._replace(change=change)
 
 
 def _of(trace: Trace, reference: float = 0.5) -> Outcome:
@@ -160,10 +160,10 @@ def cold_start(oven: Oven, seed: int) -> Outcome:
     return _of(_trained(oven, seed)[1])
 
 
-def door(oven: Oven, seed: int) -> Outcome:
+def door(oven: Oven, seed: int, reference: float = 0.5) -> Outcome:
     """The input counts 17 points less for 300 ticks."""
     loop = trained(oven, seed)
-    return _after(loop, lambda: loop.run(300, actuator=lambda _, u: u - 17))
+    return _after(loop, lambda: loop.run(300, reference, actuator=lambda _, u: u - 17), reference)
 
 
 def draught(oven: Oven, seed: int) -> Outcome:
@@ -226,6 +226,7 @@ def pulses(oven: Oven, seed: int) -> Outcome:
 MISHAPS: dict[str, Callable[[Oven, int], Outcome]] = {
     "a cold start": cold_start,
     "a door, for 300 ticks": door,
+    "that door, with the set point on the switch": partial(door, reference=0),
     "a draught of 2 °C, for 300 ticks": draught,
     "the gain grows by half": gain_grows,
     "no supply for 100 ticks": supply_fails,

@@ -96,7 +96,7 @@ const char *binid_status_text(binid_status status);
 #define BINID_SATURATED 0x080u       /* A fixed-point signal was clipped lately. */
 #define BINID_UNREACHABLE 0x100u     /* Controller: the reference is beyond the limits. */
 #define BINID_UNOBSERVED 0x200u      /* Controller: the bit cannot confirm the reference. */
-#define BINID_SENSOR_FAULT 0x400u    /* Controller: the bit is stuck against the model. */
+#define BINID_SENSOR_FAULT 0x400u    /* Controller: the bit is stuck, or missing for too long. */
 #define BINID_PROBING 0x800u         /* Controller: it disturbs the plant in order to learn. */
 #define BINID_DISTURBED 0x1000u      /* Controller: it is finding the plant's state again. */
 #define BINID_INTERRUPTED 0x8000u    /* Steps kept interrupting this read: the rest may be wrong. */
@@ -255,16 +255,16 @@ bool binid_newton_paused_f32(const binid_newton_f32 *estimator);
 /* Holds the output at a reference, which need not be the threshold, with the model that an
  * estimator learns meanwhile. A step takes O(n) on top of the estimator's. From a cold start it
  * first cycles the output around the threshold, and raises BINID_PROBING until it has gone quiet.
- */
+ * guard/rules.h lists the safety rules, which hold whatever it has learned. */
 typedef struct binid_controller_f32 binid_controller_f32;
 
 typedef struct {
     float low, high;     /* The input never leaves these. */
     float rate_limit;    /* Nor does it change by more than this in a sample. 0: no limit. */
-    float safe_input;    /* Before the first step, and on a sensor fault. Clipped to the limits. */
+    float safe_input;    /* Before the first reading, and on a fault. Clipped to the limits. */
     float speed;         /* 0.01 (calm: the plant's own pace) to 100. 0 means 1. */
     float probe;         /* Lasting probing, 0 to 100 sigma, for an estimator that forgets. */
-    uint32_t patience;   /* Readings against the model before a fault: up to 1e7. 0: 500. */
+    uint32_t patience;   /* Sets how long a stuck bit is tested: up to 1e7 readings. 0: 500. */
     bool steer;          /* A DAC sets the threshold. Needs the Newton estimator. */
     int8_t direction;    /* The sign of the plant's gain: 1 or -1. 0: work it out. */
     uint32_t max_missed; /* Missed readings in a row that make a fault: up to 1e7. 0: no limit. */
@@ -272,8 +272,8 @@ typedef struct {
 
 #define BINID_CONTROLLER_WORKSPACE(p) ((p) + 1ul)
 #define BINID_CONTROLLER_SAVED_SIZE(estimator_size, p, real)                                       \
-    ((estimator_size) + 80ul + BINID_SAVED_BYTES_(BINID_CONTROLLER_SETTINGS_, real) +              \
-     sizeof(real) * (23ul + (p)))
+    ((estimator_size) + 84ul + BINID_SAVED_BYTES_(BINID_CONTROLLER_SETTINGS_, real) +              \
+     sizeof(real) * (24ul + (p)))
 
 /* The estimator must be initialised, and may hold a model already. From now on the controller steps
  * it; you may still read it. BINID_NO_SCALE: give sigma, steer, or give an offset that differs from

@@ -41,7 +41,7 @@ static binid_status setup(void) {
                                                   .input_low = 0.0f,
                                                   .input_high = 100.0f};
     static const binid_controller_config_f32 heater = {
-        .low = 0.0f, .high = 100.0f, .safe_input = 0.0f};
+        .low = 0.0f, .high = 100.0f, .safe_input = 0.0f, .direction = 1};
     const binid_status status = binid_newton_init_f32(&estimator, &plant, estimator_memory,
                                                       BINID_NEWTON_WORKSPACE(1, 1, 2));
     return status != BINID_OK

@@ -1,7 +1,7 @@
 """Hold an oven at 50.5 degrees C, and then 49, with a thermostat switch that trips at 50.
 
-The controller is told only the orders, the switch and the range of the duty. Run it as
-``python examples/heater.py heater.png``.
+The controller is told only the orders, the switch, the range of the duty, and that it heats. Run
+it as ``python examples/heater.py heater.png``.
 """
 
 import math
@@ -22,7 +22,7 @@ oven = Model(a=[pole], b=[0.6 * (1 - pole)], delay=2, offset=20, dt=DT)
 switch = Sensor(threshold=50, sigma=0.4)
 
 estimator = NewtonEstimator(1, 1, switch, delay=2, learn_offset=True, input_range=(0, 100))
-controller = Controller(estimator, limits=(0, 100), safe_input=0)
+controller = Controller(estimator, limits=(0, 100), safe_input=0, direction=1)
 
 hours = np.arange(0, HOURS * 3600, DT) / 3600
 wanted = np.where((hours > 5) & (hours < 6), 49.0, 50.5)

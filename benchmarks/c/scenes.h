@@ -6,17 +6,24 @@
 
 typedef struct {
     float pole, gain, sigma;
-    bool bounded;  /* For a gradient estimator, by a box so narrow that every step meets it. */
-    bool unknowns; /* Newton learns sigma and the offset, and the controller steers. */
-    bool informed; /* It starts from a model, or with a rate that is already small. */
+    bool bounded;   /* For a gradient estimator, by a box so narrow that every step meets it. */
+    bool unknowns;  /* Newton learns sigma and the offset, and the controller steers. */
+    bool informed;  /* It starts from a model, or with a rate that is already small. */
+    bool one_sided; /* A controller's input is never negative, like a heater's. */
 } scene;
 
 static const scene scenes[] = {
-    {0.99f, 1.0f, 0.05f, false, false, false}, /* A slow cold start, which restarts P. */
-    {0.8f, 3.0f, 0.5f, true, false, false},      {0.99f, -1.0f, 0.05f, false, true, false},
-    {0.8f, 3.0f, 0.2f, true, true, true},        {0.8f, 3.0f, 0.2f, false, false, true},
-    {0.9999f, 3.0f, 0.01f, false, false, false}, {0.5f, 0.02f, 0.5f, false, false, false},
-    {0.995f, 0.2f, 0.002f, false, false, false}};
+    {0.99f, 1.0f, 0.05f, .bounded = false}, /* A slow cold start, which restarts P. */
+    {0.8f, 3.0f, 0.5f, .bounded = true},
+    {0.99f, -1.0f, 0.05f, .unknowns = true},
+    {0.8f, 3.0f, 0.2f, .bounded = true, .unknowns = true, .informed = true},
+    {0.8f, 3.0f, 0.2f, .informed = true},
+    {0.9999f, 3.0f, 0.01f, .bounded = false},
+    {0.5f, 0.02f, 0.5f, .bounded = false},
+    {0.995f, 0.2f, 0.002f, .bounded = false},
+    {0.98f, 0.3f, 0.01f, .one_sided = true},
+    {0.98f, 0.3f, 0.01f, .unknowns = true, .one_sided = true},
+    {0.9f, 0.3f, 2.0f, .one_sided = true}};
 
 typedef enum {
     NONE,
@@ -107,6 +114,8 @@ static unsigned set_up(const scene *s) {
     loop.probe = s->bounded ? 1.0f : 0.0f;
     loop.rate_limit = s->informed ? 0.2f : 0.0f;
     loop.patience = s->informed ? 200u : 0u;
+    loop.max_missed = s->bounded ? 100u : 0u;
+    loop.low = s->one_sided ? 0.0f : loop.low;
     return INIT(&changed) ||
            binid_controller_init_newton_f32(&controller, &loop, &object, history, P + 2u);
 #else
@@ -127,6 +136,7 @@ static void spoil(uint32_t k) {
     if (k == 0u) {
         history[0] = 1e30f;
         controller.crossing_time = (float)controller.timeout;
+        controller.turns = 3u * (30u + 15u * N) - 1u; /* The last trial of a model. */
     }
 #endif
 }
@@ -142,6 +152,9 @@ static void play(const scene *s, trouble kind, uint32_t samples) {
         value = huge * (k / 500u % 2u != 0u ? 0.4f : 0.2f);
         u = applied;
         seen = binid_controller_threshold_f32(&controller);
+        if (kind == LOAD) {
+            binid_controller_applied_f32(&controller, u *= 0.9f);
+        }
         if (k == 0u) {
             kind == IDLE ? (void)binid_controller_manual_f32(&controller, 0.0f)
                          : binid_controller_automatic_f32(&controller);

@@ -64,6 +64,7 @@ static void walk_version_2(binid_codec_ *codec, controller *c) {
     walk_counts(codec, c, &far_run);
     walk_times(codec, c, far_run);
     binid_codec_u32_(codec, &c->warm_up, MOST_COUNT);
+    binid_codec_u32_(codec, &c->stirred, c->maturity);
     binid_codec_require_(codec,
                          (binid_codec_u16_(codec, &c->flags, EVERY_FLAG) & ~EVERY_FLAG) == 0u);
     walk_modes(codec, c);
@@ -76,6 +77,7 @@ static void walk_version_2(binid_codec_ *codec, controller *c) {
     walk_reals(codec, &c->applied, 1u, MAX_SIGNAL);
     walk_reals(codec, &c->trim, 1u, half_range(c));
     walk_real(codec, &c->unrest, 0, 1);
+    walk_reals(codec, &c->stirred_at, 1u, MAX_SIGNAL);
     walk_guard(codec, &c->guard);
 }
 
@@ -109,10 +111,11 @@ static void read_version_1(binid_codec_ *codec, controller *c) {
         guard_raise(g, STUCK);
     }
     c->warm_up = 0u;
+    c->stirred = c->maturity;
     c->applied = c->u;
     c->steady_load = c->load;
     c->steady_slope = 1;
-    c->steady_variance = c->trim = c->unrest = 0;
+    c->steady_variance = c->trim = c->unrest = c->stirred_at = 0;
     c->sign_found = c->resting = false;
     if (guard_one_sided(g)) { /* Its relay may be far off, and even wrong about the direction. */
         g->tested = c->searching ? 0u : g->tested;

@@ -43,13 +43,14 @@ COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_co
     c->searching = c->age < c->maturity / SEARCH_DIVISOR;
     c->age = c->searching ? 0u : c->age;
     guard_start(&c->guard, !c->searching);
+    c->stirred = c->maturity;
     c->random = 0u;
     c->flags = 0u;
     c->started = c->manual = c->handing_over = false;
     c->u = c->applied = c->manual_input = c->config.safe_input;
     c->threshold = c->sensor->threshold;
     c->pole_shrink = FIRST_SHRINK * most_shrink(c);
-    c->unrest = c->trim = c->bump = c->probe = c->last_side = 0;
+    c->stirred_at = c->unrest = c->trim = c->bump = c->probe = c->last_side = 0;
     c->trusted_load = c->lean_variance = 0;
     drop_load(c);
     start_relay(c);

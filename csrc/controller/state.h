@@ -12,6 +12,8 @@ struct BINID_NAME_(controller) {
     binid_orders_ orders;
     uint32_t random;
     uint32_t age, maturity; /* Calm readings since the search, and how many end the probing. */
+    uint32_t stirred;       /* Samples for which the estimator still learns; see watch.h. */
+    BINID_REAL_ stirred_at; /* The reference at which that count was last renewed. */
     uint16_t flags;
     bool started, searching, manual, handing_over;
     int8_t told_direction; /* The gain's sign by the settings, the offset or the bounds; or 0. */

@@ -88,6 +88,8 @@
 /* Its factors towards rest and away from it. Only a deep probe shows the gain of a slow plant. */
 #define SAFE_PROBE 3
 #define RISKY_PROBE R(0.5)
+/* Sigmas by which the reference must move to count as excitation. Jitter on a dial does not. */
+#define STIRRING_STEP R(0.5)
 /* The least chance of a new probe at a sample: its longest mean hold is 500 samples. */
 #define LEAST_PROBE_CHANCE R(0.002)
 

@@ -33,12 +33,24 @@ INLINE bool on_relay(const controller *c, const plant_view *view) {
            (!model_trusted(c) && (c->guard.wary > 0u || in_the_dark(c)));
 }
 
+/* While feedback alone moves the input, the bits tell of the loads and not of the plant, and over
+ * weeks they would bend the model. So it learns only for a while after another cause has. */
+INLINE void note_stirring(controller *c, const scene *s) {
+    if (c->age < c->maturity || c->config.probe > 0 || c->manual ||
+        absolute(s->reference - c->stirred_at) > STIRRING_STEP * s->view.sigma) {
+        c->stirred = c->maturity;
+        c->stirred_at = s->reference;
+    } else {
+        c->stirred -= c->stirred > 0u;
+    }
+}
+
 /* The estimator is spared the bits of a fault, and a trusted one those of a disturbance. */
 INLINE bool believed(const controller *c) {
     const guard *const g = &c->guard;
     const bool unsure = g->wary > 0u || larger(g->doubt[0], g->doubt[1]) > SUSPICION ||
                         steady_load_variance(c) > KNOWN_VARIANCE;
-    return g->fault == NO_FAULT && !(model_trusted(c) && unsure);
+    return g->fault == NO_FAULT && c->stirred > 0u && !(model_trusted(c) && unsure);
 }
 
 /* Weigh a reading against the model, and move the load. `level` is the comparator's. */
@@ -151,6 +163,7 @@ INLINE void take_reading(controller *c, scene *s, int bit, real threshold) {
     c->learner->feed(c->estimator, c->applied, believed(c) ? bit : -1, shifted);
     c->learner->view(c->estimator, &s->view);
     c->last_side = bit < 0 ? 0 : (bit != 0) != c->sensor->above ? R(0.5) : -R(0.5);
+    note_stirring(c, s);
     follow_centre(c);
     watch(c, s, bit, level);
     if (c->guard.fault != fault) {

@@ -42,7 +42,7 @@ static void power_on(void) {
                                             COUNT(history)));
 }
 
-/* The plant gets share * u - loss. Returns the RMS error at the end. */
+/* The plant gets share * u - loss. Returns the mean size of the error at the end. */
 static double run(unsigned samples, double share, double loss) {
     const double reference = THRESHOLD + 0.5 * oven.sign;
     double sum = 0;
@@ -57,9 +57,9 @@ static double run(unsigned samples, double share, double loss) {
         oven.inputs[1] = oven.inputs[0];
         oven.inputs[0] = share * u - loss;
         oven.rise += (oven.span * oven.inputs[DELAY] / oven.hold - oven.rise) / oven.lag;
-        sum += k + JUDGED >= samples ? (output - reference) * (output - reference) : 0;
+        sum += k + JUDGED >= samples ? fabs(output - reference) : 0;
     }
-    return sqrt(sum / JUDGED);
+    return sum / JUDGED;
 }
 
 /* ---- The mishaps. Each returns the samples that it took. */
@@ -139,6 +139,6 @@ int main(int argc, char **argv) {
         context = mishaps[i].name;
         CHECK(mishaps[i].count > 0 && mishaps[i].worst < SIGMA);
     }
-    CHECK(moved < 0.5);
+    CHECK(moved < 0.05);
     return 0;
 }

@@ -54,6 +54,17 @@ def test_it_settles_after_a_disturbance_with_no_fault_and_the_same_model(oven_of
     mostly(holds)
 
 
+def test_a_model_rests_while_feedback_alone_moves_the_input():
+    """Or else each disturbance would bend it a little, the same way."""
+    loop = trained(Oven(), 0)
+    loop.run(3000)
+    theta = loop.controller.estimator.theta
+    loop.run(2000, 0.6, load=-1)
+    assert (loop.controller.estimator.theta == theta).all()
+    loop.run(500, -0.5, load=-1)
+    assert (loop.controller.estimator.theta != theta).all()
+
+
 def test_a_disturbance_is_reported_while_it_lasts():
     loop = trained(Oven(), 0)
     assert loop.run(100, actuator=lambda *_: 0.0).first(Health.DISTURBED) < 20

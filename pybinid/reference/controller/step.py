@@ -38,6 +38,7 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
         self._manual, self._started, self._handing_over, self._last_side = None, False, False, 0
         self._unrest = self._trim = self._bump = self._probe = 0.0
         self._trusted_load = self._lean_variance = 0.0
+        self._stirred, self._stirred_at = self._maturity, 0.0
         self._drop_load()
         self._look()
         self._start_relay()

@@ -15,6 +15,7 @@ class Watch(Load, Search):
     _sight: float  # The threshold that is nearest to the reference.
     _last_side: int
     _unrest: float
+    _stirred_at: float
 
     def _out_of_sight(self, level: float) -> bool:
         return abs(level - self._sight) > T.BLIND_SIGMAS * self._sigma
@@ -28,11 +29,19 @@ class Watch(Load, Search):
         unsure = not self._model_trusted and (self._guard.wary > 0 or self._in_the_dark)
         return self._searching or self._known_direction == -self._model_direction or unsure
 
+    def _note_stirring(self) -> None:
+        moved = abs(self._reference - self._stirred_at) > T.STIRRING_STEP * self._sigma
+        probing = self._age < self._maturity or self._config["probe"]
+        if moved or probing or self._manual is not None:
+            self._stirred, self._stirred_at = self._maturity, self._reference
+        else:
+            self._stirred -= 1
+
     def _believed(self) -> bool:
         guard = self._guard
         doubted = guard.wary > 0 or max(guard.doubt.values()) > T.SUSPICION
         unsure = doubted or self._steady > T.KNOWN_VARIANCE
-        return not guard.fault and not (self._model_trusted and unsure)
+        return not guard.fault and self._stirred > 0 and not (self._model_trusted and unsure)
 
     def _judge_reading(self, level: float) -> None:
         guard, trusted = self._guard, self._model_trusted
@@ -112,6 +121,7 @@ class Watch(Load, Search):
         self._look()
         below = None if bit is None else bool(bit) == (self._sensor.polarity == "below")
         self._last_side = 0 if below is None else 1 if below else -1
+        self._note_stirring()
         self._follow_centre()
         self._watch(below, level)
         if self._guard.fault != fault:
