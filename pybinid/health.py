@@ -70,8 +70,8 @@ _ADVICE = {
         " missing, so the loop runs on the model alone; move the threshold nearer, or steer it"
     ),
     Health.SENSOR_FAULT: (
-        "sensor fault: the bit is stuck, or readings are missing, so the input is at its safe value;"
-        " check the sensor and the actuator, then go back to automatic"
+        "sensor fault: the bit is stuck, or readings are missing, so the input is at its safe"
+        " value; check the sensor and the actuator, then go back to automatic"
     ),
     Health.PROBING: "probing: the controller is disturbing the plant in order to learn it",
     Health.DISTURBED: (

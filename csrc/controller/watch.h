@@ -15,11 +15,11 @@ typedef struct {
 } scene;
 
 /* From TRUST_DIVISOR * YOUNG_PROBE down to 0. It is YOUNG_PROBE when the model becomes trusted. */
-INLINE real youth(const controller *c) {
+COMMON real youth(const controller *c) {
     return TRUST_DIVISOR * YOUNG_PROBE * (1 - (real)c->age / (real)c->maturity);
 }
 
-INLINE bool out_of_sight(const scene *s, real level) {
+COMMON bool out_of_sight(const scene *s, real level) {
     return absolute(level - s->sight) > BLIND_SIGMAS * s->view.sigma;
 }
 

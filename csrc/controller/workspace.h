@@ -13,7 +13,7 @@ typedef NAME(controller) controller;
 DEFINE_SETTINGS(controller, BINID_CONTROLLER_SETTINGS_, NAME(controller_config),
                 NAME(controller_config))
 
-INLINE real half_range(const controller *c) {
+COMMON real half_range(const controller *c) {
     return R(0.5) * (c->config.high - c->config.low);
 }
 
@@ -22,12 +22,12 @@ INLINE real most_shrink(const controller *c) {
 }
 
 /* The model is good enough to tell a load from its own error. */
-INLINE bool model_trusted(const controller *c) {
+COMMON bool model_trusted(const controller *c) {
     return c->age >= c->maturity / TRUST_DIVISOR;
 }
 
 /* Samples that a bit may resist a test: `least` times the patience, or what the plant needs. */
-INLINE uint32_t deadline(const controller *c, real least, real needed) {
+COMMON uint32_t deadline(const controller *c, real least, real needed) {
     const real patience = (real)c->config.patience;
     return (uint32_t)clamp(needed, least * patience, MOST_PATIENCE * patience);
 }

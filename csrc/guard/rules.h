@@ -124,7 +124,7 @@ INLINE real guard_weigh(guard *g, real chance, real false_rate, uint32_t calm) {
 }
 
 /* The model is contradicted on this side. */
-INLINE bool guard_doubts(const guard *g, bool below) {
+COMMON bool guard_doubts(const guard *g, bool below) {
     return g->doubt[below] > DOUBT;
 }
 

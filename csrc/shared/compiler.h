@@ -9,10 +9,10 @@
 #endif
 
 #if defined(__GNUC__)
-#ifdef __OPTIMIZE__
+#if defined(__OPTIMIZE__) && !defined(__AVR__)
 #define INLINE static inline __attribute__((always_inline, unused))
 #else
-#define INLINE static inline __attribute__((unused))
+#define INLINE static __attribute__((unused))
 #endif
 #define HELPER static __attribute__((unused))
 #define OUTLINE static __attribute__((noinline, unused))
@@ -28,6 +28,13 @@
 #define LIKELY(x) (x)
 #define UNLIKELY(x) (x)
 #define KEEP_LOOP() ((void)0)
+#endif
+
+/* For a few operations on reals that are used all over. On an AVR each of them is a long call. */
+#ifdef __AVR__
+#define COMMON OUTLINE
+#else
+#define COMMON INLINE
 #endif
 
 /* The compiler may move no access to memory across this, nor reuse a value that it read before. */

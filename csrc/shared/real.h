@@ -78,7 +78,7 @@ OUTLINE bool within(real x, real low, real high) {
 }
 
 /* For whatever decays. Some targets flush subnormal numbers, so none may come near them. */
-INLINE real zero_below(real x, real least) {
+COMMON real zero_below(real x, real least) {
     return UNLIKELY(magnitude(x) < magnitude(least)) ? 0 : x;
 }
 
@@ -92,15 +92,15 @@ INLINE real absolute(real x) {
 #endif
 }
 
-INLINE real larger(real x, real y) {
+COMMON real larger(real x, real y) {
     return x > y ? x : y;
 }
 
-INLINE real smaller(real x, real y) {
+COMMON real smaller(real x, real y) {
     return x < y ? x : y;
 }
 
-INLINE real clamp(real x, real low, real high) {
+COMMON real clamp(real x, real low, real high) {
     return smaller(larger(x, low), high);
 }
 

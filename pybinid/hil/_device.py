@@ -272,7 +272,7 @@ class Device:
 
     def _controller(self) -> Controller:
         if not isinstance(twin := self.twin, Controller):
-            raise ValueError("the device holds an estimator, and not a controller")
+            raise ValueError("the device holds an estimator, which has no modes or actuator")
         return twin
 
     def run_free(

@@ -131,10 +131,15 @@ def arduino_share():
     return Path(shutil.which("arduino-builder")).resolve().parents[1] / "share"
 
 
-def test_the_arduino_example_builds_for_the_uno(tmp_path):
+@pytest.mark.parametrize(
+    "device",
+    [gradient("fixed", q=1), newton("float32", q=1), controller(gradient("float32", q=1))],
+    ids=["fixed", "newton", "controller"],
+)
+def test_the_arduino_example_builds_for_the_uno(device, tmp_path):
     need("arduino-builder", "avr-gcc", "avr-size")
     library, build = tmp_path / "libraries" / "oven", tmp_path / "build"
-    export(gradient("fixed", q=1), library, name="oven", arduino=True)
+    export(device, library, name="oven", arduino=True)
     build.mkdir()
     share = arduino_share()
     run(
