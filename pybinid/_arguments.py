@@ -235,7 +235,8 @@ class ControllerArguments(ABC, Generic[AnyEstimator]):
         """Change settings in flight, with no bump and nothing forgotten.
 
         It takes ``limits`` and the constructor's keywords, apart from ``steer``. New limits hold at
-        once, and take a ``safe_input`` that is not given along with them.
+        once. Unless it is given too, ``safe_input`` stays the nearest to 0 if it was, and is
+        otherwise clipped to them.
         """
         known = {"limits", *settings.TABLES["controller"]} - {"low", "high", "steer"}
         if unknown := sorted(changes.keys() - known):
@@ -247,7 +248,10 @@ class ControllerArguments(ABC, Generic[AnyEstimator]):
         arguments |= {"limits": (now["low"], now["high"])} | changes
         if "safe_input" not in changes:
             low, high = _checks.interval("limits", arguments["limits"])
-            arguments["safe_input"] = min(max(now["safe_input"], low), high)
+            was_default = now["safe_input"] == min(max(0.0, now["low"]), now["high"])
+            arguments["safe_input"] = (
+                None if was_default else min(max(now["safe_input"], low), high)
+            )
         self._change(_controller_config(arguments))
 
     @abstractmethod

@@ -43,11 +43,13 @@ INLINE real control_law(const controller *c, const real *a, real steady, real *g
 /* An actuator that rounds the input, or turns it into pulses, leaves an offset that the law's
  * feedback only shrinks. While it gives other inputs than u, a trim integrates that away. */
 INLINE void follow_actuator(controller *c, const plant_view *view, real level, real response) {
-    real trim = c->trim - TRIM_FADING * c->trim / response;
+    const real most = MOST_TRIM * half_range(c);
+    /* At a limit, even pulses give what was asked. */
+    real change = c->u > c->config.low && c->u < c->config.high ? -TRIM_FADING * c->trim : 0;
     if (c->applied != c->u && absolute(view->gain) >= NEGLIGIBLE) {
-        trim = c->trim + TRIM_GAIN * (level - view->prediction) / (view->gain * response);
+        change = TRIM_GAIN * (level - view->prediction) / view->gain;
     }
-    c->trim = zero_below(clamp(trim, -half_range(c), half_range(c)), NEGLIGIBLE);
+    c->trim = zero_below(clamp(c->trim + change / response, -most, most), NEGLIGIBLE);
 }
 
 INLINE void apply(controller *c, const real *a, real wanted, real growth) {

@@ -80,7 +80,9 @@ COLD binid_status NAME(controller_configure)(controller *c,
     keep_config(c, config);
     c->centre = relay_units(c, centre);
     c->amplitude = clamp(amplitude / half_range(c), LEAST_AMPLITUDE, MOST_AMPLITUDE);
-    if (c->told_direction != direction || c->resting) {
+    if (c->told_direction != direction && direction != 0) {
+        start_relay(c); /* What it found rested on the old direction. */
+    } else if (c->told_direction != direction || c->resting) {
         orient_relay(c);
     }
     c->pole_shrink = smaller(c->pole_shrink, most_shrink(c));

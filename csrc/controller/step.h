@@ -27,8 +27,8 @@ INLINE real model_input(controller *c, const scene *s, real *growth) {
     allowed_loads(c, &s->view, s->sight, &least, &most);
     level = choose_target(c, s) - clamp(load, least, most);
     u = control_law(c, s->view.a, steady_input(c, &s->view, level), growth) + c->trim;
+    follow_actuator(c, &s->view, level, response_time(c, s->view.a));
     if (within(u, c->config.low, c->config.high)) {
-        follow_actuator(c, &s->view, level, response_time(c, s->view.a));
         return u;
     }
     *growth = SHRINK_AT_LIMIT;
@@ -39,7 +39,7 @@ INLINE real decide(controller *c, const scene *s, real *growth) {
     const bool relay = on_relay(c, &s->view);
     const int direction =
         known_direction(c) != 0 || c->searching ? known_direction(c) : model_direction(&s->view);
-    real u;
+    real u, allowed;
     c->flags |= relay && !c->manual && c->guard.fault == NO_FAULT ? BINID_PROBING : 0u;
     if (c->manual || guard_holds(&c->guard)) {
         return c->manual ? c->manual_input : c->config.safe_input;
@@ -54,7 +54,9 @@ INLINE real decide(controller *c, const scene *s, real *growth) {
         c->bump = relay ? 0 : zero_below(c->bump * (1 - BUMP_FADING * most_shrink(c)), NEGLIGIBLE);
         u += c->bump;
     }
-    return guard_overrule(&c->guard, u, direction);
+    allowed = guard_overrule(&c->guard, u, direction);
+    c->bump = allowed == u ? c->bump : 0;
+    return allowed;
 }
 
 INLINE unsigned standing_flags(const controller *c, const scene *s) {

@@ -110,9 +110,11 @@
 /* The bump of a hand-over fades by this part of the largest share a sample: more slowly than it. */
 #define BUMP_FADING R(0.25)
 /* The trim takes this share of the input's error in a response time, which is slow beside the law;
- * and it loses this share in that time while the actuator gives what is asked. */
+ * and it fades at this rate in that time while the actuator gives what is asked. */
 #define TRIM_GAIN R(0.5)
-#define TRIM_FADING R(0.1)
+#define TRIM_FADING 1
+/* Its most, in half ranges of the input. It covers rounding, and a lost supply winds up no more. */
+#define MOST_TRIM R(0.4)
 /* Sigmas from the threshold beyond which the bit says nothing about the reference. */
 #define BLIND_SIGMAS 3
 /* Missed readings in a row that are reported likewise. */
@@ -155,6 +157,8 @@
  * would take the start and the end of a disturbance for the plant's own doing. */
 #define SUSPICION 5
 #define KNOWN_VARIANCE R(0.005)
+/* A load counts as confirmed only while the output is estimated to be this near its aim. */
+#define CONFIRMING_ERROR R(0.5)
 /* A loop that is disturbed for more than this share of the time has a model that does not fit. */
 #define MOST_UNREST R(0.5)
 /* How far past the threshold the model's output may go to test a bit, as a share of the way from

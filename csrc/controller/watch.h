@@ -74,28 +74,34 @@ INLINE void judge_reading(controller *c, const scene *s, real level, real respon
     }
 }
 
-/* Keep the load within what the bit has confirmed, or the excursion beyond that. */
-INLINE void bound_load(controller *c, const scene *s) {
+/* Keep the load within what the bit has confirmed, or the excursion beyond that. It has confirmed a
+ * load once it no longer leans towards a larger one. Returns whether the present load lies beyond
+ * that excursion on the suspect side, which a stuck bit with some false ones also leads to. */
+INLINE bool bound_load(controller *c, const scene *s) {
     const guard *const g = &c->guard;
     const real reach = absolute(s->view.gain) * 2 * half_range(c) + LEAST_EXCURSION * s->view.sigma;
+    const bool calm = g->wary == 0u && !guard_doubts(g, false) && !guard_doubts(g, true);
     real least, most;
-    if (g->wary == 0u && !guard_doubts(g, false) && !guard_doubts(g, true)) {
-        c->trusted_load = c->steady_load;
-    } else if (out_of_sight(s, s->aim) || in_the_dark(c)) {
+    allowed_loads(c, &s->view, s->sight, &least, &most);
+    if (!calm && (out_of_sight(s, s->aim) || in_the_dark(c))) {
         c->steady_load = c->trusted_load; /* The bit will never confirm another. */
     }
-    allowed_loads(c, &s->view, s->sight, &least, &most);
     c->steady_load = clamp(clamp(c->steady_load, least, most), -MAX_SIGNAL, MAX_SIGNAL);
     c->load = clamp(clamp(c->load, least - reach, most + reach), -MAX_SIGNAL, MAX_SIGNAL);
+    if (calm && c->lean * (c->steady_load - c->trusted_load) <= 0 &&
+        absolute(s->view.prediction + c->load - s->aim) < CONFIRMING_ERROR * s->view.sigma) {
+        c->trusted_load = c->steady_load;
+    }
+    return g->suspect_below ? c->load <= least : c->load >= most;
 }
 
 /* By the model as it was trusted, the output is well across the threshold from the suspect bit, or
  * the input can do no more to take it there. */
-INLINE bool tested_in_earnest(const controller *c, const scene *s) {
+INLINE bool tested_in_earnest(const controller *c, const scene *s, bool strained) {
     const guard *const g = &c->guard;
     const real beyond = s->view.prediction + c->trusted_load - s->sight;
     const real limit = (s->view.gain > 0) == g->suspect_below ? g->high : g->low;
-    return guard_doubts(g, g->suspect_below) &&
+    return (strained || guard_doubts(g, g->suspect_below)) &&
            (c->u == limit || (g->suspect_below ? beyond : -beyond) > BLIND_SIGMAS * s->view.sigma);
 }
 
@@ -107,20 +113,29 @@ INLINE bool instructive(const controller *c, const scene *s) {
     return !c->manual && g->wary == 0u && (model_trusted(c) || !idle);
 }
 
+/* Whether a reading puts the output past the reference. A relay, or a loop that was disturbed, is
+ * to stay at the threshold if it can be seen. If the reference lies on the bit's own side, only the
+ * model can say so, and it is believed against a drive. */
+INLINE bool reads_past(const controller *c, const scene *s, bool below, real level) {
+    const real side = below ? -1 : 1, error = s->view.prediction + c->load - s->reference;
+    if (on_relay(c, &s->view) || (c->guard.wary > 0u && !out_of_sight(s, s->aim)) ||
+        side * (s->reference - level) <= 0) {
+        return true;
+    }
+    return has_safe_side(c) &&
+           (!model_trusted(c) || side * error > (BLIND_SIGMAS + c->config.probe) * s->view.sigma);
+}
+
 INLINE void watch(controller *c, const scene *s, int bit, real level) {
     guard *const g = &c->guard;
     const bool below = (bit != 0) != c->sensor->above, flipped = g->run > 0u && below != g->below;
     const bool relay = on_relay(c, &s->view), faulty = g->fault != NO_FAULT;
     const real response = response_time(c, s->view.a);
+    bool strained;
     if (bit < 0) {
         guard_miss(g);
     } else {
-        /* A relay, or a loop that was disturbed, is to stay at the threshold if it can be seen. */
-        const bool learning = !model_trusted(c) && has_safe_side(c);
-        const bool at_threshold = relay || learning || (g->wary > 0u && !out_of_sight(s, s->aim));
-        guard_hear(g, below,
-                   at_threshold || (below ? s->reference >= level : s->reference <= level),
-                   surplus(c));
+        guard_hear(g, below, reads_past(c, s, below, level), surplus(c));
     }
     if (faulty) {
         return;
@@ -133,11 +148,11 @@ INLINE void watch(controller *c, const scene *s, int bit, real level) {
     } else {
         c->load += (c->steady_load - c->load) / response;
     }
-    bound_load(c, s);
+    strained = bound_load(c, s);
     if (relay) {
         guard_test(g, !c->manual && (bit >= 0 || !c->resting), relay_deadline(c));
     } else {
-        guard_test(g, !c->manual && tested_in_earnest(c, s),
+        guard_test(g, !c->manual && tested_in_earnest(c, s, strained),
                    deadline(c, MODEL_PATIENCE, DEADLINE_RESPONSES * response));
     }
     if (bit >= 0 && c->resting) {
@@ -152,8 +167,10 @@ COLD OUTLINE void start_over(controller *c) {
     drop_load(c);
     c->trim = 0;
     c->handing_over = true;
-    c->sign_found = c->sign_found && (c->turns > 0u || !c->searching);
-    orient_relay(c);
+    if (c->guard.fault == STUCK) {
+        c->sign_found = c->sign_found && (c->turns > 0u || !c->searching);
+        orient_relay(c);
+    }
 }
 
 INLINE void take_reading(controller *c, scene *s, int bit, real threshold) {

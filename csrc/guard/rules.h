@@ -6,7 +6,7 @@
  *     on its side than the model allows, the input does not drive the output further that way.
  *  4. A stuck bit is a fault only once the controller has tested it in earnest until a deadline.
  *     Missed readings are one after max_missed.
- *  5. A fault ends when the sensor has shown the other bit for a while, or when it is cleared.
+ *  5. A fault ends when it is cleared, or after enough readings: of the other bit, if it was stuck.
  *
  * At each tick a controller calls guard_hear or guard_miss; then guard_weigh, if it has a model;
  * then guard_test; and it passes the input that it wants through guard_overrule and guard_limit.
@@ -94,8 +94,11 @@ INLINE void guard_hear(guard *g, bool below, bool past, real surplus) {
         g->recovery += g->recovery < RECOVERY;
     } else if (g->recovery > RECOVERY_STEP) {
         g->recovery -= RECOVERY_STEP;
-    } else if (g->fault != NO_FAULT) {
+    } else if (g->fault == STUCK) {
         guard_clear(g);
+    } else { /* The end of a silence lifts no suspicion. */
+        g->fault = NO_FAULT;
+        g->recovery = 0u;
     }
 }
 

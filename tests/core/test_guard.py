@@ -69,8 +69,8 @@ class Machine(RuleBasedStateMachine):
         before, theta = self.controller.input, self.controller.estimator.theta
         self.controller.configure(**new)
         self.told |= new
-        self.safe, self.unanswered = self.clip(self.safe), 0
-        assert self.controller.input == self.clip(before)
+        self.safe, self.unanswered = self.clip(0), 0
+        assert self.controller.input == (self.clip(before) if self.started else self.safe)
         assert (self.controller.estimator.theta == theta).all()
 
     @rule(u=st.sampled_from([-1e9, 30, 1e9]))

@@ -155,6 +155,62 @@ def test_one_fault_does_not_lead_to_the_next(oven_of, reading):
     mostly(holds)
 
 
+@pytest.mark.parametrize("oven", [Oven(), Oven(20, 20), FRIDGE], ids=["oven", "strong", "fridge"])
+@pytest.mark.parametrize("reference", [0, 0.5])
+@pytest.mark.parametrize("rate", [0.02, 0.05, 0.08])
+def test_false_bits_do_not_hide_a_stuck_sensor(oven, reference, rate):
+    for seed in range(3):
+        loop, cold = trained(oven, seed), int(oven.sign > 0)
+        parts = [
+            loop.run(ticks, reference, reading=reading)
+            for gap in loop.rng.geometric(rate, round(8000 * rate))
+            for ticks, reading in ((gap - 1, cold), (1, 1 - cold))
+        ]
+        assert np.concatenate([part.beyond for part in parts]).max() < oven.span / 2 + 2
+        assert Health.SENSOR_FAULT in loop.controller.health
+
+
+@pytest.mark.parametrize("age", [0, 300, 9000])
+@pytest.mark.parametrize("direction", [None, 1])
+def test_silences_do_not_hide_a_stuck_sensor(age, direction):
+    loop = Loop(Oven(), 0, Oven().controller(direction=direction, max_missed=20))
+    loop.run(age)
+    for _ in range(10):
+        trace = loop.run(600, reading=1)
+        loop.run(20, reading=None)
+    assert not trace.u.any()
+
+
+@pytest.mark.parametrize("most", [0, 45])
+def test_a_known_loss_of_supply_winds_nothing_up(most):
+    loop = trained(Oven(), 0)
+    loop.run(1500, actuator=lambda _, u: min(u, most), told=True)
+    trace = loop.run(3000, told=True)
+    assert trace.beyond.max() < relay_peak(Oven(), 0) + 1
+    assert trace.error() < SIGMA / 4
+
+
+def test_a_slow_hand_over_does_not_go_on_heating():
+    loop = trained(Oven(), 0)
+    loop.controller.configure(speed=0.01)
+    loop.controller.manual(100)
+    loop.run(3)
+    loop.controller.automatic()
+    assert loop.run(3000).beyond.max() < relay_peak(Oven(), 0) + 3
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [({"direction": -1}, {"direction": None}), ({"limits": (60, 100)}, {"limits": (0, 100)})],
+)
+def test_a_change_that_is_taken_back_leaves_no_harm(changes):
+    loop = trained(Oven(), 0)
+    for change in changes:
+        loop.controller.configure(**change)
+    assert loop.run(2000).error() < SIGMA / 4
+    assert loop.run(2000, reading=1).u[-1] == 0
+
+
 def test_told_of_pulses_it_holds_the_mean_and_learns_the_gain():
     def holds(seed):
         outcome = ovens.pulses(Oven(), seed)

@@ -59,7 +59,9 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
         self._keep(config)
         self._centre = self._relay_units(centre)
         self._amplitude = clip(amplitude / self._half_range, T.LEAST_AMPLITUDE, T.MOST_AMPLITUDE)
-        if self._told_direction != direction or self._resting:
+        if direction and self._told_direction != direction:
+            self._start_relay()
+        elif self._told_direction != direction or self._resting:
             self._orient_relay()
         self._pole_shrink = min(self._pole_shrink, self._most_shrink)
         self._trim = clip(self._trim, -self._half_range, self._half_range)
@@ -160,12 +162,13 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
         drawn = [x * (1 - self._pole_shrink) ** (i + 1) for i, x in enumerate(self._a)]
         error = [x - steady / self._open_loop for x in self._history]
         law = steady + dot(drawn, error) - dot(self._a, error) + self._trim
-        if (u := clip(law, *self._guard.limits)) != law:
-            return u, T.SHRINK_AT_LIMIT
-        change = -T.TRIM_FADING * self._trim
+        change = -T.TRIM_FADING * self._trim * (self.input not in self._guard.limits)
+        bound = T.MOST_TRIM * self._half_range
         if self._applied != self.input and abs(self._gain) >= T.NEGLIGIBLE:
             change = T.TRIM_GAIN * (level - self._prediction) / self._gain
-        self._trim = clip(self._trim + change / self._response, -self._half_range, self._half_range)
+        self._trim = clip(self._trim + change / self._response, -bound, bound)
+        if (u := clip(law, *self._guard.limits)) != law:
+            return u, T.SHRINK_AT_LIMIT
         closed, most = max(1 - sum(drawn), 0), kick * self._open_loop
         return u, 1 + T.SHRINK_ADAPTATION * (most - closed) / (most + closed)
 
@@ -182,7 +185,9 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
         else:
             self._bump *= 0 if relay else 1 - T.BUMP_FADING * self._most_shrink
         direction = self._known_direction or (0 if self._searching else self._model_direction)
-        return guard.overrule(u + self._bump, direction), growth
+        allowed = guard.overrule(u + self._bump, direction)
+        self._bump *= allowed == u + self._bump
+        return allowed, growth
 
     def _apply(self, wanted: float, growth: float) -> None:
         u = self._guard.limit(wanted, self.input)

@@ -5,6 +5,7 @@ import math
 from pybinid.reference.controller import tuning as T
 from pybinid.reference.controller.load import Load
 from pybinid.reference.controller.search import Search
+from pybinid.reference.guard.rules import Fault
 from pybinid.reference.sensor.cdf import distribution
 from pybinid.reference.shared.vector import clip
 
@@ -57,22 +58,35 @@ class Watch(Load, Search):
             growth = clip(T.WIDENING * surprise, T.LEAST_WIDENING, T.MOST_WIDENING)
             self._predict_load(T.LOAD_NOISE + jump, growth * guard.doubts(guard.below))
 
-    def _bound_load(self) -> None:
+    def _bound_load(self) -> bool:
         guard = self._guard
-        if not (guard.wary or guard.doubts(False) or guard.doubts(True)):
-            self._trusted_load = self._steady_load
-        elif self._out_of_sight(self._aim) or self._in_the_dark:
-            self._steady_load = self._trusted_load
+        calm = not (guard.wary or guard.doubts(False) or guard.doubts(True))
         least, most = self._allowed_loads(self._sight)
+        if not calm and (self._out_of_sight(self._aim) or self._in_the_dark):
+            self._steady_load = self._trusted_load
         reach = abs(self._gain) * 2 * self._half_range + T.LEAST_EXCURSION * self._sigma
         self._steady_load = clip(self._steady_load, least, most)
         self.load = clip(self.load, least - reach, most + reach)
+        on_aim = abs(self._prediction + self.load - self._aim) < T.CONFIRMING_ERROR * self._sigma
+        if calm and on_aim and self._lean * (self._steady_load - self._trusted_load) <= 0:
+            self._trusted_load = self._steady_load
+        return self.load <= least if guard.suspect_below else self.load >= most
 
-    def _tested_in_earnest(self) -> bool:
+    def _tested_in_earnest(self, strained: bool) -> bool:
         below = self._guard.suspect_below
         beyond = (self._prediction + self._trusted_load - self._sight) * (1 if below else -1)
         at_limit = self.input == self._guard.limits[(self._gain > 0) == below]
-        return self._guard.doubts(below) and (at_limit or beyond > T.BLIND_SIGMAS * self._sigma)
+        suspect = strained or self._guard.doubts(below)
+        return suspect and (at_limit or beyond > T.BLIND_SIGMAS * self._sigma)
+
+    def _reads_past(self, below: bool, level: float) -> bool:
+        side = -1 if below else 1
+        disturbed = self._guard.wary > 0 and not self._out_of_sight(self._aim)
+        if self._on_relay or disturbed or side * self._reference <= side * level:
+            return True
+        error = side * (self._prediction + self.load - self._reference) / self._sigma
+        far = error > T.BLIND_SIGMAS + self._config["probe"]
+        return self._has_safe_side and (far or not self._model_trusted)
 
     def _instructive(self) -> bool:
         guard = self._guard
@@ -85,10 +99,7 @@ class Watch(Load, Search):
         if below is None:
             guard.miss()
         else:
-            learning = not self._model_trusted and self._has_safe_side
-            disturbed = guard.wary > 0 and not self._out_of_sight(self._aim)
-            past = self._reference >= level if below else self._reference <= level
-            guard.hear(below, relay or learning or disturbed or past, self._surplus())
+            guard.hear(below, self._reads_past(below, level), self._surplus())
         if faulty:
             return
         if below is not None and not self._searching:
@@ -97,13 +108,13 @@ class Watch(Load, Search):
             self._unrest += ((guard.wary > 0) - self._unrest) / self._maturity
         else:
             self.load += (self._steady_load - self.load) / self._response
-        self._bound_load()
+        strained = self._bound_load()
         if relay:
             earnest = below is not None or not self._resting
             guard.test(automatic and earnest, self._relay_deadline())
         else:
             deadline = self._deadline(T.MODEL_PATIENCE, T.DEADLINE_RESPONSES * self._response)
-            guard.test(automatic and self._tested_in_earnest(), deadline)
+            guard.test(automatic and self._tested_in_earnest(strained), deadline)
         if below is not None and self._resting:
             self._watch_rest()
         elif below is not None and relay:
@@ -112,8 +123,9 @@ class Watch(Load, Search):
     def _start_over(self) -> None:
         self._drop_load()
         self._trim, self._handing_over = 0.0, True
-        self._sign_found &= self._turns > 0 or not self._searching
-        self._orient_relay()
+        if self._guard.fault is Fault.STUCK:
+            self._sign_found &= self._turns > 0 or not self._searching
+            self._orient_relay()
 
     def _take_reading(self, bit: int | None, threshold: float) -> None:
         level, fault = threshold + self._last_side * self._sensor.hysteresis / 2, self._guard.fault

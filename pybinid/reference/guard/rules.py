@@ -57,8 +57,10 @@ class Guard:
             self._recovery = min(self._recovery + 1, T.RECOVERY)
         elif self.fault:
             self._recovery -= T.RECOVERY_STEP
-            if self._recovery <= 0:
+            if self._recovery <= 0 and self.fault is Fault.STUCK:
                 self.clear()
+            elif self._recovery <= 0:
+                self.fault = None
 
     def weigh(self, chance: float, false_rate: float, calm: int) -> float:
         surprise = surprise_of((false_rate + (1 - 2 * false_rate) * chance) / (1 - false_rate))
