@@ -18,6 +18,7 @@ TOOLS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-l
 
 demo: .venv/with-plot .venv/with-hil .venv/built
 	$(BIN)/pybinid demo --target host --method gradient --plot convergence.png
+	$(BIN)/pybinid demo --target host --process --plot holding.png
 
 test: .venv/with-test .venv/built
 	$(MAKE) -j$(JOBS) test-c
@@ -103,7 +104,7 @@ build/root%: tests/c/root.c $(HEADERS)
 	@mkdir -p build
 	$(CC) -std=c99 $(FLAGS_checked) -DREAL_BITS=$* -Icsrc $< -lm -o $@
 
-test-c: $(addprefix build/checked/,faults soak soak_ovens fuzz_saved fuzz_link) \
+test-c: $(addprefix build/checked/,faults soak soak_ovens soak_process fuzz_saved fuzz_link) \
 		build/fast-math/faults \
 		build/traced/interrupts build/linked/polling build/linked/flush build/root32 build/root64
 	build/checked/faults
@@ -114,12 +115,14 @@ test-c: $(addprefix build/checked/,faults soak soak_ovens fuzz_saved fuzz_link) 
 	build/root32 && build/root64
 	build/checked/soak 2e5
 	build/checked/soak_ovens 2e5
+	build/checked/soak_process 1e6
 	build/checked/fuzz_saved 20000
 	build/checked/fuzz_link 5000
 
-soak: build/quick/soak build/quick/soak_ovens
+soak: build/quick/soak build/quick/soak_ovens build/quick/soak_process
 	build/quick/soak 1e8
 	build/quick/soak_ovens 1e8
+	build/quick/soak_process 1e8
 
 SECONDS ?= 60
 QUIET := -verbosity=0 -print_funcs=0 -print_final_stats=1

@@ -12,6 +12,7 @@ NAMES = (
     "process",
     "control",
     "mishaps",
+    "holding",
     "firmware",
 )
 

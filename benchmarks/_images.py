@@ -14,13 +14,14 @@ from benchmarks.plants import sized_plant
 from pybinid import Sensor, prbs, simulate
 from pybinid.hil._targets import CORE, FIRMWARE, TARGETS, compile_program
 
-EVERY_SCENE = 11
+EVERY_SCENE = 12
 PROGRAMS = ROOT / "benchmarks" / "c"
 CORE_PARTS = {
     "GRADIENT": ("gradient_f32", "noise_f32"),
     "FIXED": ("gradient_fixed", "gradient_step_fixed"),
     "NEWTON": ("newton_f32", "noise_f32"),
     "CONTROLLER": ("controller_f32", "newton_f32", "noise_f32"),
+    "PROCESS": ("process_f32",),
 }
 
 
@@ -109,3 +110,22 @@ def footprint(subject: Subject) -> tuple[int, int, list[str]]:
     own = ("entry", "config", "control", "lower", "upper")  # The caller's, not the library's.
     flash = text + data - sum(int(size, 16) for size, name in symbols if name in own)
     return flash, data + bss, re.findall(r" (__aeabi_\w+)", read("nm"))
+
+
+def avr_footprint(subject: Subject, flags: tuple[str, ...]) -> tuple[int, int, int]:
+    """Flash for init and step, static RAM, and the deepest stack under simavr."""
+    command = ["avr-gcc", "-mmcu=atmega328p", "-std=gnu99", "-Os", *flags, f"-I{CORE}"]
+    command += ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
+    command += [*subject.definitions(), str(PROGRAMS / "avr.c")]
+    command += [str(CORE / f"binid_{part}.c") for part in CORE_PARTS[subject.name]]
+
+    def built(role: str) -> tuple[Path, list[int]]:
+        image = BUILD / f"avr-{role}{''.join(flags)}.elf"
+        compile_program([*command, f"-D{role}"], image)
+        sizes = subprocess.check_output(["avr-size", image], text=True).split("\n")[1]
+        return image, [int(word) for word in sizes.split()[:3]]
+
+    (text, data, bss), empty = built("SIZE")[1], built("EMPTY")[1]
+    simulator = ["simavr", "-m", "atmega328p", "-f", "16000000", str(built("STACK")[0])]
+    printed = subprocess.run(simulator, capture_output=True, text=True, check=True).stderr
+    return text + data - sum(empty[:2]), data + bss, int(re.findall(r"=(\d+)", printed)[0])

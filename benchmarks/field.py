@@ -202,3 +202,33 @@ def shift(bench: Bench, control: Control, load: float = 0.05) -> dict[str, float
     }
     rms = {name: float(np.sqrt(np.mean(part**2))) for name, part in parts.items()}
     return rms | {"peak": float(errors[: 40 * T].max())}
+
+
+def thermostat(bench: Bench, min_ticks: int = 0) -> Control:
+    """A bare thermostat, which holds each state for at least ``min_ticks``."""
+    u, held = 0.0, min_ticks
+
+    def control(reference: float, bit: int | None) -> float:
+        nonlocal u, held
+        held += 1
+        if bench.thermostat() != u and held >= min_ticks:
+            u, held = bench.thermostat(), 0
+        return u
+
+    return control
+
+
+def analog_pi(bench: Bench) -> Control:
+    """What an ADC allows: a PI controller, tuned from the true plant by Skogestad's rule."""
+    rig = bench.rig
+    first, second, *rest = [*sorted(rig.lags, reverse=True), 0.0]
+    lag, delay = first + second / 2, rig.delay + second / 2 + sum(rest) + rig.dt
+    gain, reset, integral = lag / (2 * delay * rig.gain), min(lag, 8 * delay), 0.0
+
+    def control(reference: float, bit: int | None) -> float:
+        nonlocal integral
+        u = min(max(integral + gain * (reference - bench.sensed), 0.0), rig.full)
+        integral += (u - integral) * rig.dt / reset
+        return u
+
+    return control

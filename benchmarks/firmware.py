@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from benchmarks._common import Rows, table
-from benchmarks._images import EVERY_SCENE, Count, Subject, count, footprint
+from benchmarks._images import EVERY_SCENE, Count, Subject, avr_footprint, count, footprint
 
 ORDERS = (2, 4, 8, 16, 32)
 LONG, SHORT = 100_000, 2000  # Samples for the mean. The peer's count does not depend on its data.
@@ -59,6 +59,17 @@ def size_rows() -> Rows:
         yield f"{target.upper()} {name.lower()}", *(f"{size:,}" for size in sizes)
 
 
+def process_rows() -> Rows:
+    subject = Subject("PROCESS", "m4f", 2, scenes=EVERY_SCENE)
+    counted = count(subject)
+    flash, ram, _ = footprint(subject)
+    yield "M4F, -O2", *(f"{x:,}" for x in (flash, ram, counted.stack, counted.mean, counted.worst))
+    if all(map(shutil.which, ("avr-gcc", "simavr"))):
+        for flags in ((), ("-flto",), ("-flto", "-mcall-prologues", "-mrelax")):
+            sizes = avr_footprint(subject, flags)
+            yield " ".join(["ATmega328P, -Os", *flags]), *(f"{x:,}" for x in sizes), "", ""
+
+
 def main() -> None:
     if not all(map(shutil.which, ("arm-none-eabi-gcc", "qemu-system-arm"))):
         print("Skipped: the cross tools are missing; run `make tools`.\n")
@@ -68,6 +79,8 @@ def main() -> None:
     table("The worst step at high orders", ["", "n = 64", "n = 128", "ratio"], growth_rows())
     header = ["", "flash, -O2", "-Os", "RAM, n = 4", "n = 32", "stack"]
     table("Bytes to initialise and step", header, size_rows())
+    header = ["", "flash", "RAM", "stack", "instructions, holding", "in the worst step"]
+    table("The process controller", header, process_rows())
 
 
 if __name__ == "__main__":

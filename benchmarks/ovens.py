@@ -264,7 +264,7 @@ def beside_a_thermostat(rig: field.Rig, seed: int) -> Comparison:
         return controller.step(reference, bit)
 
     ours = field.shift(field.Bench(rig, seed), control)
-    theirs = field.shift(bench, lambda *_: bench.thermostat())
+    theirs = field.shift(bench, field.thermostat(bench))
     warned = controller.health & (Health.PROBING | Health.DISTURBED | Health.POOR_FIT)
     peak = ours["peak"] - theirs["peak"]
     return Comparison(peak, ours["away"], Health.SENSOR_FAULT in seen, bool(warned))

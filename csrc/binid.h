@@ -326,6 +326,90 @@ binid_status binid_controller_save_f32(const binid_controller_f32 *controller, u
 binid_status binid_controller_restore_f32(binid_controller_f32 *controller, const uint8_t *bytes,
                                           size_t size);
 
+/* ==== Process controller ==================================================================== */
+
+/* For a slow plant behind a quiet switch: a heater, fridge, tank or motor. It learns a gain, two
+ * lags and a dead time while it acts as a thermostat, and then holds any reference. It needs no
+ * workspace, and a step takes bounded time. guard/rules.h lists its safety rules. Times are in the
+ * unit of dt. Zero input must be the safe side: the output rests there, short of the switch. */
+typedef struct binid_process_f32 binid_process_f32;
+
+typedef struct {
+    binid_sensor_f32 sensor; /* sigma = 0: a quiet switch. The noise's shape is not used. */
+    float low, high;         /* The input never leaves these. */
+    float offset;            /* The output at zero input. It must differ from the threshold. */
+    float dt;                /* The time from one step to the next. 0 means 1. */
+    float timeout;    /* The longest that full input may take to move the bit: 1 to 1e7 dt. */
+    float min_time;   /* Above 0: the input is on or off, and stays so for at least this long. */
+    float rate_limit; /* A valve's largest change in a step. 0: no limit. */
+    float safe_input; /* Before the first reading, and on a fault. Clipped to the limits. */
+    float dip;        /* How far short of the threshold learning may go. 0: as it sees fit. */
+    float excursion;  /* How far past it a stuck switch may lead the output. 0: 0.57 spans. */
+    float visit;      /* The time away from the switch after which it goes back. 0: never. */
+    float gain, lag, second_lag, dead_time; /* A model, to skip the learning; or all 0. */
+    uint32_t max_missed; /* Missed readings in a row that make a fault. 0: a timeout's. */
+    int8_t direction;    /* The gain's sign. Needed only if the limits lie on both sides of 0. */
+    bool visit_beyond;   /* Visit also where the switch lies beyond the reference. */
+    bool keep_model;     /* Never change the model unasked, once there is one. */
+} binid_process_config_f32;
+
+typedef enum {
+    BINID_WAITING = 0, /* For the first reading. */
+    BINID_LEARNING = 1,
+    BINID_HOLDING = 2,
+    BINID_VISITING = 3,
+    BINID_MANUAL = 4,
+    BINID_FAULT = 5
+} binid_phase;
+
+typedef struct {
+    binid_phase phase;
+    float output, uncertainty; /* The estimate and its standard deviation. NaN without a model. */
+    float load;                /* What is added to the model's steady output. NaN likewise. */
+    float gain, lag, second_lag, dead_time; /* The model. All 0 while there is none. */
+    float offset;
+} binid_process_view_f32;
+
+#define BINID_PROCESS_SAVED_SIZE(real)                                                             \
+    (61ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
+     BINID_SAVED_BYTES_(BINID_PROCESS_SETTINGS_, real) + 83ul * sizeof(real))
+
+/* BINID_NO_SCALE: the offset is the threshold. BINID_BAD_SENSOR: sigma or the hysteresis is as
+ * large as the span between the two. An on/off input stays safe for its first min_time. */
+binid_status binid_process_init_f32(binid_process_f32 *controller,
+                                    const binid_process_config_f32 *config);
+
+/* These mean the same as the controller's, but the first bit counts too. In manual mode a model
+ * goes on following the output, and any learning waits. */
+binid_status binid_process_step_f32(binid_process_f32 *controller, float reference, bool bit,
+                                    float *u);
+binid_status binid_process_skip_f32(binid_process_f32 *controller, float reference, float *u);
+binid_status binid_process_applied_f32(binid_process_f32 *controller, float u);
+binid_status binid_process_manual_f32(binid_process_f32 *controller, float u);
+void binid_process_automatic_f32(binid_process_f32 *controller);
+float binid_process_input_f32(const binid_process_f32 *controller);
+unsigned binid_process_health_f32(const binid_process_f32 *controller);
+binid_status binid_process_save_f32(const binid_process_f32 *controller, uint8_t *bytes,
+                                    size_t capacity, size_t *size);
+binid_status binid_process_restore_f32(binid_process_f32 *controller, const uint8_t *bytes,
+                                       size_t size);
+
+/* Change any setting but the sensor, dt, the model and the way that the input drives. It may be
+ * called at every tick with a measured offset. A state that is saved from now on needs the new
+ * settings to restore, but the offset that init had. */
+binid_status binid_process_configure_f32(binid_process_f32 *controller,
+                                         const binid_process_config_f32 *config);
+
+/* Call this after a restore if the plant was left alone meanwhile, as in a power cut. The model and
+ * any fault are kept. The output counts as unknown, and the input as just switched to safe. */
+void binid_process_resume_f32(binid_process_f32 *controller);
+
+/* Give up the model, and learn a new one. */
+void binid_process_relearn_f32(binid_process_f32 *controller);
+
+binid_status binid_process_report_f32(const binid_process_f32 *controller,
+                                      binid_process_view_f32 *view);
+
 /* ==== Gradient estimator in fixed point ===================================================== */
 
 /* For parts without a floating-point unit. Signals are counts within +-32767:
@@ -394,6 +478,7 @@ typedef struct binid_noise_f64 binid_noise_f64;
 typedef struct binid_gradient_f64 binid_gradient_f64;
 typedef struct binid_newton_f64 binid_newton_f64;
 typedef struct binid_controller_f64 binid_controller_f64;
+typedef struct binid_process_f64 binid_process_f64;
 
 typedef struct {
     double threshold, sigma;
@@ -427,6 +512,20 @@ typedef struct {
     int8_t direction;
     uint32_t max_missed;
 } binid_controller_config_f64;
+
+typedef struct {
+    binid_sensor_f64 sensor;
+    double low, high, offset, dt, timeout, min_time, rate_limit, safe_input, dip, excursion, visit;
+    double gain, lag, second_lag, dead_time;
+    uint32_t max_missed;
+    int8_t direction;
+    bool visit_beyond, keep_model;
+} binid_process_config_f64;
+
+typedef struct {
+    binid_phase phase;
+    double output, uncertainty, load, gain, lag, second_lag, dead_time, offset;
+} binid_process_view_f64;
 
 extern const binid_noise_f64 binid_normal_f64, binid_logistic_f64, binid_laplace_f64;
 binid_status binid_noise_tabulate_f64(binid_noise_f64 *noise, const double *cdf, size_t count,
@@ -501,6 +600,27 @@ binid_status binid_controller_save_f64(const binid_controller_f64 *controller, u
                                        size_t capacity, size_t *size);
 binid_status binid_controller_restore_f64(binid_controller_f64 *controller, const uint8_t *bytes,
                                           size_t size);
+
+binid_status binid_process_init_f64(binid_process_f64 *controller,
+                                    const binid_process_config_f64 *config);
+binid_status binid_process_step_f64(binid_process_f64 *controller, double reference, bool bit,
+                                    double *u);
+binid_status binid_process_skip_f64(binid_process_f64 *controller, double reference, double *u);
+binid_status binid_process_applied_f64(binid_process_f64 *controller, double u);
+binid_status binid_process_manual_f64(binid_process_f64 *controller, double u);
+void binid_process_automatic_f64(binid_process_f64 *controller);
+double binid_process_input_f64(const binid_process_f64 *controller);
+unsigned binid_process_health_f64(const binid_process_f64 *controller);
+binid_status binid_process_save_f64(const binid_process_f64 *controller, uint8_t *bytes,
+                                    size_t capacity, size_t *size);
+binid_status binid_process_restore_f64(binid_process_f64 *controller, const uint8_t *bytes,
+                                       size_t size);
+binid_status binid_process_configure_f64(binid_process_f64 *controller,
+                                         const binid_process_config_f64 *config);
+void binid_process_resume_f64(binid_process_f64 *controller);
+void binid_process_relearn_f64(binid_process_f64 *controller);
+binid_status binid_process_report_f64(const binid_process_f64 *controller,
+                                      binid_process_view_f64 *view);
 #endif
 
 #ifdef __cplusplus

@@ -8,6 +8,7 @@
 #include "fixed/settings.h"
 #include "gradient/settings.h"
 #include "newton/settings.h"
+#include "process/settings.h"
 #include "sensor/settings.h"
 
 #include "fixed/state.h"
@@ -19,6 +20,7 @@
 #include "newton/state.h"
 #include "guard/state.h"
 #include "controller/state.h"
+#include "process/state.h"
 #undef BINID_REAL_
 #undef BINID_NAME_
 
@@ -30,6 +32,7 @@
 #include "newton/state.h"
 #include "guard/state.h"
 #include "controller/state.h"
+#include "process/state.h"
 #undef BINID_REAL_
 #undef BINID_NAME_
 #endif

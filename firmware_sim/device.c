@@ -7,7 +7,8 @@ static enum {
     EMPTY,
     GRADIENT,
     NEWTON,
-    FIXED
+    FIXED,
+    PROCESS
 } method;
 static bool controls;
 static float fixed_threshold, input_unit;
@@ -16,6 +17,7 @@ static union {
     binid_gradient_f32 gradient;
     binid_newton_f32 newton;
     binid_gradient_fixed fixed;
+    binid_process_f32 process; /* It estimates for itself. */
 } estimator;
 static binid_controller_f32 controller;
 static float controller_workspace[BINID_CONTROLLER_WORKSPACE(MAX_PARAMETERS)];
@@ -38,6 +40,7 @@ static union {
     binid_gradient_config_f32 gradient;
     binid_newton_config_f32 newton;
     binid_gradient_config_fixed fixed;
+    binid_process_config_f32 process;
 } config;
 static binid_controller_config_f32 control;
 
@@ -52,7 +55,9 @@ static binid_status read_config(binid_codec_ *codec, const uint8_t *saved, size_
     if (*has_controller) {
         binid_controller_read__f32(codec, &control);
     }
-    if (codec->precision == PRECISION_F32 && codec->kind == KIND_NEWTON) {
+    if (codec->precision == PRECISION_F32 && codec->kind == KIND_PROCESS && !*has_controller) {
+        binid_process_read__f32(codec, &config.process);
+    } else if (codec->precision == PRECISION_F32 && codec->kind == KIND_NEWTON) {
         binid_newton_read__f32(codec, &config.newton);
     } else if (codec->precision == PRECISION_F32 && codec->kind == KIND_GRADIENT) {
         binid_gradient_read__f32(codec, &config.gradient);
@@ -73,6 +78,10 @@ static float power_of_half(int exponent) {
 }
 
 static binid_status start_estimator(void) {
+    if (method == PROCESS) {
+        fixed_threshold = config.process.sensor.threshold;
+        return binid_process_init_f32(&estimator.process, &config.process);
+    }
     if (method == NEWTON) {
         fixed_threshold = config.newton.sensor.threshold;
         return binid_newton_init_f32(&estimator.newton, &config.newton, memory.real.workspace,
@@ -102,6 +111,7 @@ static binid_status start_controller(void) {
 /* Call the function `verb` of whichever object runs. */
 #define CALL(verb, ...)                                                                            \
     (controls             ? binid_controller_##verb##_f32(&controller, __VA_ARGS__)                \
+     : method == PROCESS  ? binid_process_##verb##_f32(&estimator.process, __VA_ARGS__)            \
      : method == NEWTON   ? binid_newton_##verb##_f32(&estimator.newton, __VA_ARGS__)              \
      : method == GRADIENT ? binid_gradient_##verb##_f32(&estimator.gradient, __VA_ARGS__)          \
                           : binid_gradient_##verb##_fixed(&estimator.fixed, __VA_ARGS__))
@@ -117,13 +127,15 @@ binid_status device_load(const uint8_t *saved, size_t size) {
     if (status != BINID_OK) {
         return status;
     }
-    /* Every configuration starts with the orders, so any member of the union shows them. */
-    if (config.fixed.p + config.fixed.q > MAX_PARAMETERS || config.fixed.delay > MAX_DELAY ||
-        codec.table_count > MAX_TABLE) {
+    /* Each estimator's configuration starts with the orders, so any of them shows those. */
+    if (codec.kind != KIND_PROCESS &&
+        (config.fixed.p + config.fixed.q > MAX_PARAMETERS || config.fixed.delay > MAX_DELAY ||
+         codec.table_count > MAX_TABLE)) {
         return BINID_NO_ROOM;
     }
 
     method = codec.precision == PRECISION_FIXED ? FIXED
+             : codec.kind == KIND_PROCESS       ? PROCESS
              : codec.kind == KIND_NEWTON        ? NEWTON
                                                 : GRADIENT;
     status =
@@ -147,9 +159,16 @@ binid_status device_load(const uint8_t *saved, size_t size) {
 binid_status device_configure(const uint8_t *saved, size_t size) {
     binid_codec_ codec;
     bool has_controller = false;
-    const binid_status status =
-        controls ? read_config(&codec, saved, size, NULL, &has_controller) : BINID_NOT_READY;
-    if (status != BINID_OK || !has_controller) {
+    const binid_status status = device_controls()
+                                    ? read_config(&codec, saved, size, NULL, &has_controller)
+                                    : BINID_NOT_READY;
+    if (status == BINID_OK && method == PROCESS && codec.kind == KIND_PROCESS) {
+        binid_process_read_offset__f32(&codec, &config.process);
+        return codec.status != BINID_OK
+                   ? codec.status
+                   : binid_process_configure_f32(&estimator.process, &config.process);
+    }
+    if (status != BINID_OK || !has_controller || !controls) {
         return status != BINID_OK ? status : BINID_MISMATCH;
     }
     return binid_controller_configure_f32(&controller, &control);
@@ -164,7 +183,11 @@ bool device_ready(void) {
 }
 
 bool device_controls(void) {
-    return controls;
+    return controls || method == PROCESS;
+}
+
+bool device_takes_thresholds(void) {
+    return method != PROCESS;
 }
 
 bool device_accepts(value signal) {
@@ -186,7 +209,14 @@ void device_step(value command, const reading *sample) {
     if (controls && sample->has_applied) {
         binid_controller_applied_f32(&controller, sample->applied.real);
     }
-    if (controls) {
+    if (method == PROCESS && sample->has_applied) {
+        binid_process_applied_f32(&estimator.process, sample->applied.real);
+    }
+    if (method == PROCESS && sample->missed) {
+        binid_process_skip_f32(&estimator.process, command.real, &u);
+    } else if (method == PROCESS) {
+        binid_process_step_f32(&estimator.process, command.real, sample->bit, &u);
+    } else if (controls) {
         STEP(controller, f32, &controller, real, , &u);
     } else if (method == NEWTON) {
         STEP(newton, f32, &estimator.newton, real, );
@@ -202,9 +232,10 @@ value device_output(void) {
     if (method == FIXED) {
         output.count = binid_gradient_prediction_fixed(&estimator.fixed);
     } else {
-        output.real = controls           ? binid_controller_input_f32(&controller)
-                      : method == NEWTON ? binid_newton_prediction_f32(&estimator.newton)
-                                         : binid_gradient_prediction_f32(&estimator.gradient);
+        output.real = controls            ? binid_controller_input_f32(&controller)
+                      : method == PROCESS ? binid_process_input_f32(&estimator.process)
+                      : method == NEWTON  ? binid_newton_prediction_f32(&estimator.newton)
+                                          : binid_gradient_prediction_f32(&estimator.gradient);
     }
     return output;
 }
@@ -218,12 +249,29 @@ float device_units(value input) {
 }
 
 binid_status device_manual(const value *input) {
-    if (!controls) {
+    if (!device_controls()) {
         return BINID_NOT_READY;
     }
     if (input != NULL) {
-        return binid_controller_manual_f32(&controller, input->real);
+        return controls ? binid_controller_manual_f32(&controller, input->real)
+                        : binid_process_manual_f32(&estimator.process, input->real);
     }
-    binid_controller_automatic_f32(&controller);
+    if (controls) {
+        binid_controller_automatic_f32(&controller);
+    } else {
+        binid_process_automatic_f32(&estimator.process);
+    }
+    return BINID_OK;
+}
+
+binid_status device_restart(bool forget) {
+    if (method != PROCESS) {
+        return BINID_NOT_READY;
+    }
+    if (forget) {
+        binid_process_relearn_f32(&estimator.process);
+    } else {
+        binid_process_resume_f32(&estimator.process);
+    }
     return BINID_OK;
 }

@@ -15,10 +15,13 @@
 #ifndef MAX_TABLE
 #define MAX_TABLE 65u
 #endif
-#define MAX_SAVED                                                                                  \
+#define MAX_SAVED_LOOP                                                                             \
     (BINID_CONTROLLER_SAVED_SIZE(BINID_NEWTON_SAVED_SIZE(MAX_PARAMETERS, 0u, MAX_DELAY, float),    \
                                  MAX_PARAMETERS, float) +                                          \
      4u * (MAX_TABLE + 3u))
+#define MAX_SAVED                                                                                  \
+    (MAX_SAVED_LOOP > BINID_PROCESS_SAVED_SIZE(float) ? MAX_SAVED_LOOP                             \
+                                                      : BINID_PROCESS_SAVED_SIZE(float))
 
 typedef struct {
     bool bit, missed, has_threshold, has_applied;
@@ -32,6 +35,7 @@ binid_status device_save(uint8_t *saved, size_t capacity, size_t *size);
 
 bool device_ready(void);
 bool device_controls(void);
+bool device_takes_thresholds(void);
 
 /* Whether a step would take this input, reference or threshold. */
 bool device_accepts(value signal);
@@ -51,5 +55,8 @@ binid_status device_configure(const uint8_t *saved, size_t size);
 
 /* NULL goes back to automatic. */
 binid_status device_manual(const value *input);
+
+/* The process controller's resume or, with `forget`, its relearn. */
+binid_status device_restart(bool forget);
 
 #endif

@@ -19,6 +19,8 @@ enum {
     STOP,
     STATUS,
     CONFIGURE,
+    RESUME,
+    RELEARN,
     REPLY = 0x80
 };
 
@@ -113,7 +115,8 @@ static unsigned each_sample(const reader *request, bool run) {
         sample.threshold.word = sample.has_threshold ? take(&from, 4u) : 0u;
         sample.has_applied = (tag & TAG_APPLIED) != 0u;
         sample.applied.word = sample.has_applied ? take(&from, 4u) : 0u;
-        if (from.short_of_bytes || tag >= TAG_END || (sample.has_applied && !device_controls())) {
+        if (from.short_of_bytes || tag >= TAG_END || (sample.has_applied && !device_controls()) ||
+            (sample.has_threshold && !device_takes_thresholds())) {
             return BAD_REQUEST;
         }
         if (!device_accepts(command) || !device_accepts(sample.threshold) ||
@@ -179,6 +182,9 @@ static unsigned execute(uint32_t command, reader *request) {
         return device_load(staged, sizeof staged);
     case CONFIGURE:
         return device_configure(staged, sizeof staged);
+    case RESUME:
+    case RELEARN:
+        return whole(request) ? (unsigned)device_restart(command == RELEARN) : BAD_REQUEST;
     case SAVE:
         return save();
     case READ:

@@ -5,9 +5,10 @@ from pybinid._estimator import Trace
 from pybinid.controller import Controller
 from pybinid.fitting import FitResult, ProcessFitResult, fit, fit_process
 from pybinid.gradient import GradientEstimator
-from pybinid.health import Health
+from pybinid.health import Health, Phase
 from pybinid.model import Model
 from pybinid.newton import NewtonEstimator
+from pybinid.process_controller import ProcessController
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import NoiseTable, Sensor
 from pybinid.signals import Plant, prbs, simulate
@@ -21,7 +22,9 @@ __all__ = [
     "Model",
     "NewtonEstimator",
     "NoiseTable",
+    "Phase",
     "Plant",
+    "ProcessController",
     "ProcessFitResult",
     "ProcessModel",
     "Sensor",

@@ -6,6 +6,7 @@ first sentence of its description is the help of its command-line flag.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ Range = tuple[float, float]
 
 LEAST_GAIN_FLOOR = 1e-18  # As in csrc/gradient/tuning.h.
 LEAST_NONZERO = 1e-9
+OPTIONAL = ("rate_limit", "direction", "max_missed")  # Of the controller's settings.
 
 
 def _plant(p: int, q: int, delay: int, sensor: Sensor) -> Config:
@@ -172,17 +174,32 @@ class NewtonArguments(ABC):
     def _start(self, dtype: str, config: Config) -> None: ...
 
 
-def _controller_config(arguments: dict[str, Any]) -> Config:
+def loop_config(table: str, arguments: dict[str, Any], optional: Collection[str]) -> Config:
+    """A controller's settings. For the ``optional`` ones, the core takes 0 for none."""
     low, high = _checks.interval("limits", arguments["limits"])
     safe = min(max(0.0, low), high) if arguments["safe_input"] is None else arguments["safe_input"]
     safe = _checks.number("safe_input", safe, low, high)
-    config = settings.checked(
-        "controller", arguments | {"low": low, "high": high, "safe_input": safe}
-    )
-    for name in ("rate_limit", "direction", "max_missed"):  # The core takes 0 for none.
+    config = settings.checked(table, arguments | {"low": low, "high": high, "safe_input": safe})
+    for name in optional:
         if arguments[name] is not None and abs(config[name]) < LEAST_NONZERO:
             raise ValueError(f"{name} is {config[name]:g}; give a value that is not 0, or None")
     return config
+
+
+def changed_arguments(
+    table: str, now: Config, changes: Config, fixed: Collection[str], optional: Collection[str]
+) -> dict[str, Any]:
+    """The arguments of `loop_config` for a controller's present settings, with some changed."""
+    known = {"limits", *settings.TABLES[table]} - {"low", "high", *fixed}
+    if unknown := sorted(changes.keys() - known):
+        raise ValueError(f"{unknown[0]} cannot be changed; choose from {', '.join(sorted(known))}")
+    arguments = now | {name: now[name] or None for name in optional}
+    arguments |= {"limits": (now["low"], now["high"])} | changes
+    if "safe_input" not in changes:
+        low, high = _checks.interval("limits", arguments["limits"])
+        was_default = now["safe_input"] == min(max(0.0, now["low"]), now["high"])
+        arguments["safe_input"] = None if was_default else min(max(now["safe_input"], low), high)
+    return arguments
 
 
 class ControllerArguments(ABC, Generic[AnyEstimator]):
@@ -229,7 +246,7 @@ class ControllerArguments(ABC, Generic[AnyEstimator]):
             Missed readings in a row that make a sensor fault. By default a trusted model carries
             on without readings.
         """
-        self._start(estimator, _controller_config(locals()))
+        self._start(estimator, loop_config("controller", locals(), OPTIONAL))
 
     def configure(self, **changes: Any) -> None:
         """Change settings in flight, with no bump and nothing forgotten.
@@ -238,21 +255,8 @@ class ControllerArguments(ABC, Generic[AnyEstimator]):
         once. Unless it is given too, ``safe_input`` stays the nearest to 0 if it was, and is
         otherwise clipped to them.
         """
-        known = {"limits", *settings.TABLES["controller"]} - {"low", "high", "steer"}
-        if unknown := sorted(changes.keys() - known):
-            raise ValueError(
-                f"{unknown[0]} cannot be changed; choose from {', '.join(sorted(known))}"
-            )
-        now = self._settings()
-        arguments = {name: None if value == 0 else value for name, value in now.items()}
-        arguments |= {"limits": (now["low"], now["high"])} | changes
-        if "safe_input" not in changes:
-            low, high = _checks.interval("limits", arguments["limits"])
-            was_default = now["safe_input"] == min(max(0.0, now["low"]), now["high"])
-            arguments["safe_input"] = (
-                None if was_default else min(max(now["safe_input"], low), high)
-            )
-        self._change(_controller_config(arguments))
+        arguments = changed_arguments("controller", self._settings(), changes, ["steer"], OPTIONAL)
+        self._change(loop_config("controller", arguments, OPTIONAL))
 
     @abstractmethod
     def _start(self, estimator: AnyEstimator, config: Config) -> None: ...

@@ -4,11 +4,12 @@ from typing import Any
 
 from pybinid import _checks, _saved
 from pybinid._arguments import ControllerArguments
-from pybinid._config import Config, round_inwards
-from pybinid._native.core import ControllerCore, NoScaleError, check
+from pybinid._config import Config
+from pybinid._loop import Loop, rounded
+from pybinid._native.core import ControllerCore, NoScaleError
 from pybinid.gradient import GradientEstimator
-from pybinid.health import Health
 from pybinid.newton import NewtonEstimator
+from pybinid.process_controller import ProcessController
 
 ESTIMATORS: dict[str, type[GradientEstimator] | type[NewtonEstimator]] = {
     "gradient": GradientEstimator,
@@ -16,18 +17,14 @@ ESTIMATORS: dict[str, type[GradientEstimator] | type[NewtonEstimator]] = {
 }
 
 
-def _rounded(config: Config, dtype: str) -> Config:
-    low, high = round_inwards(config["low"], config["high"], dtype)
-    _, rate = round_inwards(0.0, config["rate_limit"], dtype)
-    return config | {"low": float(low), "high": float(high), "rate_limit": float(rate)}
-
-
-class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
+class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Loop):
     """Holds the output at a reference, with the model that an estimator learns meanwhile.
 
     From a cold start it first cycles the output around the threshold. `health` has PROBING until
-    it has gone quiet, after some 2,000 + 500 (p + q) samples.
+    it has gone quiet, after some 2,000 + 500 (p + q) samples. It goes on learning in manual mode.
     """
+
+    _core: ControllerCore
 
     def _start(self, estimator: NewtonEstimator | GradientEstimator, config: Config) -> None:
         if not isinstance(estimator, NewtonEstimator | GradientEstimator):
@@ -36,13 +33,13 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
             raise ValueError('the estimator\'s dtype is "fixed"; control needs floating point')
         if config["steer"] and not isinstance(estimator, NewtonEstimator):
             raise ValueError("steer is True; only a NewtonEstimator can steer the threshold")
-        self._make_core(estimator, _rounded(config, estimator.dtype))
+        self._make_core(estimator, rounded(config, estimator.dtype))
 
     def _settings(self) -> Config:
         return self._core.config
 
     def _change(self, config: Config) -> None:
-        self._core.configure(_rounded(config, self._core.dtype))
+        self._core.configure(rounded(config, self._core.dtype))
 
     def configure(self, **changes: Any) -> None:
         with self._core.lock:
@@ -65,11 +62,6 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
         return self._estimator
 
     @property
-    def input(self) -> float:
-        """The latest input."""
-        return float(self._core.call("input"))
-
-    @property
     def threshold(self) -> float:
         """The threshold that goes with the latest input."""
         return float(self._core.call("threshold"))
@@ -78,11 +70,6 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
     def load(self) -> float:
         """The estimated load: what is added to the model's output."""
         return float(self._core.call("load"))
-
-    @property
-    def health(self) -> Health:
-        """The loop's own flags. The estimator has its own."""
-        return Health(self._core.call("health"))
 
     def step(
         self,
@@ -110,19 +97,6 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
             _checks.number("reference", reference), _checks.bit("bit", bit), level, got
         )
 
-    def manual(self, u: float | None = None) -> None:
-        """Make `step` give ``u``, within the limits, or hold the latest input. Learning goes on."""
-        with self._core.lock:
-            check(self._core.call("manual", self.input if u is None else _checks.number("u", u)))
-
-    def automatic(self) -> None:
-        """Take over from manual mode without a bump, and clear a sensor fault."""
-        self._core.call("automatic")
-
-    def to_bytes(self) -> bytes:
-        """The configuration and state, the estimator's included, as the C core saves them."""
-        return self._core.save()
-
     @classmethod
     def from_bytes(cls, data: bytes) -> "Controller":
         """A new controller and estimator that continue where the saved ones stopped."""
@@ -133,20 +107,15 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator]):
         controller.restore(data)
         return controller
 
-    def restore(self, data: bytes) -> None:
-        """Continue from a state that was saved with the same settings."""
-        self._core.restore(_saved.checked(data))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self).from_bytes, (self.to_bytes(),)
-
     def __repr__(self) -> str:
         return f"<Controller over {self._estimator!r}, input {self.input:g}, {self.health}>"
 
 
-def load_state(data: bytes) -> Controller | NewtonEstimator | GradientEstimator:
+def load_state(data: bytes) -> Controller | ProcessController | NewtonEstimator | GradientEstimator:
     """Whatever was saved in ``data``."""
     kind = _saved.read(data).kind
+    if kind == "process":
+        return ProcessController.from_bytes(data)
     return (
         Controller.from_bytes(data) if kind == "controller" else ESTIMATORS[kind].from_bytes(data)
     )

@@ -1,6 +1,20 @@
-"""Reasons not to trust an estimate or a control loop."""
+"""Reasons not to trust an estimate or a control loop, and what a loop is doing."""
 
 import enum
+
+
+class Phase(str, enum.Enum):
+    """What a `ProcessController` is doing. Each equals its name in lower case."""
+
+    WAITING = "waiting"  # For the first reading. The order is that of binid.h.
+    LEARNING = "learning"
+    HOLDING = "holding"
+    VISITING = "visiting"
+    MANUAL = "manual"
+    FAULT = "fault"
+
+    def __str__(self) -> str:
+        return self.name.lower()
 
 
 class Health(enum.IntFlag):

@@ -18,6 +18,27 @@ TEARING, RULES = "build/traced/interrupts", "TheRulesHold"
 # keyword, or a C test.
 FAULTS = (
     (
+        "a relay that switches early",
+        "process/step.h",
+        "c->since_switch < c->min_ticks",
+        "0",
+        "sooner",
+    ),
+    (
+        "no bound on a stuck bit's drive",
+        "process/filter.h",
+        "h->trusted_load - excursion,",
+        "-9,",
+        "stuck_switch",
+    ),
+    (
+        "a warm start taken for cold",
+        "process/fit.h",
+        "COLD_GATE * larger(l->misfit, 1)",
+        "LARGEST",
+        "warm",
+    ),
+    (
         "a sign in the update",
         "gradient/step.h",
         "&phi, rate * t",

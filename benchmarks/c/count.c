@@ -42,7 +42,9 @@ __attribute__((noipa)) static uint32_t measure(void (*job)(input, bool), input u
     return count;
 }
 
-#if SCENES
+#if SCENES && defined(PROCESS)
+#include "process_scenes.h"
+#elif SCENES
 #include "scenes.h"
 #else
 #define play_scenes() 0u
@@ -73,12 +75,25 @@ int main(void) {
         u = k / 500u % 2u != 0u ? 0.8f : 0.0f;
         bit = closed_loop();
 #endif
+#ifdef PROCESS /* The mean is of holding the threshold, so the learning comes first. */
+        for (uint32_t i = 0u; k == 0u && i < 2000u; i++) {
+            STEP(ONE, slow_plant(140, 17, 2.5f * applied));
+        }
+        u = ONE;
+        bit = slow_plant(140, 17, 2.5f * applied);
+#endif
         PREPARE(u, bit);
         for (uint32_t i = 1u; k == 0u && i <= PAINTED; i++) {
             *(stack_mark - i) = PAINT;
         }
         total += measure(subject, u, bit);
     }
+#ifdef PROCESS /* Its fit goes deeper. */
+    status |= (uint32_t)START();
+    for (uint32_t k = 0u; k < 2000u; k++) {
+        measure(subject, ONE, slow_plant(140, 17, 2.5f * applied));
+    }
+#endif
     while (depth > 0u && *(stack_mark - depth) == PAINT) {
         depth--;
     }

@@ -5,7 +5,11 @@ static void measure(void (*job)(input, bool), input u, bool bit) {
     job(u, bit);
 }
 
+#ifdef PROCESS
+#include "process_scenes.h"
+#else
 #include "scenes.h"
+#endif
 
 int main(void) {
     const unsigned status = (unsigned)START();

@@ -23,7 +23,8 @@ static const scene scenes[] = {
     {0.995f, 0.2f, 0.002f, .bounded = false},
     {0.98f, 0.3f, 0.01f, .one_sided = true},
     {0.98f, 0.3f, 0.01f, .unknowns = true, .one_sided = true},
-    {0.9f, 0.3f, 2.0f, .one_sided = true}};
+    {0.9f, 0.3f, 2.0f, .one_sided = true},
+    {0.98f, 0.3f, 0.05f, .informed = true, .one_sided = true}};
 
 typedef enum {
     NONE,

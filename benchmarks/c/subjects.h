@@ -89,6 +89,34 @@ static const binid_controller_config_f32 control = {.low = -3.0f, .high = 3.0f, 
 #define STEP(u, bit) binid_controller_step_f32(&controller, u, bit, &applied)
 #endif
 
+#elif defined(PROCESS)
+typedef float input;
+#define ONE 1.0f
+static binid_process_f32 object;
+static float applied;
+static const binid_process_config_f32 config = {.sensor = {1.0f}, .high = 1.0f, .timeout = 600.0f};
+#define START() binid_process_init_f32(&object, &config)
+#define STEP(u, bit) binid_process_step_f32(&object, u, bit, &applied)
+
+/* Two lags and two ticks of dead time, behind a quiet switch at 1. Returns the bit. */
+static struct {
+    float inputs[2], states[2], band;
+    uint32_t random;
+    bool past;
+} plant;
+
+static inline bool slow_plant(float lag, float second_lag, float drive) {
+    float noise;
+    plant.states[0] += (plant.inputs[1] - plant.states[0]) / second_lag;
+    plant.states[1] += (plant.states[0] - plant.states[1]) / lag;
+    plant.inputs[1] = plant.inputs[0];
+    plant.inputs[0] = drive;
+    plant.random = plant.random * UINT32_C(1664525) + UINT32_C(1013904223);
+    noise = (float)(int32_t)plant.random * 1e-12f;
+    plant.past = plant.states[1] + noise > 1 + (plant.past ? -plant.band : plant.band);
+    return !plant.past;
+}
+
 #else /* CMSIS-DSP's LMS filter, a sample a call. */
 #include "dsp/filtering_functions.h"
 #if defined(LMS_F32)

@@ -62,7 +62,7 @@ INLINE void guard_start(guard *g, bool informed) {
 
 /* ---- What the bit says */
 
-INLINE uint32_t count_up(uint32_t count) {
+COMMON uint32_t count_up(uint32_t count) {
     return count + (count < MOST_COUNT);
 }
 
@@ -103,7 +103,7 @@ INLINE void guard_hear(guard *g, bool below, bool past, real surplus) {
 }
 
 /* Close to -ln(ratio) for a ratio up to 1, and 0 beyond. It errs high where the ratio is small. */
-HELPER real surprise_of(real ratio) {
+PART real surprise_of(real ratio) {
     const real least = R(1.0) / (MOST_SURPRISE * MOST_SURPRISE + 2);
     return ratio >= 1 ? 0 : ratio <= least ? MOST_SURPRISE : (1 - ratio) / square_root(ratio);
 }

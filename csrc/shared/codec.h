@@ -19,7 +19,8 @@
 enum {
     KIND_GRADIENT = 1,
     KIND_NEWTON = 2,
-    KIND_CONTROLLER = 3
+    KIND_CONTROLLER = 3,
+    KIND_PROCESS = 4
 };
 
 enum {

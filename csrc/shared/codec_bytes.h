@@ -80,7 +80,7 @@ COUNT_FIELD(binid_codec_u16_, uint16_t, size_t)
 COUNT_FIELD(binid_codec_u8_, uint8_t, unsigned)
 
 bool binid_codec_flag_(binid_codec_ *codec, bool *field) {
-    uint8_t byte = *field;
+    uint8_t byte = codec->in == NULL && *field; /* In a union, it may be no bool yet. */
     const bool stored = binid_codec_u8_(codec, &byte, 1u) != 0u;
     if (codec->loading) {
         *field = stored;

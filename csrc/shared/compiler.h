@@ -30,11 +30,14 @@
 #define KEEP_LOOP() ((void)0)
 #endif
 
-/* For a few operations on reals that are used all over. On an AVR each of them is a long call. */
+/* COMMON is for a few operations on reals that are used all over: on an AVR each of them is a long
+ * call. PART is for a piece of a long function, whose frame and fields an AVR could not reach. */
 #ifdef __AVR__
 #define COMMON OUTLINE
+#define PART OUTLINE
 #else
 #define COMMON INLINE
+#define PART INLINE
 #endif
 
 /* The compiler may move no access to memory across this, nor reuse a value that it read before. */

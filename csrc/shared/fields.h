@@ -11,8 +11,13 @@ INLINE real real_or(real value, real initial) {
 }
 
 /* The limits are constants, so that only the shorter test is compiled. */
-INLINE bool real_in_range(real value, real low, real high) {
-    return low == -high ? bounded(value, high) : within(value, low, high);
+#define REAL_IN_RANGE(value, low, high)                                                            \
+    ((low) == -(high) ? bounded(value, high)                                                       \
+     : (low) == 0     ? up_to(value, high)                                                         \
+                      : within(value, low, high))
+
+OUTLINE bool up_to(real value, real high) {
+    return within(value, 0, high);
 }
 
 /* Write `value`, or read one. Returns what is stored. */

@@ -69,7 +69,7 @@ INLINE uint32_t fingerprint(real x) {
 }
 
 /* These two test the bits, because -ffast-math deletes a comparison that only NaN would fail. */
-INLINE bool bounded(real x, real limit) {
+COMMON bool bounded(real x, real limit) {
     return word_of(x) << 1 <= word_of(limit) << 1;
 }
 
@@ -118,6 +118,20 @@ INLINE real delayed(binid_orders_ *orders, real *line, size_t delay, real u) {
 OUTLINE void fill(real *x, size_t n, real value) {
     for (size_t i = 0u; i < n; i++) {
         x[i] = value;
+        KEEP_LOOP();
+    }
+}
+
+OUTLINE void clear_bytes(void *object, size_t size) {
+    for (size_t i = 0u; i < size; i++) {
+        ((unsigned char *)object)[i] = 0u;
+        KEEP_LOOP();
+    }
+}
+
+OUTLINE void copy_bytes(void *to, const void *from, size_t size) {
+    for (size_t i = 0u; i < size; i++) {
+        ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
         KEEP_LOOP();
     }
 }

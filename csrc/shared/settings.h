@@ -57,7 +57,7 @@ INLINE bool whole_within(uint32_t value, uint32_t low, uint32_t high) {
 /* These need real.h and fields.h. */
 #define REAL_VALUE(name, initial) real_or(config->name, (real)(initial))
 #define VALID_REAL(name, since, initial, low, high)                                                \
-    &&real_in_range(REAL_VALUE(name, initial), (real)(low), (real)(high))
+    &&REAL_IN_RANGE(REAL_VALUE(name, initial), (real)(low), (real)(high))
 #define KEEP_REAL(name, since, initial, low, high) kept->name = REAL_VALUE(name, initial);
 #define SAME_REAL(name, since, initial, low, high)                                                 \
     if (codec_has(codec, since)) {                                                                 \

@@ -137,20 +137,13 @@ class EstimatorCore(Core):
         lib.batch_run(*self._batch, *samples, len(u), *recording)
 
 
-class ControllerCore(Core):
-    """A C controller. It steps its estimator, so the two share a lock."""
+class LoopCore(Core):
+    """A C controller of either kind."""
 
-    def __init__(self, config: Config, estimator: EstimatorCore) -> None:
-        super().__init__("controller", estimator.dtype, config)
-        self.lock, self.estimator = estimator.lock, estimator
-        workspace = self._workspace(lib.settings_controller_workspace(estimator.config["p"]))
-        check(
-            self.call(
-                f"init_{estimator.kind}", self._c_config(config), estimator._object, *workspace
-            )
-        )
+    def __init__(self, kind: str, dtype: str, config: Config) -> None:
+        super().__init__(kind, dtype, config)
         self._input = self._own(f"{self.precision.ctype} *")
-        self._step, self._step_at, self._skip = map(self._function, ("step", "step_at", "skip"))
+        self._step, self._skip = map(self._function, ("step", "skip"))
 
     def configure(self, config: Config) -> None:
         check(self.call("configure", self._c_config(config)))
@@ -168,5 +161,36 @@ class ControllerCore(Core):
             elif threshold is None:
                 check(self._step(reference, bit, self._input))
             else:
-                check(self._step_at(reference, bit, threshold, self._input))
+                check(self._function("step_at")(reference, bit, threshold, self._input))
             return float(self._input[0])
+
+
+class ControllerCore(LoopCore):
+    """It steps its estimator, so the two share a lock."""
+
+    def __init__(self, config: Config, estimator: EstimatorCore) -> None:
+        super().__init__("controller", estimator.dtype, config)
+        self.lock, self.estimator = estimator.lock, estimator
+        workspace = self._workspace(lib.settings_controller_workspace(estimator.config["p"]))
+        check(
+            self.call(
+                f"init_{estimator.kind}", self._c_config(config), estimator._object, *workspace
+            )
+        )
+
+
+class ProcessCore(LoopCore):
+    def __init__(self, dtype: str, config: Config) -> None:
+        super().__init__("process", dtype, config)
+        check(self.call("init", self._c_config(config)))
+
+    def configure(self, config: Config) -> None:
+        """Like the C object, `config` keeps its first offset."""
+        first = self.config["offset"]
+        super().configure(config)
+        self.config = config | {"offset": first}
+
+    def report(self) -> Any:
+        view = ffi.new(f"binid_process_view_{self.precision.suffix} *")
+        check(self.call("report", view))
+        return view

@@ -11,7 +11,7 @@ from pybinid._fixed import CountTable
 from pybinid._native.core import check
 from pybinid.sensor import NOISES, NoiseTable
 
-KINDS = {1: "gradient", 2: "newton", 3: "controller"}
+KINDS = {1: "gradient", 2: "newton", 3: "controller", 4: "process"}
 DTYPES = {precision.code: dtype for dtype, precision in PRECISIONS.items()}
 
 
@@ -70,6 +70,8 @@ class _Room:
         return float(str(np.dtype(self._precision.numpy).type(value)))
 
     def _noise(self, noise: Any) -> str | NoiseTable | CountTable:
+        if noise == ffi.NULL:
+            return "normal"
         for name in NOISES:
             if noise == getattr(lib, f"at_binid_{name}_{self._precision.suffix}"):
                 return name

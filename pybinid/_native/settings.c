@@ -22,6 +22,9 @@ static const settings_row rows[] = {
 #undef TABLE
 #define TABLE "controller"
     BINID_CONTROLLER_SETTINGS_(REAL, WHOLE)
+#undef TABLE
+#define TABLE "process"
+    BINID_PROCESS_SETTINGS_(REAL, WHOLE)
     {NULL, NULL, NULL, 0u, 0.0, 0.0, 0.0}};
 /* clang-format on */
 

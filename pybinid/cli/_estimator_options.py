@@ -13,6 +13,7 @@ from pybinid.cli._setting_flags import add_setting_flags, flag, setting_names
 from pybinid.controller import Controller, load_state
 from pybinid.gradient import GradientEstimator
 from pybinid.newton import NewtonEstimator
+from pybinid.process_controller import ProcessController
 
 if TYPE_CHECKING:
     from pybinid.logs import Experiment
@@ -23,6 +24,10 @@ Online = GradientEstimator | NewtonEstimator
 ONLY = {method: setting_names(method) for method in ("gradient", "newton")}
 SHARED = ("method", "dtype", "p", "q", "delay", "threshold", "sigma", "lower", "upper", "theta0")
 CONTROL = setting_names("controller")
+# The rest of a process controller's flags are a controller's too, or are spelled by hand.
+PROCESS = ("min_time", "dip", "excursion", "visit", "visit_beyond", "keep_model")
+FOR_BOTH = tuple(name for name in setting_names("process") if name in CONTROL)
+ONLINE = (*ONLY["gradient"], *ONLY["newton"], "input_range", "output_range")
 
 
 def add_estimator_options(parser: argparse.ArgumentParser, dtype: str) -> None:
@@ -48,6 +53,16 @@ def add_controller_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("controller").add_argument
     add("--limits", type=numbers, metavar="LOW,HIGH", help="close the loop; write --limits=-3,3")
     add_setting_flags(add, "controller")
+    add = parser.add_argument_group("process controller").add_argument
+    add(
+        "--process",
+        action="store_true",
+        default=None,
+        help="for a slow plant behind a switch; it needs --threshold, --offset, --limits and"
+        " --bit-timeout, and no orders",
+    )
+    add("--bit-timeout", type=float, help="the longest that full input may take to move the bit")
+    add_setting_flags(add, "process", names=PROCESS)
 
 
 def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -76,9 +91,8 @@ def _span(values: Any) -> tuple[float, float] | None:
     return float(values.min()), float(values.max())
 
 
-def _saved_state(options: argparse.Namespace) -> Online | Controller:
-    settings = (*SHARED, *ONLY["gradient"], *ONLY["newton"], "input_range", "output_range")
-    _refuse(options, settings, "--state already holds the estimator's settings")
+def _saved_state(options: argparse.Namespace) -> Online | Controller | ProcessController:
+    _refuse(options, (*SHARED, *ONLINE), "--state already holds the estimator's settings")
     with options.state.open("rb") as file:
         data = file.read(_saved.MAX_SIZE + 1)
     try:
@@ -116,15 +130,35 @@ def _new_estimator(options: argparse.Namespace, experiment: "Experiment | None")
 def estimator_from(options: argparse.Namespace, experiment: "Experiment | None" = None) -> Online:
     """The estimator that the flags describe. A log supplies the ranges that they leave out."""
     estimator = _saved_state(options) if options.state else _new_estimator(options, experiment)
+    if isinstance(estimator, ProcessController):
+        raise ValueError(f"{options.state} holds a process controller, which has no estimator")
     return estimator.estimator if isinstance(estimator, Controller) else estimator
+
+
+def _new_process(options: argparse.Namespace) -> ProcessController:
+    orders = "method", "p", "q", "delay", "lower", "upper", "theta0"
+    foreign = [name for name in (*orders, *ONLINE, *CONTROL) if name not in (*FOR_BOTH, "offset")]
+    _refuse(options, tuple(foreign), "not for --process")
+    _require(options, ("threshold", "offset", "limits", "bit_timeout"), "--process")
+    return ProcessController(
+        sensor_from(options),
+        options.limits,
+        timeout=options.bit_timeout,
+        dtype=options.dtype or options.default_dtype,
+        **_given(options, "offset", "dt", *PROCESS, *FOR_BOTH),
+    )
 
 
 def device_from(
     options: argparse.Namespace, experiment: "Experiment | None" = None
-) -> Online | Controller:
-    """The same, or with --limits or a controller's --state, a controller."""
+) -> Online | Controller | ProcessController:
+    """The same; or with --limits, --process or a controller's --state, a controller."""
+    if options.process and not options.state:
+        return _new_process(options)
+    reason = "--state already holds the settings" if options.state else "for --process only"
+    _refuse(options, ("process", "bit_timeout", *PROCESS), reason)
     device = _saved_state(options) if options.state else _new_estimator(options, experiment)
-    if isinstance(device, Controller):
+    if isinstance(device, Controller | ProcessController):
         _refuse(options, ("limits", *CONTROL), "--state already holds the controller's settings")
     elif options.limits is None:
         _refuse(options, CONTROL, "for a controller only; add --limits")

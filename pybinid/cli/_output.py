@@ -65,6 +65,11 @@ def show(result: dict[str, Any], as_json: bool, truth: Model | None = None) -> N
         print(f"RMS error of the true output over the last quarter: {result['rms_error']:.3g}")
     if "loop_health" in result:
         print(f"the loop's health: {', '.join(result['loop_health']) or 'ok'}")
+    show_ending(result)
+
+
+def show_ending(result: dict[str, Any]) -> None:
+    """Print what a board adds to a summary, and the warnings."""
     if "overruns" in result:
         print(f"{result['board']} overran {result['overruns']:,} ticks")
     if result.get("matches_twin"):

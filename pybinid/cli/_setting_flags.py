@@ -2,16 +2,18 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from pybinid._arguments import ControllerArguments, GradientArguments, NewtonArguments
 from pybinid._native.settings import TABLES
+from pybinid._process_arguments import ProcessArguments
 
 CONSTRUCTORS: dict[str, Callable[..., None]] = {
     "gradient": GradientArguments.__init__,
     "newton": NewtonArguments.__init__,
     "controller": ControllerArguments.__init__,
+    "process": ProcessArguments.__init__,
 }
 WITHOUT_FLAG = ("learn_offset", "theta0_weight")  # --offset and --state stand for these.
 
@@ -33,9 +35,11 @@ def _first_sentence(table: str, name: str) -> str:
     return text[:1].lower() + text[1:]
 
 
-def add_setting_flags(add: Callable[..., object], table: str, prefix: str = "") -> None:
-    """Add the flags of a table. One that is not given is None."""
-    for name in setting_names(table):
+def add_setting_flags(
+    add: Callable[..., object], table: str, prefix: str = "", names: Sequence[str] = ()
+) -> None:
+    """Add the flags of a table, or only those named. One that is not given is None."""
+    for name in names or setting_names(table):
         setting, text = TABLES[table][name], prefix + _first_sentence(table, name)
         how: dict[str, Any] = {"type": setting.type}
         if setting.type is bool:

@@ -2,26 +2,44 @@
 
 import argparse
 import contextlib
+import dataclasses
 from typing import Any
 
 import numpy as np
 
-from pybinid import Controller, GradientEstimator, Model, NewtonEstimator, Plant, Sensor, _checks
+from pybinid import (
+    Controller,
+    GradientEstimator,
+    Model,
+    NewtonEstimator,
+    Plant,
+    ProcessController,
+    ProcessModel,
+    Sensor,
+    _checks,
+)
+from pybinid.cli import _process_loop
 from pybinid.cli._loop import close_loop
 from pybinid.cli._output import output_path, progress_bar, show, summary
 from pybinid.plots import new_figure
-from pybinid.plots.online import plot_convergence, plot_loop
+from pybinid.plots.online import plot_convergence, plot_holding, plot_loop
 from pybinid.signals import record_in_parts
 
 PLANT = Model(a=[1.2, -0.5], b=[0.4, 0.2])
 BOX = [0.8, -0.7, 0, 0], [1.3, -0.35, 1, 1]
 REFERENCES = 0.8, -0.4, 0.3, 0.0
+OVEN = ProcessModel(gain=0.8, lags=(500, 60), dead_time=15, offset=20)  # Percent, and seconds.
+SET_POINTS = 50.0, 44.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--method", choices=("newton", "gradient"), default="newton", help="default: newton")
-    add("--control", action="store_true", help="hold a moving reference with the learned model")
+    job = parser.add_mutually_exclusive_group().add_argument
+    job("--control", action="store_true", help="hold a moving reference with the learned model")
+    job(
+        "--process", action="store_true", help="hold a slow oven with a switch, beside a thermostat"
+    )
     add("--target", choices=("host", "m4f", "m0"), help="run it in firmware; needs a compiler")
     add("--samples", type=int, default=20_000, help="up to 1e8 (default: 20000)")
     add("--seed", type=int, default=0)
@@ -69,6 +87,32 @@ def _control(options: argparse.Namespace, device: Any) -> dict[str, Any]:
     return summary(controller.estimator) | loop.summary
 
 
+def _hold(options: argparse.Namespace, device: Any) -> dict[str, Any]:
+    switch = Sensor(threshold=50, sigma=None, hysteresis=0.5)
+    controller = ProcessController(switch, (0, 100), offset=20, timeout=2400, dtype="float32")
+    if device:
+        device.load(controller)
+        controller = device.twin
+    steps = (device or controller).step, lambda _, bit: 100.0 * (bit == 1)
+    with progress_bar(2 * options.samples) as bar:
+        (errors, ours), (thermostat, theirs) = (
+            _process_loop.run_levels(
+                step,
+                _process_loop.plant_for(controller, OVEN, None, options.seed),
+                SET_POINTS,
+                options.samples,
+                bar.update,
+            )
+            for step in steps
+        )
+    if options.plot:
+        seconds, reference, output, u = ours
+        figure = plot_holding(seconds / 3600, reference, output, u, theirs[2], switch.threshold)
+        figure.savefig(options.plot)
+    figures = {"references": SET_POINTS, "rms_errors": errors, "thermostat": thermostat}
+    return _process_loop.summary(controller) | figures | {"truth": dataclasses.asdict(OVEN)}
+
+
 def run(options: argparse.Namespace) -> None:
     _checks.integer("--samples", options.samples, 1, 10**8)
     if options.plot:
@@ -81,10 +125,16 @@ def run(options: argparse.Namespace) -> None:
             device = stack.enter_context(Device.simulated(options.target))
         if not options.json:
             where = f"firmware on the simulated board {device.board!r}" if device else "the C core"
-            print(f"A second-order plant, seen through one noisy bit; {options.method} in {where}.")
-        result = (_control if options.control else _identify)(options, device)
+            noisy = f"A second-order plant, seen through one noisy bit; {options.method}"
+            oven = "An oven with a switch at 50 degrees; ProcessController"
+            print(f"{oven if options.process else noisy} in {where}.")
+        job = _hold if options.process else _control if options.control else _identify
+        result = job(options, device)
         if device:
             device.verify()
-    show(result | {"truth": PLANT.theta.tolist()}, options.json, PLANT)
+    if options.process:
+        _process_loop.show(result, options.json)
+    else:
+        show(result | {"truth": PLANT.theta.tolist()}, options.json, PLANT)
     if options.plot and not options.json:
         print(f"The plot is in {options.plot}.")

@@ -22,12 +22,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="leave the orders to run time, so that exports of other orders can share the folder",
     )
     add("--force", action="store_true", help="replace files that exist with other contents")
+    add("--dt", type=float, help="for --process: seconds from one step to the next (default: 1)")
     add_estimator_options(parser, "float32")
     add_controller_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     """Export what the flags describe, and say how to go on."""
+    if options.dt is not None and not options.process:
+        raise ValueError("--dt: for --process only")
     files = export(
         device_from(options),
         options.folder,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from pybinid import _checks
+from pybinid.cli import _process_loop
 from pybinid.cli._estimator_options import (
     add_controller_options,
     add_estimator_options,
@@ -18,6 +19,8 @@ from pybinid.cli._output import add_result_options, progress_bar, save_results, 
 from pybinid.controller import Controller
 from pybinid.hil import Device, DeviceError
 from pybinid.model import Model
+from pybinid.process_controller import ProcessController
+from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor
 from pybinid.signals import Plant, record_in_parts
 
@@ -38,7 +41,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--samples", type=int, default=10_000, help="of the simulated plant (default: 10000)")
     add("--seed", type=int, default=0)
     add(
-        "--reference", type=numbers, metavar="LIST", help="for a controller; each lasts 500 samples"
+        "--reference",
+        type=numbers,
+        metavar="LIST",
+        help="for a controller; each lasts 500 samples, or with --process an equal share",
     )
     add("--free", type=float, metavar="DT", help="run from the board's timer, against its own pins")
     add_log_options(parser, optional=True)
@@ -49,9 +55,47 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_result_options(parser)
 
 
+def _plant_stated(options: argparse.Namespace) -> bool:
+    return any(x is not None for x in (options.a, options.b, options.model))
+
+
+def _holds_process(options: argparse.Namespace) -> bool:
+    if options.process or not options.state:
+        return bool(options.process)
+    return isinstance(device_from(options), ProcessController)
+
+
+def _process_session(options: argparse.Namespace, twin: ProcessController) -> Session:
+    """With no plant stated, one that suits the settings is played."""
+    levels = _checks.floats("--reference", options.reference or [twin.sensor.threshold]).tolist()
+    if options.free is not None:
+        return _free_run(options, levels[0])
+    model: Model | ProcessModel = _process_loop.typical_plant(twin)
+    if options.model and not (options.a or options.b):
+        try:
+            model = ProcessModel.load(options.model)
+        except ValueError:
+            model = plant_from(options)
+    elif _plant_stated(options):
+        model = plant_from(options)
+    plant = _process_loop.plant_for(twin, model, options.plant_sigma, options.seed)
+
+    def session(device: Device, progress: Callable[[int], object]) -> dict[str, Any]:
+        errors, _ = _process_loop.run_levels(device.step, plant, levels, options.samples, progress)
+        return {"references": levels, "rms_errors": errors}
+
+    return session
+
+
+def _free_run(options: argparse.Namespace, command: float | tuple[float, float]) -> Session:
+    return lambda device, progress: {
+        "overruns": device.run_free(options.samples, options.free, command, progress=progress)
+    }
+
+
 def _plant(options: argparse.Namespace) -> Model:
     """The plant to play. Its orders and offset stand in for flags that were left out."""
-    stated = any(x is not None for x in (options.a, options.b, options.model))
+    stated = _plant_stated(options)
     model = plant_from(options) if stated else DEFAULT_PLANT
     if not options.state:
         defaults: dict[str, Any] = {"p": len(model.a), "q": len(model.b), "delay": model.delay}
@@ -70,10 +114,7 @@ def _simulation(options: argparse.Namespace, twin: Any, model: Model) -> Session
         raise ValueError("--reference and a controller (--limits) go together")
     levels = _checks.interval("--input-range", options.input_range or (-1, 1))
     if options.free is not None:
-        command = options.reference[0] if controls else levels
-        return lambda device, progress: {
-            "overruns": device.run_free(options.samples, options.free, command, progress=progress)
-        }
+        return _free_run(options, options.reference[0] if controls else levels)
 
     sensor = (twin.estimator if controls else twin).sensor
     if (sigma := options.plant_sigma or sensor.sigma) is None:
@@ -102,15 +143,37 @@ def _record(parts: Iterable[tuple[Any, ...]]) -> Session:
     return session
 
 
+def _report_process(
+    options: argparse.Namespace, twin: ProcessController, extra: dict[str, Any]
+) -> None:
+    if options.save and twin.model is None:
+        extra["warnings"].append(f"it is still learning, so {options.save} was not written")
+    _process_loop.show(_process_loop.summary(twin) | extra, options.json)
+    if options.save and twin.model:
+        twin.model.save(options.save)
+    if options.save_state:
+        options.save_state.write_bytes(twin.to_bytes())
+
+
 def run(options: argparse.Namespace) -> None:
     samples = _checks.integer("--samples", options.samples, 1, 10**8)
     log = model = None
-    if options.log is None:
+    twin: Any
+    if options.log is None and _holds_process(options):
+        twin = device_from(options)
+        session = _process_session(options, twin)
+    elif options.log is None:
         model = _plant(options)
         twin = device_from(options)
         session = _simulation(options, twin, model)
     else:
-        if options.limits or options.free is not None or options.b or options.model:
+        if (
+            options.limits
+            or options.process
+            or options.free is not None
+            or options.b
+            or options.model
+        ):
             raise ValueError("a log goes with neither a plant, --limits nor --free")
         log = load_experiment(options)
         twin, samples = device_from(options, log), len(log.u)
@@ -133,13 +196,16 @@ def run(options: argparse.Namespace) -> None:
 
         # Whatever happened, the twin has every sample that the device acknowledged.
         twin = device.twin
-        estimator = twin.estimator if isinstance(twin, Controller) else twin
         warnings = list(log.warnings) if log else []
         warnings += ["the run stopped early; these are the results so far"] * bool(stopped)
         extra |= {"board": device.board, "repeats": device.repeats, "complete": not stopped}
         extra["matches_twin"] = True if not stopped and options.free is None else None
-        truth = model if options.free is None else None
-        show(summary(estimator, warnings) | extra, options.json, truth)
-        save_results(options, estimator.model, log.dt if log else options.free, twin.to_bytes)
+        if isinstance(twin, ProcessController):
+            _report_process(options, twin, extra | {"warnings": warnings})
+        else:
+            estimator = twin.estimator if isinstance(twin, Controller) else twin
+            truth = model if options.free is None else None
+            show(summary(estimator, warnings) | extra, options.json, truth)
+            save_results(options, estimator.model, log.dt if log else options.free, twin.to_bytes)
         if stopped:
             raise stopped

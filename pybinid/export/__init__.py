@@ -7,11 +7,12 @@ from pathlib import Path
 from pybinid import _checks
 from pybinid._sources import source_folder
 from pybinid.controller import Controller
-from pybinid.export import _arduino, _c_code, _folder
+from pybinid.export import _arduino, _c_code, _folder, _process_code
 from pybinid.export._names import checked_name
 from pybinid.export._snapshot import Snapshot
 from pybinid.gradient import GradientEstimator
 from pybinid.newton import NewtonEstimator
+from pybinid.process_controller import ProcessController
 
 __all__ = ["export"]
 
@@ -19,7 +20,7 @@ _ORDERS = "binid_orders.h"
 
 
 def export(
-    device: GradientEstimator | NewtonEstimator | Controller,
+    device: GradientEstimator | NewtonEstimator | Controller | ProcessController,
     folder: str | os.PathLike[str],
     *,
     name: str = "plant",
@@ -32,7 +33,7 @@ def export(
 
     Parameters
     ----------
-    device : GradientEstimator, NewtonEstimator or Controller
+    device : GradientEstimator, NewtonEstimator, Controller or ProcessController
         What the firmware is to run. It is left as it is.
     folder : path
         Where to write. It is made if need be; other files in it are left alone.
@@ -65,8 +66,9 @@ def export(
     force = _checks.flag("force", force)
     snapshot = Snapshot.of(device, checked_name(name), _checks.flag("state", state))
 
-    generated = {f"{name}.h": _c_code.header(snapshot), f"{name}.c": _c_code.source(snapshot)}
-    if not any_orders:
+    code = _process_code if snapshot.is_process else _c_code
+    generated = {f"{name}.h": code.header(snapshot), f"{name}.c": code.source(snapshot)}
+    if not any_orders and not snapshot.is_process:
         generated[_ORDERS] = _c_code.orders(snapshot)
     files = _core_files() | generated
     root = sources = Path(folder)

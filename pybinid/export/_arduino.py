@@ -26,7 +26,7 @@ SKETCH = Template("""\
 
 const uint8_t BIT_PIN = 2;             // The comparator.
 const uint8_t DRIVE_PIN = 9;           // The plant's input.
-const unsigned long PERIOD_US = 20000; // The sample period that the settings were tried with.
+const unsigned long PERIOD_US = $period; // The sample period that the settings were tried with.
 $constants
 
 static unsigned long last_tick, last_report;
@@ -37,13 +37,7 @@ $tick
 }
 
 static void report() {
-    $real theta[${macro}_P + ${macro}_Q];
-    $theta;
-    Serial.print(F("a, b:"));
-    for (int i = 0; i < ${macro}_P + ${macro}_Q; i++) {
-        Serial.print(' ');
-        Serial.print($parameter, 4);
-    }
+$report
     Serial.print(F("  health: 0x")); // binid.h explains the flags; 0 is healthy.
     Serial.println($health, HEX);
 }
@@ -58,7 +52,7 @@ void setup() {
     }
     pinMode(BIT_PIN, INPUT);
     pinMode(DRIVE_PIN, OUTPUT);
-    last_tick = micros();
+$resume    last_tick = micros();
 }
 
 void loop() {
@@ -73,6 +67,23 @@ void loop() {
     }
 }
 """)
+
+THETA_REPORT = Template("""\
+    $real theta[${macro}_P + ${macro}_Q];
+    $theta;
+    Serial.print(F("a, b:"));
+    for (int i = 0; i < ${macro}_P + ${macro}_Q; i++) {
+        Serial.print(' ');
+        Serial.print($parameter, 4);
+    }""")
+
+PROCESS_REPORT = Template("""\
+    binid_process_view_$suffix view;
+    $report;
+    Serial.print(F("phase: ")); // binid.h has their names.
+    Serial.print(view.phase);
+    Serial.print(F("  output: "));
+    Serial.print(view.output);""")
 
 LEARN_CONSTANTS = Template("""\
 // The input while DRIVE_PIN is low and while it is high, in $units.
@@ -144,8 +155,28 @@ def _controlling(s: Snapshot, low: float, high: float, steer: bool) -> dict[str,
         "purpose": "Holds a plant's output at a set point, with a comparator as its only sensor.",
         "constants": constants,
         "tick": CONTROL_TICK.substitute(real=s.real, step=step) + steering,
-        "health": f"{s.estimator_call('health')} | {s.device_call('health')}",
+        "health": f"{s.estimator_call('health')} | " * (not s.is_process) + s.device_call("health"),
     }
+
+
+def _report(s: Snapshot) -> str:
+    if s.is_process:
+        return PROCESS_REPORT.substitute(suffix=s.suffix, report=s.device_call("report", "&view"))
+    scale = f" / (i < {s.macro}_P ? {s.macro}_A_SCALE : {s.macro}_B_SCALE)"
+    return THETA_REPORT.substitute(
+        macro=s.macro,
+        real=s.real,
+        theta=s.estimator_call("theta", "theta"),
+        parameter="theta[i]" + (scale if s.dtype == "fixed" else ""),
+    )
+
+
+def _period(s: Snapshot) -> int:
+    """In microseconds. Only a process controller knows its own, and that is taken as seconds."""
+    period = round(1e6 * s.config.get("dt", 0.02))
+    if not 0 < period < 2**31:
+        raise ValueError(f"dt is {s.config['dt']:g}; a sketch needs it in seconds, up to 2147")
+    return int(period)
 
 
 def library(s: Snapshot, sources: dict[str, str]) -> dict[str, str]:
@@ -153,15 +184,10 @@ def library(s: Snapshot, sources: dict[str, str]) -> dict[str, str]:
     if s.control is None:
         parts = _learning(s)
     else:
-        parts = _controlling(s, s.control["low"], s.control["high"], s.control["steer"])
-    scale = f" / (i < {s.macro}_P ? {s.macro}_A_SCALE : {s.macro}_B_SCALE)"
+        parts = _controlling(s, s.control["low"], s.control["high"], s.control.get("steer", False))
+    resume = f"    {s.name}_resume();\n" * (s.is_process and s.resumes)
     sketch = SKETCH.substitute(
-        parts,
-        name=s.name,
-        macro=s.macro,
-        real=s.real,
-        theta=s.estimator_call("theta", "theta"),
-        parameter="theta[i]" + (scale if s.dtype == "fixed" else ""),
+        parts, name=s.name, report=_report(s), period=_period(s), resume=resume
     )
     return {
         "library.properties": PROPERTIES.substitute(name=s.name, version=__version__),

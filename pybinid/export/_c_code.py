@@ -16,18 +16,18 @@ ORDERS = ("p", "q", "delay")
 METHODS = {"gradient": "gradient estimator", "newton": "Newton estimator"}
 
 
-def _join(*paragraphs: str) -> str:
+def join(*paragraphs: str) -> str:
     return "\n\n".join(filter(None, paragraphs)) + "\n"
 
 
-def _comment(text: str) -> str:
+def comment(text: str) -> str:
     return textwrap.fill(text, 97, initial_indent="/* ", subsequent_indent=" * ") + " */"
 
 
 def orders(s: Snapshot) -> str:
     """binid_orders.h. It leaves out the name, so that exports of equal orders can share it."""
-    return _join(
-        _comment(f"The only orders that this copy of the core accepts. {ORIGIN}"),
+    return join(
+        comment(f"The only orders that this copy of the core accepts. {ORIGIN}"),
         "\n".join(f"#define BINID_{order.upper()} {s.config[order]}" for order in ORDERS),
     )
 
@@ -38,7 +38,7 @@ def _scales(s: Snapshot) -> str:
     inputs, outputs, a = (s.config[f"{part}_bits"] for part in ("input", "output", "theta"))
     bits = {"INPUT": inputs, "OUTPUT": outputs, "A": a, "B": a + outputs - inputs}
     lines = [
-        _comment(
+        comment(
             "Counts to one unit of the input, of the output or threshold, and of a and b. An input"
             f" of x is x * {s.macro}_INPUT_SCALE counts, rounded; beyond +-{_fixed.MAX_COUNT} it is"
             " clipped."
@@ -48,7 +48,7 @@ def _scales(s: Snapshot) -> str:
     return "\n".join(lines)
 
 
-def _step(s: Snapshot) -> str:
+def step(s: Snapshot) -> str:
     if s.control is None:
         about = "Learn from one sample" + (", with u in counts." if s.dtype == "fixed" else ".")
         parameters, call = f"{s.real} u, bool bit", s.device_call("step", "u", "bit")
@@ -61,14 +61,14 @@ def _step(s: Snapshot) -> str:
 
 
 def _inline(about: str, signature: str, call: str) -> str:
-    return f"{_comment(about)}\n{signature} {{\n    return {call};\n}}"
+    return f"{comment(about)}\n{signature} {{\n    return {call};\n}}"
 
 
-def _telling(s: Snapshot) -> list[str]:
+def telling(s: Snapshot) -> list[str]:
     """What a controller can be told between two ticks."""
     if s.control is None:
         return []
-    start, config = f"static inline binid_status {s.name}", f"binid_controller_config_{s.suffix}"
+    start, config = f"static inline binid_status {s.name}", f"binid_{s.loop}_config_{s.suffix}"
     return [
         _inline(
             "Call this before a tick if the plant got `u` in place of the latest input.",
@@ -84,38 +84,41 @@ def _telling(s: Snapshot) -> list[str]:
     ]
 
 
-def _objects(s: Snapshot) -> list[str]:
-    objects = [f"binid_{s.method}_{s.suffix} {s.name}_estimator;"]
+def objects(s: Snapshot) -> list[str]:
+    found = [] if s.is_process else [f"binid_{s.method}_{s.suffix} {s.name}_estimator;"]
     if s.control is not None:
-        objects.append(f"binid_controller_{s.suffix} {s.name}_controller;")
-    return objects
+        found.append(f"binid_{s.loop}_{s.suffix} {s.name}_controller;")
+    return found
+
+
+def framed_header(s: Snapshot, what: str, start: str, sizes: list[str], calls: list[str]) -> str:
+    guard = f"BINID_EXPORT_{s.macro}_H"
+    saved = f"BINID_PROCESS_SAVED_SIZE({s.real})" if s.is_process else f"{len(s.saved)}u"
+    no_double = (
+        f'#if !BINID_HAS_F64\n#error "{s.name} needs a 64-bit double; export it as float32"\n#endif'
+    )
+    return join(
+        comment(f"{s.name}: {what} ({s.dtype}). {ORIGIN}") + f"\n#ifndef {guard}\n#define {guard}",
+        '#include "binid.h"',
+        no_double if s.dtype == "float64" else "",
+        "\n".join([*sizes, f"#define {s.macro}_SAVED_SIZE {saved} /* Bytes in a saved state. */"]),
+        _scales(s),
+        '#ifdef __cplusplus\nextern "C" {\n#endif',
+        "\n".join(["/* For the functions of binid.h. */", *(f"extern {x}" for x in objects(s))]),
+        comment(f"Start from {start}. Call it before the first step, or again to start over.")
+        + f"\nbinid_status {s.name}_init(void);",
+        *calls,
+        "#ifdef __cplusplus\n}\n#endif",
+        "#endif",
+    )
 
 
 def header(s: Snapshot) -> str:
     """<name>.h."""
     what = f"{'a' if s.control is None else 'a controller over a'} {METHODS[s.method]}"
     start = f"what was learned in {s.steps} samples" if s.resumes else "the settings alone"
-    guard = f"BINID_EXPORT_{s.macro}_H"
     sizes = [f"#define {s.macro}_{order.upper()} {s.config[order]}" for order in ORDERS]
-    sizes.append(f"#define {s.macro}_SAVED_SIZE {len(s.saved)}u /* Bytes in a saved state. */")
-    no_double = (
-        f'#if !BINID_HAS_F64\n#error "{s.name} needs a 64-bit double; export it as float32"\n#endif'
-    )
-    return _join(
-        _comment(f"{s.name}: {what} ({s.dtype}). {ORIGIN}") + f"\n#ifndef {guard}\n#define {guard}",
-        '#include "binid.h"',
-        no_double if s.dtype == "float64" else "",
-        "\n".join(sizes),
-        _scales(s),
-        '#ifdef __cplusplus\nextern "C" {\n#endif',
-        "\n".join(["/* For the functions of binid.h. */", *(f"extern {x}" for x in _objects(s))]),
-        _comment(f"Start from {start}. Call it before the first step, or again to start over.")
-        + f"\nbinid_status {s.name}_init(void);",
-        _step(s),
-        *_telling(s),
-        "#ifdef __cplusplus\n}\n#endif",
-        "#endif",
-    )
+    return framed_header(s, what, start, sizes, [step(s), *telling(s)])
 
 
 def _array(ctype: str, name: str, items: Iterable[str]) -> str:
@@ -128,12 +131,12 @@ def _array(ctype: str, name: str, items: Iterable[str]) -> str:
     return f"{start}\n{rows}}};"
 
 
-def _initialiser(s: Snapshot, config: Config, indent: str = "") -> str:
+def initialiser(s: Snapshot, config: Config, indent: str = "") -> str:
     def spell(field: str, value: Any) -> str:
         if field == "noise":
             return f"&binid_{value}_{s.suffix}" if isinstance(value, str) else "&noise"
         if isinstance(value, dict):
-            return _initialiser(s, value, indent + "    ")
+            return initialiser(s, value, indent + "    ")
         return field if isinstance(value, np.ndarray) else s.literal(value)
 
     rows = (f"{indent}    .{field} = {spell(field, value)},\n" for field, value in config.items())
@@ -165,7 +168,7 @@ def _estimator(s: Snapshot) -> tuple[str, list[str]]:
     arrays = {field: x for field, x in s.config.items() if isinstance(x, np.ndarray)}
     lines = [
         *(_array(s.real, field, map(s.literal, values)) for field, values in arrays.items()),
-        f"static const binid_{s.method}_config_{s.suffix} config = {_initialiser(s, s.config)};",
+        f"static const binid_{s.method}_config_{s.suffix} config = {initialiser(s, s.config)};",
         f"static {s.real} workspace[BINID_{size}_WORKSPACE({shape})];",
     ]
     return "\n".join(lines), [s.estimator_call("init", "&config", "workspace", "LENGTH(workspace)")]
@@ -176,35 +179,39 @@ def _controller(s: Snapshot) -> tuple[str, list[str]]:
         return "", []
     lines = [
         f"const binid_controller_config_{s.suffix} {s.name}_settings = "
-        f"{_initialiser(s, s.control)};",
+        f"{initialiser(s, s.control)};",
         f"static {s.real} scratch[BINID_CONTROLLER_WORKSPACE({s.macro}_P)];",
     ]
     arguments = f"&{s.name}_settings", f"&{s.name}_estimator", "scratch", "LENGTH(scratch)"
     return "\n".join(lines), [s.device_call(f"init_{s.method}", *arguments)]
 
 
-def _state(s: Snapshot) -> tuple[str, list[str]]:
+def state(s: Snapshot) -> tuple[str, list[str]]:
     if not s.resumes:
         return "", []
     definition = _array("uint8_t", "learned", (f"0x{byte:02x}" for byte in s.saved))
     return definition, [s.device_call("restore", "learned", "sizeof learned")]
 
 
-def source(s: Snapshot) -> str:
-    """<name>.c."""
-    parts = [part(s) for part in (_noise, _estimator, _controller, _state)]
-    first, *rest = (call for _, calls in parts for call in calls)
+def init_function(s: Snapshot, calls: list[str]) -> str:
+    first, *rest = calls
     body = f"    binid_status status = {first};\n" + "".join(
         f"    if (status == BINID_OK) {{\n        status = {call};\n    }}\n" for call in rest
     )
+    return f"binid_status {s.name}_init(void) {{\n{body}    return status;\n}}"
+
+
+def source(s: Snapshot) -> str:
+    """<name>.c."""
+    parts = [part(s) for part in (_noise, _estimator, _controller, state)]
     differs = " || ".join(f"BINID_{order.upper()} != {s.config[order]}" for order in ORDERS)
-    return _join(
-        f'{_comment(ORIGIN)}\n#include "{s.name}.h"\n#include "binid_orders.h"',
+    return join(
+        f'{comment(ORIGIN)}\n#include "{s.name}.h"\n#include "binid_orders.h"',
         f"#if defined(BINID_P) && ({differs})\n"
         f'#error "binid_orders.h is not for {s.name}; to mix orders, export with --any-orders"\n'
         "#endif",
         "#define LENGTH(array) (sizeof(array) / sizeof((array)[0]))",
-        "\n".join(_objects(s)),
+        "\n".join(objects(s)),
         *(definition for definition, _ in parts),
-        f"binid_status {s.name}_init(void) {{\n{body}    return status;\n}}",
+        init_function(s, [call for _, calls in parts for call in calls]),
     )

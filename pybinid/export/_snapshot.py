@@ -7,11 +7,12 @@ import numpy as np
 from pybinid._config import PRECISIONS, Config
 from pybinid._estimator import Estimator
 from pybinid.controller import Controller
+from pybinid.process_controller import ProcessController
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """An estimator, and perhaps the controller over it."""
+    """An estimator, and perhaps the controller over it; or a process controller, as both."""
 
     name: str
     method: str
@@ -24,10 +25,15 @@ class Snapshot:
 
     @classmethod
     def of(cls, device: object, name: str, resumes: bool) -> "Snapshot":
+        if isinstance(device, ProcessController):
+            with device._core.lock:
+                config, saved, offset = device._core.config, device.to_bytes(), device.offset
+            config = config if resumes else config | {"offset": offset}
+            return cls(name, "process", device.dtype, config, config, saved, resumes, 0)
         if not isinstance(device, Estimator | Controller):
             raise ValueError(
-                f"device is {device!r}; pass pybinid's GradientEstimator, NewtonEstimator or"
-                " Controller"
+                f"device is {device!r}; pass pybinid's GradientEstimator, NewtonEstimator,"
+                " Controller or ProcessController"
             )
         estimator = device.estimator if isinstance(device, Controller) else device
         control = device._core.config if isinstance(device, Controller) else None
@@ -35,6 +41,15 @@ class Snapshot:
         with core.lock:
             saved, steps = device.to_bytes(), estimator.steps
         return cls(name, core.kind, core.dtype, core.config, control, saved, resumes, steps)
+
+    @property
+    def is_process(self) -> bool:
+        return self.method == "process"
+
+    @property
+    def loop(self) -> str:
+        """The controller's name in the core."""
+        return "process" if self.is_process else "controller"
 
     @property
     def suffix(self) -> str:
@@ -60,7 +75,7 @@ class Snapshot:
         if self.control is None:
             return self.estimator_call(function, *arguments)
         listed = ", ".join([f"&{self.name}_controller", *arguments])
-        return f"binid_controller_{function}_{self.suffix}({listed})"
+        return f"binid_{self.loop}_{function}_{self.suffix}({listed})"
 
     def literal(self, value: float) -> str:
         """The shortest C constant that gives the bits that the core has under Python."""

@@ -19,12 +19,14 @@ from pybinid.gradient import GradientEstimator
 from pybinid.hil._link import Command, DeviceError, Link, Port
 from pybinid.hil._targets import TARGETS, Simulation
 from pybinid.newton import NewtonEstimator
+from pybinid.process_controller import ProcessController
 
 PROTOCOL = 1
 TAG_MISSED, TAG_VALUE, TAG_SWAP, TAG_THRESHOLD, TAG_APPLIED = 2, 4, 8, 16, 32
 REFUSALS = {0x81: "the device does not understand the request", 0x82: "the device is running free"}
 
-Twin = GradientEstimator | NewtonEstimator | Controller
+Loop = Controller | ProcessController
+Twin = GradientEstimator | NewtonEstimator | Loop
 
 
 def _open(url: str, baudrate: int, timeout: float) -> Port:
@@ -124,11 +126,8 @@ class Device:
         estimator = original.estimator if isinstance(original, Controller) else original
         if estimator.dtype == "float64":
             raise ValueError('dtype is "float64"; firmware runs "float32" or "fixed"')
-        table = len(getattr(estimator.sensor.noise, "cdf", ()))
-        needs = {"p + q": estimator.p + estimator.q, "delay": estimator.delay, "the CDF": table}
-        for (name, needed), most in zip(needs.items(), self._capacity, strict=True):
-            if needed > most:
-                raise ValueError(f"{name} needs room for {needed}, but {self.board} has {most}")
+        if not isinstance(estimator, ProcessController):
+            self._check_room(estimator)
         twin = copy.deepcopy(original)
         self._request(Command.STOP)
         self._stage(twin.to_bytes())
@@ -137,6 +136,13 @@ class Device:
         except ValueError as error:
             raise ValueError(f"{error}; is the firmware of this release?") from None
         self._twin = twin
+
+    def _check_room(self, estimator: GradientEstimator | NewtonEstimator) -> None:
+        table = len(getattr(estimator.sensor.noise, "cdf", ()))
+        needs = {"p + q": estimator.p + estimator.q, "delay": estimator.delay, "the CDF": table}
+        for (name, needed), most in zip(needs.items(), self._capacity, strict=True):
+            if needed > most:
+                raise ValueError(f"{name} needs room for {needed}, but {self.board} has {most}")
 
     def _stage(self, data: bytes) -> None:
         at = 0
@@ -206,13 +212,16 @@ class Device:
         """One tick in lock-step. It takes and returns what the twin's ``step`` does."""
         value, code = _checks.number("value", value), _checks.bit("bit", bit)
         levels = None if threshold is None else [_checks.number("threshold", threshold)]
-        body, told = self._encode([value], [code], levels)[0], {}
+        if levels and isinstance(self.twin, ProcessController):
+            raise ValueError("the device holds a process controller, whose threshold is fixed")
+        body = self._encode([value], [code], levels)[0]
+        told = {"threshold": levels[0]} if levels else {}
         if applied is not None:
             self._controller()
             told["applied"] = _checks.number("applied", applied)
             body = bytes([body[0] | TAG_APPLIED]) + body[1:] + struct.pack("<f", applied)
         reply = self._request(Command.SAMPLES, body)
-        output: float = self.twin.step(value, bit, threshold, **told)
+        output: float = self.twin.step(value, bit, **told)
         self._compare(reply, output)
         return output
 
@@ -228,7 +237,7 @@ class Device:
 
         ``progress`` is called with the number of samples in each request that was acknowledged.
         """
-        if isinstance(self.twin, Controller):
+        if isinstance(self.twin, Loop):
             raise ValueError("the device holds a controller, whose inputs are its own; use step")
         inputs = _checks.floats("u", u)
         codes = _checks.bit_array(_checks.bit_vector(bits, len(inputs)))
@@ -270,8 +279,22 @@ class Device:
         self._request(Command.CONFIGURE)
         self._controller().configure(**changes)
 
-    def _controller(self) -> Controller:
-        if not isinstance(twin := self.twin, Controller):
+    def resume(self) -> None:
+        """`ProcessController.resume`, on the board and its twin."""
+        self._restart(Command.RESUME, ProcessController.resume)
+
+    def relearn(self) -> None:
+        """`ProcessController.relearn`, on the board and its twin."""
+        self._restart(Command.RELEARN, ProcessController.relearn)
+
+    def _restart(self, command: Command, method: Callable[[ProcessController], None]) -> None:
+        if not isinstance(self.twin, ProcessController):
+            raise ValueError("the device holds no process controller")
+        self._request(command)
+        method(self.twin)
+
+    def _controller(self) -> Loop:
+        if not isinstance(twin := self.twin, Loop):
             raise ValueError("the device holds an estimator, which has no modes or actuator")
         return twin
 
@@ -288,7 +311,7 @@ class Device:
         An estimator drives a random sequence of the two ``levels``; a controller takes ``levels``
         as its reference. The twin cannot follow, so afterwards it is fetched from the board.
         """
-        if isinstance(self.twin, Controller):
+        if isinstance(self.twin, Loop):
             low = high = _checks.number("levels", levels)
         else:
             low, high = _checks.interval("levels", levels)

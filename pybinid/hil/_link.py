@@ -32,6 +32,8 @@ class Command(enum.IntEnum):
     STOP = 9
     STATUS = 10
     CONFIGURE = 11
+    RESUME = 12
+    RELEARN = 13
 
 
 class DeviceError(ConnectionError):

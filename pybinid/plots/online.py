@@ -6,7 +6,7 @@ import numpy as np
 
 from pybinid._checks import Floats
 from pybinid.model import parameter_names
-from pybinid.plots import new_figure
+from pybinid.plots import BLUE, ORANGE, RED, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,4 +45,26 @@ def plot_loop(reference: Floats, output: Floats, u: Floats, threshold: float | N
     top.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     bottom.plot(u, color="C2", linewidth=0.7)
     bottom.set(xlabel="samples", ylabel="input")
+    return figure
+
+
+def plot_holding(
+    hours: Floats,
+    reference: Floats,
+    output: Floats,
+    u: Floats,
+    thermostat: Floats,
+    threshold: float,
+) -> "Figure":
+    """An oven's temperature under the process controller, beside the same under a thermostat."""
+    figure = new_figure(figsize=(8, 3.6))
+    top, bottom = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1))
+    top.plot(hours, thermostat, color=ORANGE, linewidth=0.7, label="a thermostat")
+    top.plot(hours, output, color=BLUE, linewidth=1.2, label="ProcessController")
+    top.plot(hours, reference, "k--", linewidth=0.8, label="set point")
+    top.axhline(threshold, color=RED, linewidth=0.6, label="the switch")
+    top.set(ylabel="degrees C", ylim=(reference.min() - 3, threshold + 5))
+    top.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
+    bottom.plot(hours, u, color=BLUE, linewidth=0.7)
+    bottom.set(xlabel="hours", ylabel="duty, %")
     return figure

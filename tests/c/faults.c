@@ -127,6 +127,39 @@ static void fixed_point_refuses_bad_settings(const subject *s) {
     CHECK(binid_gradient_init_fixed(&fixed, &fixed_config, NULL, 99) == BINID_NO_ROOM);
 }
 
+static void the_process_controller_refuses_bad_settings(const subject *s) {
+    const binid_process_config_f32 *const given = process_configs_f32 + 1;
+    rig_start(s);
+    take_snapshot(s, &before);
+#define SPOILED(field, value, status)                                                              \
+    do {                                                                                           \
+        binid_process_config_f32 bad = *given;                                                     \
+        bad.field = value;                                                                         \
+        CHECK(binid_process_init_f32(&process_f32, &bad) == status);                               \
+        CHECK(status == BINID_NO_SCALE ||                                                          \
+              binid_process_configure_f32(&process_f32, &bad) != BINID_OK);                        \
+        CHECK(status == BINID_NO_SCALE || unchanged(s, &before));                                  \
+    } while (0)
+    SPOILED(offset, 0.3f, BINID_NO_SCALE);
+    SPOILED(offset, (float)NOT_A_NUMBER, BINID_BAD_SETTING);
+    SPOILED(sensor.threshold, (float)NOT_A_NUMBER, BINID_BAD_SENSOR);
+    SPOILED(sensor.hysteresis, 2, BINID_BAD_SENSOR);
+    SPOILED(sensor.false_rate, 0.3f, BINID_BAD_SENSOR);
+    SPOILED(high, -4, BINID_BAD_SETTING);
+    SPOILED(high, -1, BINID_BAD_SETTING); /* No input heats. */
+    SPOILED(dt, -1, BINID_BAD_SETTING);
+    SPOILED(timeout, 0, BINID_BAD_SETTING);
+    SPOILED(timeout, 2e7f, BINID_BAD_SETTING);
+    SPOILED(min_time, 5, BINID_BAD_SETTING); /* With a rate limit. */
+    SPOILED(dip, -1, BINID_BAD_SETTING);
+    SPOILED(visit, (float)INFINITE, BINID_BAD_SETTING);
+    SPOILED(gain, 0, BINID_BAD_SETTING); /* With lags. */
+    SPOILED(lag, 0, BINID_BAD_SETTING);
+    SPOILED(second_lag, 3, BINID_BAD_SETTING);
+    SPOILED(direction, -1, BINID_BAD_SETTING);
+    SPOILED(direction, 2, BINID_BAD_SETTING);
+}
+
 int main(void) {
     const subject *const end = subjects + COUNT(subjects);
     zeroed_objects_do_nothing_f32();
@@ -144,6 +177,7 @@ int main(void) {
     refusals_f32(subjects);
     refusals_f64(subjects + 6);
     fixed_point_refuses_bad_settings(end - 1);
+    the_process_controller_refuses_bad_settings(subjects + 13);
     CHECK(!strcmp(binid_status_text(BINID_NOT_READY), "not initialised"));
     CHECK(!strcmp(binid_status_text((binid_status)12), "unknown status"));
     puts("ok");

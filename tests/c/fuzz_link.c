@@ -75,16 +75,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const uint8_t *const end = data + size;
     CHECK(request(1, line, 0) == 0 && request(9, line, 0) == 0);
     while (end - data > 2) {
-        const unsigned kind = data[0] % 14u;
+        const unsigned kind = data[0] % 16u;
         const size_t left = (size_t)(end - data) - 2, wanted = data[1] % (LINK_PAYLOAD - 2u);
         const size_t length = wanted < left ? wanted : left;
         data += 2;
-        if (kind == 12) {
+        if (kind == 14) {
             for (size_t i = 0; i < 2 * length; i++) { /* Twice over, to exceed a frame. */
                 server_accept(data[i % length]);
             }
             request(1, line, 0);
-        } else if (kind == 13) {
+        } else if (kind == 15) {
             load(data, length);
         } else {
             request((uint8_t)kind, data, length);

@@ -61,13 +61,21 @@ static void change_mode(void) {
 }
 
 static void tell_input(void) {
-    CHECK(!binid_controller_applied_f64(&controller_f64, 2));
+    CHECK(!(current->is_process ? binid_process_applied_f64(&process_f64, 2)
+                                : binid_controller_applied_f64(&controller_f64, 2)));
 }
 
 /* There and back, so that the saved states still fit. The narrow limits move the input. */
 static void change_limits(void) {
     binid_controller_config_f64 narrow = controller_config_f64;
+    binid_process_config_f64 moved =
+        process_configs_f64[current->is_process ? current->variant : 0];
     narrow.low = 2.5;
+    if (current->is_process) { /* Its saved states fit any offset. */
+        moved.offset = -2;
+        CHECK(!binid_process_configure_f64(&process_f64, &moved));
+        return;
+    }
     CHECK(!binid_controller_configure_f64(&controller_f64, &narrow));
     CHECK(!binid_controller_configure_f64(&controller_f64, &controller_config_f64));
 }
@@ -112,6 +120,7 @@ VALUE(newton_sigma, binid_newton_sigma_f64(&newton_f64), isnan(x))
 VALUE(input, binid_controller_input_f64(&controller_f64), isnan(x))
 VALUE(threshold, binid_controller_threshold_f64(&controller_f64), isnan(x))
 VALUE(load, binid_controller_load_f64(&controller_f64), isnan(x))
+VALUE(process_input, binid_process_input_f64(&process_f64), isnan(x))
 ARRAY(errors, binid_newton_stderr_f64(&newton_f64, to))
 ARRAY(covariance, binid_newton_covariance_f64(&newton_f64, to))
 ARRAY(next_threshold, binid_newton_next_threshold_f64(&newton_f64, 1, to))
@@ -135,7 +144,8 @@ static const struct {
                {next_threshold, "newton_f64", true},
                {input, "controller over newton_f64", false},
                {threshold, "controller over newton_f64", false},
-               {load, "controller over newton_f64", false}};
+               {load, "controller over newton_f64", false},
+               {process_input, "process_f64", false}};
 
 /* ---- The test */
 

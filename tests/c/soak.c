@@ -67,6 +67,9 @@ int main(int argc, char **argv) {
         const double limit = s->controls ? 0.45 : 0.2;
         double worst = 0, done = 0;
         rig r = rig_start(s);
+        if (s->is_process) { /* See soak_process.c. */
+            continue;
+        }
         for (recover(&r); done < samples; done += FAULTY + CLEAN) {
             run_faults(&r);
             worst = fmax(worst, recover(&r));

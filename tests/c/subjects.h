@@ -49,6 +49,7 @@ typedef struct {
     void (*resume)(void);   /* Clears a controller's fault. */
     void (*hold)(double u); /* Puts it in manual mode. */
     size_t saved_bound;
+    bool is_process; /* Its `theta` gives parts of its report. */
 } subject;
 
 #define REAL float
@@ -148,6 +149,20 @@ static void fixed_reset(void) {
      .resume = controller_resume##s,                                                               \
      .hold = controller_hold##s,                                                                   \
      .saved_bound = BINID_CONTROLLER_SAVED_SIZE(bound, P, real)}
+#define PROCESS(number, s, real)                                                                   \
+    {.name = "process" #s " " #number,                                                             \
+     .variant = number,                                                                            \
+     .controls = true,                                                                             \
+     .is_process = true,                                                                           \
+     .start = process_start##s,                                                                    \
+     .step = process_step##s,                                                                      \
+     .theta = process_view##s,                                                                     \
+     .health = process_health##s,                                                                  \
+     .save = process_save##s,                                                                      \
+     .restore = process_restore##s,                                                                \
+     .resume = process_resume##s,                                                                  \
+     .hold = process_hold##s,                                                                      \
+     .saved_bound = BINID_PROCESS_SAVED_SIZE(real)}
 #define ALL_OF(s, real)                                                                            \
     ESTIMATOR(gradient, 0, s, GRADIENT_BOUND(real)), ESTIMATOR(newton, 0, s, NEWTON_BOUND(real)),  \
         ESTIMATOR(newton, 1, s, NEWTON_BOUND(real)), ESTIMATOR(newton, 2, s, NEWTON_BOUND(real)),  \
@@ -156,6 +171,10 @@ static void fixed_reset(void) {
 
 static const subject subjects[] = {ALL_OF(_f32, float),
                                    ALL_OF(_f64, double),
+                                   PROCESS(0, _f32, float),
+                                   PROCESS(1, _f32, float),
+                                   PROCESS(0, _f64, double),
+                                   PROCESS(1, _f64, double),
                                    {"gradient_fixed", 0, false, true, fixed_start, fixed_step,
                                     fixed_theta, fixed_health, fixed_save, fixed_restore,
                                     fixed_reset, NULL, NULL, BINID_FIXED_SAVED_SIZE(P, Q, LAG)}};
@@ -211,8 +230,9 @@ static inline void check_theta(const subject *s) {
     double theta[N];
     CHECK(!s->theta(theta));
     for (int i = 0; i < N; i++) {
-        CHECK(s->variant == 2 ? fabs(theta[i]) <= 1e9
-                              : theta[i] >= box_low[i] - 1e-7 && theta[i] <= box_high[i] + 1e-7);
+        CHECK(s->is_process     ? fabs(theta[i]) <= 1e30
+              : s->variant == 2 ? fabs(theta[i]) <= 1e9
+                                : theta[i] >= box_low[i] - 1e-7 && theta[i] <= box_high[i] + 1e-7);
     }
 }
 

@@ -116,5 +116,64 @@ static void T(controller_hold)(double u) {
     CHECK(!T(binid_controller_manual)(&T(controller), (REAL)u));
 }
 
+/* The plant is not its kind, and the offset is far out. Variant 1 starts from a model. */
+static T(binid_process) T(process);
+static const T(binid_process_config)
+    T(process_configs)[] = {{.sensor = {0.3},
+                             .low = -3,
+                             .high = 3,
+                             .offset = -1.7,
+                             .timeout = 300,
+                             .rate_limit = 1,
+                             .direction = 1},
+                            {.sensor = {0.3, 0.5, .hysteresis = 0.1},
+                             .low = -3,
+                             .high = 3,
+                             .offset = -0.9,
+                             .timeout = 300,
+                             .rate_limit = 1,
+                             .visit = 50,
+                             .gain = 2,
+                             .lag = 2,
+                             .second_lag = 1,
+                             .dead_time = 2}};
+
+STORED(process)
+
+static void T(process_start)(int variant) {
+    CHECK(!T(binid_process_init)(&T(process), &T(process_configs)[variant]));
+}
+
+/* It takes no threshold, so that is told as the applied input. */
+static binid_status T(process_step)(double reference, int bit, const double *level,
+                                    double *output) {
+    REAL u = 0;
+    binid_status status = level ? T(binid_process_applied)(&T(process), (REAL)*level) : BINID_OK;
+    if (status == BINID_OK) {
+        status = bit < 0 ? T(binid_process_skip)(&T(process), (REAL)reference, &u)
+                         : T(binid_process_step)(&T(process), (REAL)reference, bit, &u);
+    }
+    *output = u;
+    return status;
+}
+
+static binid_status T(process_view)(double *values) {
+    T(binid_process_view) view = {.gain = 0};
+    const binid_status status = T(binid_process_report)(&T(process), &view);
+    values[0] = view.gain;
+    values[1] = view.gain != 0 ? view.output : view.offset;
+    values[2] = view.gain != 0 ? view.uncertainty : 0;
+    values[3] = view.phase;
+    return status;
+}
+
+static void T(process_resume)(void) {
+    T(binid_process_automatic)(&T(process));
+}
+
+static void T(process_hold)(double u) {
+    CHECK(!T(binid_process_manual)(&T(process), (REAL)u));
+}
+
 #undef REAL
 #undef T

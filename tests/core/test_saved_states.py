@@ -129,7 +129,9 @@ def test_the_count_of_missed_readings_carries(name):
     assert estimator.steps == 777 + 2**32
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*/*.state")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(FIXTURES.glob("format-*/*.state")), ids=lambda path: path.stem
+)
 def test_the_states_of_every_release_open_whole(path):
     expected = json.loads((path.parent / "expected.json").read_text())[path.stem]
     opened = KINDS[path.stem.split("-")[0]].from_bytes(path.read_bytes())
@@ -178,7 +180,7 @@ def test_a_forged_state_of_format_1_is_refused_or_keeps_its_limits(name):
 
 def test_there_is_a_fixture_of_each_kind_and_precision():
     headers = {path.read_bytes()[6:8] for path in FIXTURES.glob("*/*.state")}
-    assert headers == {bytes([k, p]) for k in (1, 2, 3) for p in (1, 2)} | {bytes([1, 3])}
+    assert headers == {bytes([k, p]) for k in (1, 2, 3, 4) for p in (1, 2)} | {bytes([1, 3])}
 
 
 def test_the_model_files_of_every_release_open_whole():

@@ -1,8 +1,8 @@
 /* Runs the export named `plant` against an integer plant, on the host or on an AVR. Prints a hash
  * of every output, then the saved state. export_cases.py does the same in Python.
  *
- * Define SAMPLES; REAL as the signal type; SAVE as the core's save function; and either CONTROL and
- * SETTINGS as their type, or PREDICTION as the core's function. */
+ * Define SAMPLES; REAL as the signal type; SAVE as the core's save function; and either CONTROLLER
+ * or PROCESS, and SETTINGS as their type; or PREDICTION as the core's function. */
 #include <stdio.h>
 #include <string.h>
 
@@ -53,7 +53,16 @@ static binid_status drive(void) {
         REAL output;
         random = random * UINT32_C(1664525) + UINT32_C(1013904223);
         noise = (int32_t)(random >> 24) - 128;
-#ifdef CONTROL
+#if defined(PROCESS) /* Its plant is slow, and in 1/65536. */
+        if (k == 300u) {
+            SETTINGS changed = plant_settings;
+            changed.offset = (REAL)2 / 100;
+            plant_configure(&changed);
+        }
+        status = plant_step(k >> 6 == 5u ? (REAL)1 / 5 : (REAL)1 / 4, y + noise <= 16384, &output);
+        u = (int32_t)(output * 49152);
+        y += (u - y) / 16;
+#elif defined(CONTROLLER)
         if (k == 700u) {
             SETTINGS changed = plant_settings;
             changed.max_missed = 77u;
@@ -76,7 +85,7 @@ static binid_status drive(void) {
         }
     }
     if (status == BINID_OK) {
-#ifdef CONTROL
+#if defined(CONTROLLER) || defined(PROCESS)
         status = SAVE(&plant_controller, saved, sizeof saved, &size);
 #else
         status = SAVE(&plant_estimator, saved, sizeof saved, &size);

@@ -6,7 +6,14 @@ from pathlib import Path
 import numpy as np
 from toolchain import run
 
-from pybinid import Controller, GradientEstimator, NewtonEstimator, NoiseTable, Sensor
+from pybinid import (
+    Controller,
+    GradientEstimator,
+    NewtonEstimator,
+    NoiseTable,
+    ProcessController,
+    Sensor,
+)
 from pybinid._config import PRECISIONS
 
 HERE = Path(__file__).resolve().parent
@@ -32,15 +39,27 @@ def controller(estimator, **options):
     return Controller(estimator, (-1.7, 2.1), **options)
 
 
+def process(dtype="float32", **options):
+    """For the slow plant of drive.c."""
+    return ProcessController(
+        Sensor(0.25, None), (0, 1.1), offset=0.01, timeout=100, dtype=dtype, **options
+    )
+
+
 def drive(device, samples):
     """Step ``device`` as drive.c does, and return the bytes that drive.c must print."""
-    control = isinstance(device, Controller)
+    control, slow = isinstance(device, Controller), isinstance(device, ProcessController)
     estimator = device.estimator if control else device
     random, digest, y = 1, 0, 0
     for k in range(samples):
         random = (random * 1664525 + 1013904223) % 2**32
         noise = (random >> 24) - 128
-        if control:
+        if slow:
+            if k == 300:
+                device.configure(offset=0.02)
+            output = device.step(0.2 if k >> 6 == 5 else 0.25, y + noise <= 16384)
+            y += int((int(output * 49152) - y) / 16)
+        elif control:
             if k == 700:
                 device.configure(max_missed=77)
             applied = 0.25 if k % 100 == 99 else None
@@ -67,15 +86,16 @@ def sources(folder, dtype):
 
 def build_driver(compiler, device, folder, samples):
     """Compile drive.c against the export of ``device`` in ``folder``, and return the program."""
-    control = isinstance(device, Controller)
-    core = (device.estimator if control else device)._core
+    core = getattr(device, "estimator", device)._core
+    kind = device._core.kind
     suffix, program = core.precision.suffix, folder / "drive.elf"
     macros = [
         f"-DSAMPLES={samples}u",
         f"-DREAL={core.precision.ctype}",
-        f"-DSAVE=binid_{device._core.kind}_save_{suffix}",
-        f"-DSETTINGS=binid_controller_config_{suffix}",
-        "-DCONTROL" if control else f"-DPREDICTION=binid_{core.kind}_prediction_{suffix}",
+        f"-DSAVE=binid_{kind}_save_{suffix}",
+        f"-DSETTINGS=binid_{kind}_config_{suffix}",
+        f"-D{kind.upper()}",
+        f"-DPREDICTION=binid_{core.kind}_prediction_{suffix}",
     ]
     files = [HERE / "drive.c", *sources(folder, core.dtype)]
     run([*compiler, *STRICT, *macros, "-I", folder, *files, "-o", program])

@@ -13,6 +13,7 @@ from export_cases import (
     drive,
     gradient,
     newton,
+    process,
     sources,
 )
 from toolchain import need, run
@@ -31,6 +32,8 @@ DEVICES = {
     "newton float64": lambda: newton("float64", TABULATED, forgetting=0.999, bounds=(-1, np.inf)),
     "controller newton float32": lambda: controller(newton("float32"), rate_limit=0.7, steer=True),
     "controller gradient float64": lambda: controller(gradient("float64"), speed=2, direction=1),
+    "process float32": lambda: process(min_time=2.5, dip=0.07),
+    "process float64": lambda: process("float64", rate_limit=0.5, visit=30, visit_beyond=True),
 }
 
 
@@ -45,11 +48,14 @@ def test_the_compiled_export_saves_the_same_bytes_as_python(case, tmp_path):
     used = DEVICES[case]()
     drive(used, 50)  # Without `state`, this must leave no trace.
     export(used, tmp_path)
-    assert "#define BINID_Q 2\n" in (tmp_path / "binid_orders.h").read_text()
+    orders = (tmp_path / "binid_orders.h").read_text()
+    assert ("\n#define BINID_Q 2\n" in orders) != case.startswith("process")
     assert printed_by(used, tmp_path) == drive(DEVICES[case](), 3000)
 
 
-@pytest.mark.parametrize("case", ["gradient fixed table", "controller newton float32"])
+@pytest.mark.parametrize(
+    "case", ["gradient fixed table", "controller newton float32", "process float32"]
+)
 def test_an_exported_state_continues_where_python_stopped(case, tmp_path):
     need("cc")
     device, state, folder = DEVICES[case](), tmp_path / "state.bin", tmp_path / "out"

@@ -17,9 +17,11 @@ from export_cases import (
     drive,
     gradient,
     newton,
+    process,
 )
 from toolchain import need, run
 
+from pybinid import ProcessModel
 from pybinid.export import export
 from pybinid.hil._targets import TARGETS
 
@@ -34,6 +36,7 @@ ON_AVR = {
     "fixed, any orders": (lambda: gradient("fixed", TABULATED, p=2, delay=2), 2000, True),
     "float32": (lambda: gradient("float32", q=1), FLOAT_SAMPLES, False),
     "newton": (lambda: newton("float32", q=1, block=2), FLOAT_SAMPLES, False),
+    "process": (process, 500, False),
 }
 
 
@@ -133,8 +136,13 @@ def arduino_share():
 
 @pytest.mark.parametrize(
     "device",
-    [gradient("fixed", q=1), newton("float32", q=1), controller(gradient("float32", q=1))],
-    ids=["fixed", "newton", "controller"],
+    [
+        gradient("fixed", q=1),
+        newton("float32", q=1),
+        controller(gradient("float32", q=1)),
+        process(),
+    ],
+    ids=["fixed", "newton", "controller", "process"],
 )
 def test_the_arduino_example_builds_for_the_uno(device, tmp_path):
     need("arduino-builder", "avr-gcc", "avr-size")
@@ -167,13 +175,14 @@ SKETCHES = {
     "newton": lambda: newton("float32", input_range=(0, 5)),
     "controller": lambda: controller(gradient("float32")),
     "steered": lambda: controller(newton("float32"), steer=True),
+    "process": lambda: process(model=ProcessModel(0.75, 16)),
 }
 
 
 @pytest.mark.parametrize("case", SKETCHES)
 def test_every_other_kind_of_sketch_compiles(case, tmp_path):
     need("arduino-builder", "avr-g++")
-    export(SKETCHES[case](), tmp_path, arduino=True)
+    export(SKETCHES[case](), tmp_path, arduino=True, state=case == "process")
     board = arduino_share() / "arduino" / "hardware" / "arduino" / "avr"
     run(
         [

@@ -26,7 +26,7 @@ class Guard:
         self.clear()
         self.missed = self.run = self.wary = 0
         self.below, self.suspect_below = True, False
-        self._waiting = not informed or self.one_sided
+        self.waiting = not informed or self.one_sided
 
     def set_terms(self, config: Config) -> None:
         self._config = config
@@ -51,7 +51,7 @@ class Guard:
         same, weight = below == self.below, 1 + int(T.SURPLUS_WEIGHT * surplus)
         self.run = same * self.run + 1
         self._past_run = same * self._past_run + weight if past else 0
-        self.missed, self._waiting, self.below = 0, False, below
+        self.missed, self.waiting, self.below = 0, False, below
         self.wary = max(self.wary - 1, 0)
         if self.fault is Fault.STUCK and below == self.suspect_below:
             self._recovery = min(self._recovery + 1, T.RECOVERY)
@@ -92,7 +92,7 @@ class Guard:
 
     @property
     def holds(self) -> bool:
-        return self._waiting or self.fault is not None
+        return self.waiting or self.fault is not None
 
     def overrule(self, u: float, direction: int) -> float:
         past = self.run >= T.LEAST_RUN and self._past_run >= (

@@ -1,0 +1,5 @@
+#define REAL_BITS 32
+#include "process/setup.h"
+#include "process/step.h"
+#include "process/report.h"
+#include "process/saved.h"

@@ -1,0 +1,8 @@
+#define REAL_BITS 64
+#include "binid.h"
+#if BINID_HAS_F64
+#include "process/setup.h"
+#include "process/step.h"
+#include "process/report.h"
+#include "process/saved.h"
+#endif

@@ -1,0 +1,162 @@
+/* One tick of the process controller, and its modes. */
+#include "law.h"
+
+/* The guard is told of a reading past the reference only during a disturbance. At other times the
+ * runs of a slow plant are far longer than its own limit, and an overdue bit ends the drive. */
+INLINE bool reads_past(const process *c, bool is_short, real reference) {
+    return !c->learning && !is_short && c->guard.wary > 0u && reference <= c->band;
+}
+
+/* A fault has begun or ended. What the bit said just before it is not to be trusted. */
+COLD OUTLINE void start_over(process *c) {
+    if (c->learning) {
+        start_learning(c, false);
+    } else {
+        place_plant(c, c->as.holding.level - c->as.holding.shift, NEW_LOAD_VARIANCE);
+    }
+}
+
+/* A reference at or below rest asks for no drive, so it gets none. */
+COLD HELPER real learn(process *c, real reference) {
+    guard *const g = &c->guard;
+    const bool idle = c->manual || reference <= c->rest || guard_holds(g);
+    const bool on = !idle && cycle(c, &c->as.lesson);
+    const uint32_t deadline = (uint32_t)(c->timeout + c->min_ticks) + 1u;
+    if (idle && c->as.lesson.begun) {
+        start_learning(c, false);
+    }
+    guard_test(g, !idle && (on == g->suspect_below || g->missed > 0u),
+               g->suspect_below ? deadline : FALLING_PATIENCE * deadline);
+    c->flags = idle ? 0u : BINID_PROBING;
+    return input_for(c, on);
+}
+
+/* After manual mode a valve starts from where it was. */
+INLINE real blend(process *c, holding *h, real u) {
+    real allowed;
+    confine(&u, c->guard.low, c->guard.high);
+    if (c->handing_over && c->min_ticks == 0) {
+        h->bump = c->u - u;
+    } else if (h->bump != 0) {
+        approach(&h->bump, 0, 1 / h->loop_time);
+    }
+    u += h->bump;
+    allowed = guard_overrule(&c->guard, u, c->full > 0 ? 1 : -1);
+    if (allowed != u) {
+        h->bump = 0;
+    }
+    return allowed;
+}
+
+PART void actuate(process *c, real u) {
+    tally(&c->since_switch);
+    if (c->min_ticks == 0) {
+        u = guard_limit(&c->guard, u, c->u);
+    } else {
+        u = c->since_switch < c->min_ticks ? c->u : input_for(c, duty_of(c, u) > R(0.5));
+    }
+    if (u != c->u) {
+        c->since_switch = 0;
+    }
+    c->u = c->applied = u;
+}
+
+/* A slow plant leaves time enough, so even this is compiled for size. */
+COLD static binid_status tick(process *c, real reference, int bit, real *u) {
+    guard *const g = &c->guard;
+    const unsigned fault = g->fault;
+    real wanted;
+    *u = c->u;
+    if (c->span == 0 || !bounded(reference, MAX_SIGNAL)) {
+        return c->span == 0 ? BINID_NOT_READY : BINID_BAD_SIGNAL;
+    }
+    c->monitor.count++;
+    reference = level_of(c, reference);
+    if (bit < 0) {
+        guard_miss(g);
+    } else {
+        const bool is_short = ((bit != 0) != c->config.sensor.above) == (c->span > 0);
+        guard_hear(g, is_short, reads_past(c, is_short, reference), 0);
+    }
+    wanted = c->learning ? learn(c, reference) : hold(c, &c->as.holding, reference);
+    if (g->fault != fault) {
+        start_over(c);
+    }
+    wanted = c->learning ? wanted : blend(c, &c->as.holding, wanted);
+    c->handing_over = false;
+    c->flags |=
+        (uint16_t)((c->poor_fit ? BINID_POOR_FIT : 0u) | (g->fault != NO_FAULT ? BINID_SENSOR_FAULT
+                                                          : g->wary > 0u       ? BINID_DISTURBED
+                                                                               : 0u));
+    actuate(c, c->manual ? c->manual_input : guard_holds(g) ? c->config.safe_input : wanted);
+    *u = c->u;
+    return BINID_OK;
+}
+
+binid_status NAME(process_step)(process *c, real reference, bool bit, real *u) {
+    return tick(c, reference, bit, u);
+}
+
+binid_status NAME(process_skip)(process *c, real reference, real *u) {
+    return tick(c, reference, -1, u);
+}
+
+/* The start of each call that changes the object between two ticks. */
+static binid_status take_input(process *c, real u) {
+    if (c->span == 0 || !bounded(u, MAX_SIGNAL)) {
+        return c->span == 0 ? BINID_NOT_READY : BINID_BAD_SIGNAL;
+    }
+    monitor_touch(&c->monitor);
+    return BINID_OK;
+}
+
+binid_status NAME(process_applied)(process *c, real u) {
+    const binid_status status = take_input(c, u);
+    if (status == BINID_OK) {
+        c->applied = u;
+    }
+    return status;
+}
+
+binid_status NAME(process_manual)(process *c, real u) {
+    const binid_status status = take_input(c, u);
+    if (status == BINID_OK) {
+        c->manual = true;
+        c->manual_input = u;
+    }
+    return status;
+}
+
+void NAME(process_automatic)(process *c) {
+    if (take_input(c, 0) != BINID_OK) {
+        return;
+    }
+    if (c->guard.fault != NO_FAULT) {
+        guard_clear(&c->guard);
+        c->flags &= (uint16_t)~BINID_SENSOR_FAULT;
+        start_over(c);
+    }
+    c->handing_over = c->handing_over || c->manual;
+    c->manual = false;
+}
+
+void NAME(process_resume)(process *c) {
+    if (take_input(c, 0) != BINID_OK) {
+        return;
+    }
+    c->guard.waiting = true;
+    c->guard.missed = 0u;
+    c->since_switch = 0;
+    c->u = c->applied = c->config.safe_input;
+    if (c->learning) {
+        start_learning(c, true);
+    } else {
+        c->as.holding.lost = true;
+    }
+}
+
+void NAME(process_relearn)(process *c) {
+    if (take_input(c, 0) == BINID_OK) {
+        start_learning(c, false);
+    }
+}
