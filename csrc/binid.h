@@ -344,7 +344,7 @@ typedef struct {
     float rate_limit; /* A valve's largest change in a step. 0: no limit. */
     float safe_input; /* Before the first reading, and on a fault. Clipped to the limits. */
     float dip;        /* How far short of the threshold learning may go. 0: as it sees fit. */
-    float excursion;  /* How far past it a stuck switch may lead the output. 0: 0.57 spans. */
+    float excursion;  /* How far past it a stuck bit may lead the model's output. 0: 0.57 spans. */
     float visit;      /* The time away from the switch after which it goes back. 0: never. */
     float gain, lag, second_lag, dead_time; /* A model, to skip the learning; or all 0. */
     uint32_t max_missed; /* Missed readings in a row that make a fault. 0: a timeout's. */

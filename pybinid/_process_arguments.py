@@ -128,8 +128,9 @@ class ProcessArguments(ABC):
             How far short of the threshold the output may go while it learns. It cannot stay nearer
             than a thermostat would. By default it goes about 20 % of the span deeper than one.
         excursion : float, optional
-            How far past the threshold a stuck switch may lead the output, by the model. That is
-            also the largest sudden load that it can overcome. By default 0.57 of the span.
+            How far past the threshold a stuck switch may lead the output, by the model, once
+            there is one. That is also the largest sudden load that it can overcome. By default
+            0.57 of the span.
         visit : float, optional
             The time away from the switch after which it goes back there, to measure the load.
         visit_beyond : bool

@@ -54,8 +54,8 @@ class ProcessController(ProcessArguments, Loop):
     def resume(self) -> None:
         """Carry on after the plant was left alone, as in a power cut. Call it after a restore.
 
-        The model and any fault are kept. The output counts as unknown, and an on/off input as just
-        switched off.
+        The model and any fault are kept. The output counts as unknown, and the input as just
+        switched to ``safe_input``.
         """
         self._core.call("resume")
 

@@ -62,8 +62,8 @@ static void trouble(const scene *s) {
     for (unsigned forced = 0u; forced < 4u; forced++) {
         play(s, 4u * SPELL, 1, 0, forced);
         play(s, 4u * SPELL, 1, 0, 2u);
-        binid_process_manual_f32(&object, 0.1f);
-        play(s, 5u, 1, 0, 2u);
+        binid_process_manual_f32(&object, forced % 2u != 0u ? 0.1f : 1.0f);
+        play(s, 15u, 1, 0, 2u);
         binid_process_automatic_f32(&object);
         play(s, SPELL, 1, 0, 2u);
     }

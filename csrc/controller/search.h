@@ -74,7 +74,8 @@ COLD HELPER void start_relay(controller *c) {
 /* Rest until the bit has stood. If it chatters instead, the threshold is at rest and tells nothing.
  */
 INLINE void watch_rest(controller *c) {
-    const uint32_t wait = c->config.patience > LONGEST_REST ? LONGEST_REST : c->config.patience;
+    const uint32_t wait = c->config.patience < LONGEST_REST ? c->config.patience : LONGEST_REST;
+    /* cppcheck-suppress knownConditionTrueFalse ; it takes `wait` to be 0. */
     if (c->guard.tested >= wait) {
         c->sign_found = true;
         c->reversed = c->guard.suspect_below != (c->guard.rest == c->config.low);

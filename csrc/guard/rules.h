@@ -1,7 +1,8 @@
 /* The safety rules, which hold whatever a controller has learned. They need no model.
  *
  *  1. The input keeps its limits and its rate limit.
- *  2. It is the safe input until the first reading (see guard_start), and during a fault.
+ *  2. It is the safe input until the first reading (see guard_start), and during a fault. Manual
+ *     mode keeps only rule 1.
  *  3. The bit outranks the model. While it says that the output is past the reference, or further
  *     on its side than the model allows, the input does not drive the output further that way.
  *  4. A stuck bit is a fault only once the controller has tested it in earnest until a deadline.

@@ -8,6 +8,9 @@
 
 COLD OUTLINE void start_learning(process *c, bool maybe_cold) {
     lesson *const l = &c->as.lesson;
+    if (!c->learning) { /* That test was of a bounded drive, with another deadline. */
+        c->guard.tested = 0u;
+    }
     clear_bytes(l, sizeof *l);
     fill(l->guess, TRIALS, 1);
     l->overshoot = l->period = 1;

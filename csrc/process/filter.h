@@ -193,7 +193,8 @@ PART void bound_belief(holding *h, real excursion) {
 INLINE void confirm(const process *c, holding *h) {
     tally(&h->weight);
     confine(&h->weight, LEAST_MEAN_TIME * h->response, MEAN_TIME * h->response);
-    if ((h->load > h->trusted_load) == h->is_short || (c->band > 0 && h->sought == 0)) {
+    if ((h->load > h->trusted_load) == h->is_short ||
+        (c->band > 0 && h->sought == 0 && !c->manual)) {
         approach(&h->trusted_load, h->load, 2 / (h->weight + 2));
     }
     if (h->is_short == (h->shift > 0)) {

@@ -128,12 +128,12 @@ PART real hold(process *c, holding *h, real reference) {
         c->flags |= BINID_UNREACHABLE;
     }
     if (!s.watched) {
-        note_absence(h, s.aim);
+        note_absence(h, &s);
     } else if (heard && model_spent(c, h, &s)) {
         start_learning(c, false);
         return c->idle;
     }
-    return u;
+    return reference > c->rest ? u : c->idle;
 }
 
 #endif

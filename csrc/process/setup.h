@@ -126,9 +126,12 @@ COLD binid_status NAME(process_configure)(process *c, const process_config *conf
     on = duty_of(c, c->u) > R(0.5);
     keep_config(c, config);
     c->config.offset = first_offset;
-    c->u = c->guard.waiting && !c->manual ? c->config.safe_input
-           : c->min_ticks > 0             ? input_for(c, on)
-                                          : clamp(c->u, c->config.low, c->config.high);
+    if (c->min_ticks == 0) {
+        c->u = nearest_input(&c->config, c->u);
+    } else if (c->u != input_for(c, on)) {
+        c->u = input_for(c, on);
+        c->since_switch = 0;
+    }
     if (c->learning && c->as.lesson.begun && (c->full != full || c->idle != idle)) {
         start_learning(c, false); /* The record is of the old limits. */
     }

@@ -39,7 +39,7 @@ struct BINID_NAME_(holding_) {
     bool visiting;
     bool lost;     /* The level is unknown until the next reading. */
     bool lag_sure; /* The record fixed the lag well. */
-    bool proven;   /* The model was given, or has taken the level to the switch. */
+    bool proven;   /* The model is not new, or has taken the level to the switch. */
     uint8_t wild_arrivals, wild_flips; /* In a row. */
     uint8_t oldest;                    /* The bin that leaves the delay line next. */
 

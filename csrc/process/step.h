@@ -1,12 +1,6 @@
 /* One tick of the process controller, and its modes. */
 #include "law.h"
 
-/* The guard is told of a reading past the reference only during a disturbance. At other times the
- * runs of a slow plant are far longer than its own limit, and an overdue bit ends the drive. */
-INLINE bool reads_past(const process *c, bool is_short, real reference) {
-    return !c->learning && !is_short && c->guard.wary > 0u && reference <= c->band;
-}
-
 /* A fault has begun or ended. What the bit said just before it is not to be trusted. */
 COLD OUTLINE void start_over(process *c) {
     if (c->learning) {
@@ -25,20 +19,25 @@ COLD HELPER real learn(process *c, real reference) {
     if (idle && c->as.lesson.begun) {
         start_learning(c, false);
     }
-    guard_test(g, !idle && (on == g->suspect_below || g->missed > 0u),
-               g->suspect_below ? deadline : FALLING_PATIENCE * deadline);
+    /* Time at less than full drive, as on a ramp or for want of readings, counts neither way. */
+    if (!g->suspect_below || !g->below || c->u == c->full) {
+        guard_test(g, !idle, g->suspect_below ? deadline : FALLING_PATIENCE * deadline);
+    }
     c->flags = idle ? 0u : BINID_PROBING;
     return input_for(c, on);
 }
 
-/* After manual mode a valve starts from where it was. */
-INLINE real blend(process *c, holding *h, real u) {
+/* After manual mode a valve starts from where it was, but not so as to drive against the bit. */
+INLINE real blend(process *c, holding *h, real u, bool past) {
     real allowed;
     confine(&u, c->guard.low, c->guard.high);
     if (c->handing_over && c->min_ticks == 0) {
         h->bump = c->u - u;
     } else if (h->bump != 0) {
         approach(&h->bump, 0, 1 / h->loop_time);
+    }
+    if (past && (h->bump > 0) == (c->full > 0)) {
+        h->bump = 0;
     }
     u += h->bump;
     allowed = guard_overrule(&c->guard, u, c->full > 0 ? 1 : -1);
@@ -65,6 +64,7 @@ PART void actuate(process *c, real u) {
 COLD static binid_status tick(process *c, real reference, int bit, real *u) {
     guard *const g = &c->guard;
     const unsigned fault = g->fault;
+    bool past = false; /* This reading puts the output past the reference. */
     real wanted;
     *u = c->u;
     if (c->span == 0 || !bounded(reference, MAX_SIGNAL)) {
@@ -76,13 +76,16 @@ COLD static binid_status tick(process *c, real reference, int bit, real *u) {
         guard_miss(g);
     } else {
         const bool is_short = ((bit != 0) != c->config.sensor.above) == (c->span > 0);
-        guard_hear(g, is_short, reads_past(c, is_short, reference), 0);
+        past = !is_short && reference <= c->band;
+        /* The guard's own limit on such a run is for a disturbance. At other times the runs of a
+         * slow plant are far longer, and an overdue bit ends the drive. */
+        guard_hear(g, is_short, past && !c->learning && g->wary > 0u, 0);
     }
     wanted = c->learning ? learn(c, reference) : hold(c, &c->as.holding, reference);
     if (g->fault != fault) {
         start_over(c);
     }
-    wanted = c->learning ? wanted : blend(c, &c->as.holding, wanted);
+    wanted = c->learning ? wanted : blend(c, &c->as.holding, wanted, past && g->run > LEAST_RUN);
     c->handing_over = false;
     c->flags |=
         (uint16_t)((c->poor_fit ? BINID_POOR_FIT : 0u) | (g->fault != NO_FAULT ? BINID_SENSOR_FAULT

@@ -9,14 +9,17 @@
 
 #include "cycles.h"
 
-/* Out of sight the loop runs on the load's mean. That mean ages, and a visit starts it afresh. */
-INLINE void note_absence(holding *h, real aim) {
-    if (h->since_sight == 0) {
+/* Out of sight the loop runs on the load's mean. It goes back to that whenever the bit has come
+ * back from a disturbance, whose end it could not see. The mean ages, and a visit starts it afresh.
+ */
+INLINE void note_absence(holding *h, const scene *s) {
+    if (h->since_sight == 0 || (s->flipped && h->is_short == (s->aim < 0))) {
         drop_load(h, MEAN_LOAD_VARIANCE);
     }
     tally(&h->since_sight);
+    h->proven = h->proven || h->since_sight > h->response;
     h->weight = positive(h->weight - 2);
-    h->absence = aim;
+    h->absence = s->aim;
 }
 
 /* The input that holds the switch stays the same. */
@@ -70,8 +73,8 @@ PART bool model_spent(process *c, holding *h, const scene *s) {
     if (bounded(excess, OVERLOAD) || c->config.keep_model) {
         h->overloaded = 0;
     }
-    h->proven = h->proven || !h->is_short;
-    if (!s->flipped) { /* A model that never got to the switch is no ground for a fault. */
+    h->proven = h->proven || !h->is_short || c->config.keep_model;
+    if (!s->flipped) { /* A new model that never got to the switch is no ground for a fault. */
         return !h->proven && h->sought > PROVING_TIME * h->response;
     }
     if (h->overloaded > OVERLOAD_TIME * h->response) {

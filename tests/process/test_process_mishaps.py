@@ -214,3 +214,72 @@ def test_it_holds_the_noisy_oven_of_the_other_controller(reference):
     trace = loop.run(2000, reference)
     assert trace.error(reference) < 0.4
     assert trace.health[-1] == (Health.UNOBSERVED if reference == -10 else Health.OK)
+
+
+@both
+@pytest.mark.parametrize(
+    ("reference", "mishap"),
+    [
+        (0.1, lambda loop: loop.run(1, 0.1, actuator=lambda *_: 0.0)),
+        (0.1, lambda loop: loop.run(3, 0.1, load=-1 / 3)),
+        (0.1, lambda loop: loop.go_cold()),
+        (0.1, lambda loop: loop.run(0.05, 0.1, reading=1)),
+        (-0.2, lambda loop: loop.run(0.05, -0.2, reading=0)),
+    ],
+    ids=["supply", "door", "reboot", "glitch", "glitch, short"],
+)
+def test_out_of_sight_a_passing_disturbance_leaves_nothing_behind(rig, reference, mishap):
+    loop = trained(rig, 0)
+    loop.run(6, reference)
+    mishap(loop)
+    trace = loop.run(12, reference)
+    assert trace.beyond.max() < max(reference, 0) + 0.12
+    assert trace.error(reference, rig.T) < 0.03
+
+
+def test_a_reference_at_rest_gets_no_drive_whatever_the_load():
+    loop = trained(OVEN, 0)
+    loop.run(6, load=-0.3)
+    assert not loop.run(8, -1.05).u.any()
+
+
+@pytest.mark.parametrize("reference", [-0.3, 0])
+def test_the_excursion_holds_after_a_long_absence_or_manual_mode(reference):
+    loop = Loop(FRIDGE, 0)
+    loop.run(20, reference)
+    if not reference:
+        loop.controller.manual(47)
+        loop.run(15, reading=1)
+        loop.controller.automatic()
+    assert loop.run(12, reading=1).beyond.max() < 0.65
+    assert loop.controller.model
+
+
+def test_relearning_gets_its_own_timeout():
+    loop = trained(OVEN, 0)
+    loop.run(5, actuator=lambda *_: 0.0)
+    loop.controller.relearn()
+    assert loop.run(12).first(Health.SENSOR_FAULT) is None
+
+
+def test_leaving_manual_mode_does_not_go_on_heating():
+    loop = trained(OVEN, 0)
+    loop.run(5, -0.5)
+    loop.controller.manual(100)
+    while loop.bit:
+        loop.run(1 / OVEN.T)
+    loop.controller.automatic()
+    assert loop.run(5).beyond.max() < thermostat_score(OVEN, 0)["peak"] / 100 + 0.04
+
+
+def test_a_slow_valves_ramp_does_not_count_against_the_timeout():
+    loop = Loop(OVEN, 0, controller_for(OVEN, 0, timeout=90, rate_limit=1))
+    assert loop.run(1.5).first(Health.SENSOR_FAULT) is None
+
+
+def test_a_valve_that_becomes_a_relay_keeps_its_time():
+    loop = trained(OVEN, 0)
+    loop.run(3, 0.5)
+    loop.controller.configure(min_time=10)
+    assert loop.controller.input == 100
+    assert loop.run(0.2, -0.5).u.sum() == 9

@@ -129,7 +129,7 @@ class Belief:
     def _confirm(self) -> None:
         response = self._response
         self._weight = clip(self._weight + 1, T.LEAST_MEAN_TIME * response, T.MEAN_TIME * response)
-        resting = self._terms.band and not self._sought
+        resting = self._terms.band and not self._sought and not self._terms.is_manual
         if (self.load > self._trusted_load) == self._is_short or resting:
             self._trusted_load += 2 / (self._weight + 2) * (self.load - self._trusted_load)
         if self._is_short == (self.shift > 0):

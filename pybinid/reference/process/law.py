@@ -116,6 +116,6 @@ class Holding(Upkeep):
         if steady != clip(steady, *guard.limits):
             self.flags |= Health.UNREACHABLE
         if not watched:
-            self._note_absence(aim)
+            self._note_absence(aim, flipped)
         self.spent = watched and heard and self._model_spent(flipped, sought)
-        return u
+        return u if reference > terms.rest else terms.idle

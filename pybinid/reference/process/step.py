@@ -7,6 +7,7 @@ from pybinid._config import Config
 from pybinid._process_arguments import ProcessArguments
 from pybinid.health import Health, Phase
 from pybinid.process_model import ProcessModel
+from pybinid.reference.guard.tuning import LEAST_RUN
 from pybinid.reference.process import tuning as T
 from pybinid.reference.process.cycles import Lesson
 from pybinid.reference.process.law import Holding
@@ -36,10 +37,9 @@ class ProcessController(ProcessArguments):
         terms = self._terms
         ends, on = (terms.idle, terms.full), terms.duty_of(terms.u) > 0.5
         terms.keep(config)
-        if terms.guard.waiting and not terms.is_manual:
-            terms.u = config["safe_input"]
-        else:
-            terms.u = terms.input_for(on) if terms.min_ticks else clip(terms.u, *terms.guard.limits)
+        u = terms.input_for(on) if terms.min_ticks else clip(terms.u, *terms.guard.limits)
+        self._since_switch *= u == terms.u or not terms.min_ticks
+        terms.u = u
         if isinstance(self._part, Lesson) and self._part.begun and ends != (terms.idle, terms.full):
             self.relearn()
 
@@ -70,6 +70,7 @@ class ProcessController(ProcessArguments):
 
     def relearn(self) -> None:
         """Give up the model, and learn a new one."""
+        self._terms.guard.tested *= isinstance(self._part, Lesson)
         self._part = Lesson(self._terms, maybe_cold=False)
 
     def _start_over(self) -> None:
@@ -101,7 +102,8 @@ class ProcessController(ProcessArguments):
             self.relearn()
         deadline = int(terms.timeout + terms.min_ticks) + 1
         deadline *= 1 if guard.suspect_below else T.FALLING_PATIENCE
-        guard.test(not idle and (on == guard.suspect_below or guard.missed > 0), deadline)
+        if not (guard.suspect_below and guard.below) or terms.u == terms.full:
+            guard.test(not idle, deadline)
         self.health = Health.OK if idle else Health.PROBING
         return terms.input_for(on)
 
@@ -112,13 +114,14 @@ class ProcessController(ProcessArguments):
             self.relearn()
         return self._terms.idle if holding.spent else u
 
-    def _blend(self, holding: Holding, u: float) -> float:
+    def _blend(self, holding: Holding, u: float, past: bool) -> float:
         terms = self._terms
         u = clip(u, *terms.guard.limits)
         if self._handing_over and not terms.min_ticks:
             holding.bump = terms.u - u
         else:
             holding.bump *= 1 - 1 / holding.loop_time
+        holding.bump *= not (past and holding.bump * terms.full > 0)
         u += holding.bump
         allowed = terms.guard.overrule(u, 1 if terms.full > 0 else -1)
         holding.bump *= allowed == u and not terms.guard.holds
@@ -144,18 +147,18 @@ class ProcessController(ProcessArguments):
             _checks.bit("bit", bit),
         )
         terms.applied = terms.applied if applied is None else _checks.number("applied", applied)
-        fault, part = guard.fault, self._part
+        fault, part, past = guard.fault, self._part, False
         if code == _checks.MISSED:
             guard.miss()
         else:
             is_short = (code != terms.config["sensor"]["above"]) == (terms.span > 0)
-            wary = isinstance(part, Holding) and guard.wary > 0
-            guard.hear(is_short, wary and not is_short and level <= terms.band, 0)
+            past = not is_short and level <= terms.band
+            guard.hear(is_short, past and isinstance(part, Holding) and guard.wary > 0, 0)
         u = self._hold(part, level) if isinstance(part, Holding) else self._learn(part, level)
         if guard.fault != fault:
             self._start_over()
         if isinstance(self._part, Holding):
-            u = self._blend(self._part, u)
+            u = self._blend(self._part, u, past and guard.run > LEAST_RUN)
         self._handing_over = False
         self.health |= Health.POOR_FIT * terms.poor_fit
         self.health |= Health.SENSOR_FAULT if guard.fault else Health.DISTURBED * (guard.wary > 0)

@@ -13,10 +13,11 @@ class Upkeep(Belief):
         self._since_sight = self._since_wild = self._stay = self._age = self._overloaded = 0
         self._wild_arrivals = self._wild_flips = 0
 
-    def _note_absence(self, aim: float) -> None:
-        if not self._since_sight:
+    def _note_absence(self, aim: float, flipped: bool) -> None:
+        if not self._since_sight or (flipped and self._is_short == (aim < 0)):
             self._drop_load(T.MEAN_LOAD_VARIANCE)
         self._since_sight += 1
+        self._proven |= self._since_sight > self._response
         self._weight, self._absence = max(self._weight - 2, 0), aim
 
     def _move_load_to_gain(self, excess: float) -> None:
@@ -49,7 +50,7 @@ class Upkeep(Belief):
             self._age += 1
             self._usual_load = clip(self._trusted_load, -T.OVERLOAD, T.OVERLOAD)
         self._overloaded = 0 if kept or abs(excess) <= T.OVERLOAD else self._overloaded + 1
-        self._proven |= not self._is_short
+        self._proven |= kept or not self._is_short
         if not flipped:
             return not self._proven and self._sought > T.PROVING_TIME * self._response
         if self._overloaded > T.OVERLOAD_TIME * self._response:
