@@ -364,8 +364,9 @@ typedef enum {
 
 typedef struct {
     binid_phase phase;
-    float output, uncertainty; /* The estimate and its standard deviation. NaN without a model. */
-    float load;                /* What is added to the model's steady output. NaN likewise. */
+    float output,
+        uncertainty; /* The estimate, and its deviation. These four need a model, or are NaN. */
+    float load, mean_load; /* What is added to the model's steady output, now and lately. */
     float gain, lag, second_lag, dead_time; /* The model. All 0 while there is none. */
     float offset;
 } binid_process_view_f32;
@@ -524,7 +525,7 @@ typedef struct {
 
 typedef struct {
     binid_phase phase;
-    double output, uncertainty, load, gain, lag, second_lag, dead_time, offset;
+    double output, uncertainty, load, mean_load, gain, lag, second_lag, dead_time, offset;
 } binid_process_view_f64;
 
 extern const binid_noise_f64 binid_normal_f64, binid_logistic_f64, binid_laplace_f64;

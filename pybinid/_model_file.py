@@ -111,6 +111,11 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     return arguments
 
 
+def holds_process(path: str | os.PathLike[str]) -> bool:
+    with named_in_errors(path):
+        return PROCESS_KEY in _content(path)
+
+
 def read_process(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The arguments of `ProcessModel`, which checks their values."""
     content = _content(path)

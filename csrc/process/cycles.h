@@ -79,6 +79,7 @@ COLD HELPER void end_learning(process *c, const lesson *l) {
     place_plant(c, level, FLIP_VARIANCE);
     c->as.holding.pending = fall * delay;
     c->as.holding.lag_sure = lag_sure;
+    c->as.holding.fresh = c->min_ticks == 0;
 }
 
 /* After a fall. Returns whether to stay off. Every third cycle has next to no dwell, so that a slow

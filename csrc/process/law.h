@@ -5,12 +5,15 @@
 
 #include "upkeep.h"
 
-/* The reference; or the threshold, during a visit. */
+/* The reference; or the threshold, during a visit. A valve's new model stays at the switch for a
+ * while, since the cycles showed only its full drive. */
 INLINE void choose_aim(const process *c, holding *h, scene *s, real reference) {
     const bool in_sight = bounded(reference, c->band + SIGHT * c->noise);
-    if (in_sight || c->manual || c->config.visit == 0 ||
+    h->fresh =
+        h->fresh && h->age < SETTLING_TIME * h->response && !c->manual && reference > c->rest;
+    if (h->fresh || in_sight || c->manual || c->config.visit == 0 ||
         reference <= (c->config.visit_beyond ? c->rest : 0)) {
-        h->visiting = false;
+        h->visiting = h->fresh && !in_sight;
     } else if (h->visiting) {
         h->visiting = h->stay < h->response;
     } else if (h->since_sight * c->config.dt >= c->config.visit) {
@@ -25,7 +28,7 @@ INLINE void choose_aim(const process *c, holding *h, scene *s, real reference) {
  * rests only while the bit is short, so that any rise shows at once. */
 INLINE real choose_target(const process *c, const holding *h, const scene *s) {
     if (c->band > 0 && s->watched &&
-        (!h->is_short || h->visiting || h->absence != 0 ||
+        (!h->is_short || h->absence != 0 ||
          h->since_flip > RESTING_LOOPS * h->loop_time + RESTING_TIME * c->band * h->response)) {
         const real edge = c->band + smaller(s->deviation, MOST_PAST_EDGE);
         return h->is_short ? edge : -edge;

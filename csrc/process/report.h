@@ -42,7 +42,7 @@ binid_status NAME(process_report)(const process *c, NAME(process_view) * view) {
     clear_bytes(view, sizeof *view);
     view->phase = phase_of(c);
     view->offset = c->offset;
-    view->output = view->uncertainty = view->load = not_a_number();
+    view->output = view->uncertainty = view->load = view->mean_load = not_a_number();
     if (!c->learning) {
         /* Away from the switch, the gain's own error counts too. */
         const real variance =
@@ -51,6 +51,7 @@ binid_status NAME(process_report)(const process *c, NAME(process_view) * view) {
         view->uncertainty =
             within(variance, NEGLIGIBLE, LARGEST) ? absolute(c->span) * square_root(variance) : 0;
         view->load = c->span * h->load;
+        view->mean_load = c->span * h->trusted_load;
         view->gain = c->span * h->gain;
         view->lag = c->config.dt * h->lag;
         view->second_lag = c->config.dt * h->second_lag;

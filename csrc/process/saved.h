@@ -57,7 +57,7 @@ static void walk_holding(binid_codec_ *codec, holding *h, bool rising) {
     binid_codec_require_(codec, (rising ? gain : -gain) >= LEAST_GAIN);
     walk_real(codec, &h->lag, LEAST_LAG, LONGEST_TIME);
     walk_run(codec, RUN(h, second_lag, second_pace), 0, MOST_TICKS);
-    walk_flags(codec, (unsigned char *)&h->is_short, 5u);
+    walk_flags(codec, (unsigned char *)&h->is_short, 6u);
     binid_codec_u8_(codec, &h->wild_arrivals, WILD_ARRIVALS << MOST_RELEARNT);
     binid_codec_u8_(codec, &h->wild_flips, WILD_FLIPS << MOST_RELEARNT);
     binid_codec_u8_(codec, &h->oldest, BINID_PROCESS_BINS_ - 1u);

@@ -38,6 +38,7 @@ struct BINID_NAME_(holding_) {
     bool is_short; /* The bit, without its glitches. */
     bool visiting;
     bool lost;     /* The level is unknown until the next reading. */
+    bool fresh;    /* The model has yet to find the input that holds the switch. */
     bool lag_sure; /* The record fixed the lag well. */
     bool proven;   /* The model is not new, or has taken the level to the switch. */
     uint8_t wild_arrivals, wild_flips; /* In a row. */

@@ -190,9 +190,10 @@
 /* ---- The upkeep */
 
 /* In T: how long a new model may try to reach the switch. */
-#define PROVING_TIME 3
-/* In T at the switch: the age at which the load counts as the model's usual one. */
-#define SETTLING_TIME 4
+#define PROVING_TIME R(2.5)
+/* In T at the switch: the age at which the load counts as the model's usual one. A valve's new
+ * model stays there until then. */
+#define SETTLING_TIME 5
 /* A load this many spans from the usual one, for this many T, is taken as a change of the gain. */
 #define OVERLOAD R(0.15)
 #define OVERLOAD_TIME 10

@@ -17,7 +17,7 @@ INLINE void note_absence(holding *h, const scene *s) {
         drop_load(h, MEAN_LOAD_VARIANCE);
     }
     tally(&h->since_sight);
-    h->proven = h->proven || h->since_sight > h->response;
+    h->proven = true;
     h->weight = positive(h->weight - 2);
     h->absence = s->aim;
 }

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from pybinid import _checks
+from pybinid._model_file import holds_process
 from pybinid.cli import _process_loop
 from pybinid.cli._estimator_options import (
     add_controller_options,
@@ -71,11 +72,8 @@ def _process_session(options: argparse.Namespace, twin: ProcessController) -> Se
     if options.free is not None:
         return _free_run(options, levels[0])
     model: Model | ProcessModel = _process_loop.typical_plant(twin)
-    if options.model and not (options.a or options.b):
-        try:
-            model = ProcessModel.load(options.model)
-        except ValueError:
-            model = plant_from(options)
+    if options.model and not (options.a or options.b) and holds_process(options.model):
+        model = ProcessModel.load(options.model)
     elif _plant_stated(options):
         model = plant_from(options)
     plant = _process_loop.plant_for(twin, model, options.plant_sigma, options.seed)

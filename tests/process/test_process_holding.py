@@ -232,3 +232,8 @@ def test_memory_does_not_grow_with_the_dead_time():
 
     assert len(saved(0)) == len(saved(1e6))
     assert math.isclose(ProcessController.from_bytes(saved(1e6)).model.dead_time, 1e6)
+
+
+@pytest.mark.parametrize("bend", [-0.25, 0.25])
+def test_a_valve_finds_its_holding_input_before_it_leaves_the_switch(bend):
+    assert Loop(replace(OVEN, bend=bend), 0).run(16, -0.2).error(-0.2, OVEN.T) < 0.04

@@ -13,15 +13,17 @@ class Holding(Upkeep):
     def __init__(self, terms: Terms, model: tuple[float, float, float, float], given: bool) -> None:
         super().__init__(terms, model, given)
         self.lost, self.visiting, self.spent, self._since_flip = given, False, False, 0
-        self.flags = Health.OK
+        self.fresh, self.flags = not given and not terms.min_ticks, Health.OK
 
     def _choose_aim(self, reference: float) -> tuple[float, bool]:
         """The aim, and whether the switch can see it."""
         terms, config = self._terms, self._terms.config
         in_sight, manual = abs(reference) <= terms.band + T.SIGHT * terms.noise, terms.is_manual
         least = terms.rest if config["visit_beyond"] else 0
-        if in_sight or manual or not config["visit"] or reference <= least:
-            self.visiting = False
+        self.fresh &= self._age < T.SETTLING_TIME * self._response
+        self.fresh &= not manual and reference > terms.rest
+        if self.fresh or in_sight or manual or not config["visit"] or reference <= least:
+            self.visiting = self.fresh and not in_sight
         elif self.visiting:
             self.visiting = self._stay < self._response
         elif self._since_sight * config["dt"] >= config["visit"]:
@@ -31,7 +33,7 @@ class Holding(Upkeep):
     def _choose_target(self, aim: float, watched: bool) -> float:
         band = self._terms.band
         resting = T.RESTING_LOOPS * self.loop_time + T.RESTING_TIME * band * self._response
-        due = not self._is_short or self.visiting or self._absence or self._since_flip > resting
+        due = not self._is_short or self._absence or self._since_flip > resting
         if not (band and watched and due):
             return aim
         edge = band + min(math.sqrt(self._variance), T.MOST_PAST_EDGE)

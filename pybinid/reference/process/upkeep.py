@@ -17,7 +17,7 @@ class Upkeep(Belief):
         if not self._since_sight or (flipped and self._is_short == (aim < 0)):
             self._drop_load(T.MEAN_LOAD_VARIANCE)
         self._since_sight += 1
-        self._proven |= self._since_sight > self._response
+        self._proven = True
         self._weight, self._absence = max(self._weight - 2, 0), aim
 
     def _move_load_to_gain(self, excess: float) -> None:
