@@ -7,10 +7,11 @@ CORE := $(wildcard csrc/*.c)
 HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
 FIRMWARE := $(filter-out %/main.c,$(wildcard firmware_sim/*.c))
 NATIVE := $(CORE) $(HEADERS) $(wildcard pybinid/_native/*.[ch]) pybinid/_native/build.py setup.py
-C_FILES = $(shell find csrc firmware_sim pybinid benchmarks examples tests -name '*.[ch]')
+C_FILES = $(shell find csrc firmware_sim pybinid benchmarks examples tests -name '*.[ch]' ! -path '*/sketches/*')
 STRICT := -std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wdouble-promotion -Werror
 SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 TOOLS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-libc simavr \
+	libsimavr-dev libelf-dev \
 	arduino-builder arduino-core-avr gcc-riscv64-unknown-elf cppcheck g++ git clang libclang-rt-dev
 
 .PHONY: demo test test-c lint cppcheck format bench paper soak fuzz coverage mutate tools clean
@@ -94,7 +95,7 @@ build/$(1)/%.o: csrc/%.c $(HEADERS)
 
 build/$(1)/%: tests/c/%.c $(CORE:csrc/%.c=build/$(1)/%.o) $(wildcard tests/c/*.h firmware_sim/*.[ch])
 	$(2) -std=c99 $$(FLAGS_$(1)) -Icsrc -Ifirmware_sim $$< $$(filter %.o,$$^) -lm -o $$@ \
-		$$(if $$(filter fuzz_%,$$*),$(3)) $$(if $$(filter fuzz_link,$$*),$(FIRMWARE))
+		$$(if $$(filter fuzz_%,$$*),$(3)) $$(if $$(filter fuzz_link,$$*),-DPRETEND_PLANT $(FIRMWARE))
 endef
 $(foreach name,checked fast-math quick linked traced covered, \
 	$(eval $(call flavour,$(name),$(CC),tests/c/fuzz_main.c)))

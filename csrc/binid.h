@@ -369,6 +369,7 @@ typedef struct {
     float load, mean_load; /* What is added to the model's steady output, now and lately. */
     float gain, lag, second_lag, dead_time; /* The model. All 0 while there is none. */
     float offset;
+    bool settled; /* The model and mean_load are worth keeping: they are found, and all is calm. */
 } binid_process_view_f32;
 
 #define BINID_PROCESS_SAVED_SIZE(real)                                                             \
@@ -526,6 +527,7 @@ typedef struct {
 typedef struct {
     binid_phase phase;
     double output, uncertainty, load, mean_load, gain, lag, second_lag, dead_time, offset;
+    bool settled;
 } binid_process_view_f64;
 
 extern const binid_noise_f64 binid_normal_f64, binid_logistic_f64, binid_laplace_f64;

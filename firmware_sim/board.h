@@ -16,9 +16,10 @@ void board_send(uint8_t byte);
 /* The plant, for free running. `threshold` matters only if a DAC feeds the comparator. */
 void board_drive(float input, float threshold);
 bool board_comparator(void);
-void board_rest(void); /* The loop has stopped: make the actuator safe. */
+void board_rest(void); /* Make the actuator safe: at boot, and whenever a run ends. */
 
-/* A timer whose interrupt calls loop_interrupt. Starting fails if the period is out of range. */
+/* A timer whose interrupt calls loop_interrupt. The period is at most 0.1 s. Starting fails if it
+ * is out of range. */
 bool board_start_ticks(uint32_t period_us);
 void board_stop_ticks(void);
 

@@ -1,7 +1,17 @@
 #include "device.h"
 #include "shared/codec.h"
 
-#define WORKSPACE BINID_NEWTON_WORKSPACE(MAX_PARAMETERS, 0u, MAX_DELAY)
+#define WORKSPACE                                                                                  \
+    (WITH_NEWTON     ? BINID_NEWTON_WORKSPACE(MAX_PARAMETERS, 0u, MAX_DELAY)                       \
+     : WITH_GRADIENT ? BINID_GRADIENT_WORKSPACE(MAX_PARAMETERS, 0u, MAX_DELAY)                     \
+                     : 1u)
+#define FIXED_WORKSPACE BINID_FIXED_WORKSPACE(MAX_PARAMETERS, 0u, MAX_DELAY)
+#define MAX_CELLS (WITH_NEWTON || WITH_GRADIENT ? BINID_NOISE_CELLS(MAX_TABLE) : 1u)
+
+/* The compiler drops whatever depends on an algorithm that is left out. */
+#define RUNS(name) (WITH_##name && method == name)
+#define CONTROLS (WITH_CONTROLLER && controls)
+#define OBJECT(type) ((binid_##type *)(void *)&estimator)
 
 static enum {
     EMPTY,
@@ -14,10 +24,16 @@ static bool controls;
 static float fixed_threshold, input_unit;
 
 static union {
-    binid_gradient_f32 gradient;
-    binid_newton_f32 newton;
     binid_gradient_fixed fixed;
+#if WITH_GRADIENT
+    binid_gradient_f32 gradient;
+#endif
+#if WITH_NEWTON
+    binid_newton_f32 newton;
+#endif
+#if WITH_PROCESS
     binid_process_f32 process; /* It estimates for itself. */
+#endif
 } estimator;
 static binid_controller_f32 controller;
 static float controller_workspace[BINID_CONTROLLER_WORKSPACE(MAX_PARAMETERS)];
@@ -25,11 +41,11 @@ static float controller_workspace[BINID_CONTROLLER_WORKSPACE(MAX_PARAMETERS)];
 static union {
     struct {
         float workspace[WORKSPACE], box[3u * MAX_PARAMETERS];
-        float cdf[MAX_TABLE], cells[BINID_NOISE_CELLS(MAX_TABLE)];
+        float cdf[MAX_TABLE], cells[MAX_CELLS];
         binid_noise_f32 noise;
     } real;
     struct {
-        int32_t workspace[WORKSPACE], box[3u * MAX_PARAMETERS];
+        int32_t workspace[FIXED_WORKSPACE], box[3u * MAX_PARAMETERS];
         uint16_t cdf[MAX_TABLE];
         binid_noise_fixed noise;
     } fixed;
@@ -51,17 +67,19 @@ static binid_status read_config(binid_codec_ *codec, const uint8_t *saved, size_
     if (status != BINID_OK) {
         return status;
     }
-    *has_controller = codec->kind == KIND_CONTROLLER && codec->precision == PRECISION_F32;
+    *has_controller =
+        WITH_CONTROLLER && codec->kind == KIND_CONTROLLER && codec->precision == PRECISION_F32;
     if (*has_controller) {
         binid_controller_read__f32(codec, &control);
     }
-    if (codec->precision == PRECISION_F32 && codec->kind == KIND_PROCESS && !*has_controller) {
+    if (WITH_PROCESS && codec->precision == PRECISION_F32 && codec->kind == KIND_PROCESS &&
+        !*has_controller) {
         binid_process_read__f32(codec, &config.process);
-    } else if (codec->precision == PRECISION_F32 && codec->kind == KIND_NEWTON) {
+    } else if (WITH_NEWTON && codec->precision == PRECISION_F32 && codec->kind == KIND_NEWTON) {
         binid_newton_read__f32(codec, &config.newton);
-    } else if (codec->precision == PRECISION_F32 && codec->kind == KIND_GRADIENT) {
+    } else if (WITH_GRADIENT && codec->precision == PRECISION_F32 && codec->kind == KIND_GRADIENT) {
         binid_gradient_read__f32(codec, &config.gradient);
-    } else if (codec->precision == PRECISION_FIXED && codec->kind == KIND_GRADIENT) {
+    } else if (WITH_FIXED && codec->precision == PRECISION_FIXED && codec->kind == KIND_GRADIENT) {
         binid_gradient_read__fixed(codec, &config.fixed);
     } else {
         return BINID_MISMATCH;
@@ -78,43 +96,49 @@ static float power_of_half(int exponent) {
 }
 
 static binid_status start_estimator(void) {
-    if (method == PROCESS) {
+    if (RUNS(PROCESS)) {
         fixed_threshold = config.process.sensor.threshold;
-        return binid_process_init_f32(&estimator.process, &config.process);
+        return binid_process_init_f32(OBJECT(process_f32), &config.process);
     }
-    if (method == NEWTON) {
+    if (RUNS(NEWTON)) {
         fixed_threshold = config.newton.sensor.threshold;
-        return binid_newton_init_f32(&estimator.newton, &config.newton, memory.real.workspace,
+        return binid_newton_init_f32(OBJECT(newton_f32), &config.newton, memory.real.workspace,
                                      WORKSPACE);
     }
-    if (method == GRADIENT) {
+    if (RUNS(GRADIENT)) {
         fixed_threshold = config.gradient.sensor.threshold;
-        return binid_gradient_init_f32(&estimator.gradient, &config.gradient, memory.real.workspace,
-                                       WORKSPACE);
+        return binid_gradient_init_f32(OBJECT(gradient_f32), &config.gradient,
+                                       memory.real.workspace, WORKSPACE);
+    }
+    if (!WITH_FIXED) {
+        return BINID_MISMATCH;
     }
     input_unit = power_of_half(config.fixed.input_bits);
     fixed_threshold =
         (float)config.fixed.sensor.threshold * power_of_half(config.fixed.output_bits + 8);
-    return binid_gradient_init_fixed(&estimator.fixed, &config.fixed, memory.fixed.workspace,
-                                     WORKSPACE);
+    return binid_gradient_init_fixed(OBJECT(gradient_fixed), &config.fixed, memory.fixed.workspace,
+                                     FIXED_WORKSPACE);
 }
 
 static binid_status start_controller(void) {
     const size_t length = BINID_CONTROLLER_WORKSPACE(MAX_PARAMETERS);
-    return method == NEWTON
-               ? binid_controller_init_newton_f32(&controller, &control, &estimator.newton,
+    return RUNS(NEWTON)
+               ? binid_controller_init_newton_f32(&controller, &control, OBJECT(newton_f32),
                                                   controller_workspace, length)
-               : binid_controller_init_gradient_f32(&controller, &control, &estimator.gradient,
-                                                    controller_workspace, length);
+           : RUNS(GRADIENT)
+               ? binid_controller_init_gradient_f32(&controller, &control, OBJECT(gradient_f32),
+                                                    controller_workspace, length)
+               : BINID_MISMATCH;
 }
 
 /* Call the function `verb` of whichever object runs. */
 #define CALL(verb, ...)                                                                            \
-    (controls             ? binid_controller_##verb##_f32(&controller, __VA_ARGS__)                \
-     : method == PROCESS  ? binid_process_##verb##_f32(&estimator.process, __VA_ARGS__)            \
-     : method == NEWTON   ? binid_newton_##verb##_f32(&estimator.newton, __VA_ARGS__)              \
-     : method == GRADIENT ? binid_gradient_##verb##_f32(&estimator.gradient, __VA_ARGS__)          \
-                          : binid_gradient_##verb##_fixed(&estimator.fixed, __VA_ARGS__))
+    (CONTROLS         ? binid_controller_##verb##_f32(&controller, __VA_ARGS__)                    \
+     : RUNS(PROCESS)  ? binid_process_##verb##_f32(OBJECT(process_f32), __VA_ARGS__)               \
+     : RUNS(NEWTON)   ? binid_newton_##verb##_f32(OBJECT(newton_f32), __VA_ARGS__)                 \
+     : RUNS(GRADIENT) ? binid_gradient_##verb##_f32(OBJECT(gradient_f32), __VA_ARGS__)             \
+     : RUNS(FIXED)    ? binid_gradient_##verb##_fixed(OBJECT(gradient_fixed), __VA_ARGS__)         \
+                      : BINID_NOT_READY)
 
 binid_status device_load(const uint8_t *saved, size_t size) {
     static const binid_room_ real_room = {memory.real.box, &memory.real.noise, memory.real.cdf,
@@ -138,12 +162,11 @@ binid_status device_load(const uint8_t *saved, size_t size) {
              : codec.kind == KIND_PROCESS       ? PROCESS
              : codec.kind == KIND_NEWTON        ? NEWTON
                                                 : GRADIENT;
-    status =
-        read_config(&codec, saved, size, method == FIXED ? &fixed_room : &real_room, &controls);
+    status = read_config(&codec, saved, size, RUNS(FIXED) ? &fixed_room : &real_room, &controls);
     if (status == BINID_OK) {
         status = start_estimator();
     }
-    if (status == BINID_OK && controls) {
+    if (status == BINID_OK && CONTROLS) {
         status = start_controller();
     }
     if (status == BINID_OK) {
@@ -162,20 +185,20 @@ binid_status device_configure(const uint8_t *saved, size_t size) {
     const binid_status status = device_controls()
                                     ? read_config(&codec, saved, size, NULL, &has_controller)
                                     : BINID_NOT_READY;
-    if (status == BINID_OK && method == PROCESS && codec.kind == KIND_PROCESS) {
+    if (status == BINID_OK && RUNS(PROCESS) && codec.kind == KIND_PROCESS) {
         binid_process_read_offset__f32(&codec, &config.process);
         return codec.status != BINID_OK
                    ? codec.status
-                   : binid_process_configure_f32(&estimator.process, &config.process);
+                   : binid_process_configure_f32(OBJECT(process_f32), &config.process);
     }
-    if (status != BINID_OK || !has_controller || !controls) {
+    if (status != BINID_OK || !has_controller || !CONTROLS) {
         return status != BINID_OK ? status : BINID_MISMATCH;
     }
     return binid_controller_configure_f32(&controller, &control);
 }
 
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size) {
-    return method == EMPTY ? BINID_NOT_READY : CALL(save, saved, capacity, size);
+    return CALL(save, saved, capacity, size);
 }
 
 bool device_ready(void) {
@@ -183,17 +206,17 @@ bool device_ready(void) {
 }
 
 bool device_controls(void) {
-    return controls || method == PROCESS;
+    return CONTROLS || RUNS(PROCESS);
 }
 
 bool device_takes_thresholds(void) {
-    return method != PROCESS;
+    return !RUNS(PROCESS);
 }
 
 bool device_accepts(value signal) {
     value limit;
     limit.real = BINID_MAX_SIGNAL;
-    return method == FIXED || signal.word << 1 <= limit.word << 1;
+    return RUNS(FIXED) || signal.word << 1 <= limit.word << 1;
 }
 
 /* Step with `signal` and, for a controller, `&u`; the reading decides which function that is. */
@@ -206,72 +229,85 @@ bool device_accepts(value signal) {
 
 void device_step(value command, const reading *sample) {
     float u;
-    if (controls && sample->has_applied) {
+    if (CONTROLS && sample->has_applied) {
         binid_controller_applied_f32(&controller, sample->applied.real);
     }
-    if (method == PROCESS && sample->has_applied) {
-        binid_process_applied_f32(&estimator.process, sample->applied.real);
+    if (RUNS(PROCESS) && sample->has_applied) {
+        binid_process_applied_f32(OBJECT(process_f32), sample->applied.real);
     }
-    if (method == PROCESS && sample->missed) {
-        binid_process_skip_f32(&estimator.process, command.real, &u);
-    } else if (method == PROCESS) {
-        binid_process_step_f32(&estimator.process, command.real, sample->bit, &u);
-    } else if (controls) {
+    if (RUNS(PROCESS) && sample->missed) {
+        binid_process_skip_f32(OBJECT(process_f32), command.real, &u);
+    } else if (RUNS(PROCESS)) {
+        binid_process_step_f32(OBJECT(process_f32), command.real, sample->bit, &u);
+    } else if (CONTROLS) {
         STEP(controller, f32, &controller, real, , &u);
-    } else if (method == NEWTON) {
-        STEP(newton, f32, &estimator.newton, real, );
-    } else if (method == GRADIENT) {
-        STEP(gradient, f32, &estimator.gradient, real, );
-    } else {
-        STEP(gradient, fixed, &estimator.fixed, count, );
+    } else if (RUNS(NEWTON)) {
+        STEP(newton, f32, OBJECT(newton_f32), real, );
+    } else if (RUNS(GRADIENT)) {
+        STEP(gradient, f32, OBJECT(gradient_f32), real, );
+    } else if (RUNS(FIXED)) {
+        STEP(gradient, fixed, OBJECT(gradient_fixed), count, );
     }
 }
 
 value device_output(void) {
     value output;
-    if (method == FIXED) {
-        output.count = binid_gradient_prediction_fixed(&estimator.fixed);
+    if (RUNS(FIXED)) {
+        output.count = binid_gradient_prediction_fixed(OBJECT(gradient_fixed));
     } else {
-        output.real = controls            ? binid_controller_input_f32(&controller)
-                      : method == PROCESS ? binid_process_input_f32(&estimator.process)
-                      : method == NEWTON  ? binid_newton_prediction_f32(&estimator.newton)
-                                          : binid_gradient_prediction_f32(&estimator.gradient);
+        output.real = CONTROLS         ? binid_controller_input_f32(&controller)
+                      : RUNS(PROCESS)  ? binid_process_input_f32(OBJECT(process_f32))
+                      : RUNS(NEWTON)   ? binid_newton_prediction_f32(OBJECT(newton_f32))
+                      : RUNS(GRADIENT) ? binid_gradient_prediction_f32(OBJECT(gradient_f32))
+                                       : 0.0f;
     }
     return output;
 }
 
 float device_threshold(void) {
-    return controls ? binid_controller_threshold_f32(&controller) : fixed_threshold;
+    return CONTROLS ? binid_controller_threshold_f32(&controller) : fixed_threshold;
+}
+
+unsigned device_watch(uint8_t *phase, value *estimate) {
+    binid_process_view_f32 view;
+    *phase = NO_PHASE;
+    estimate->word = UINT32_C(0x7FC00000);
+    if (!RUNS(PROCESS)) {
+        return CONTROLS ? binid_controller_health_f32(&controller) : 0u;
+    }
+    if (binid_process_report_f32(OBJECT(process_f32), &view) == BINID_OK) {
+        *phase = (uint8_t)view.phase;
+        estimate->real = view.output;
+    }
+    return binid_process_health_f32(OBJECT(process_f32));
 }
 
 float device_units(value input) {
-    return method == FIXED ? (float)input.count * input_unit : input.real;
+    return RUNS(FIXED) ? (float)input.count * input_unit : input.real;
 }
 
 binid_status device_manual(const value *input) {
-    if (!device_controls()) {
-        return BINID_NOT_READY;
-    }
     if (input != NULL) {
-        return controls ? binid_controller_manual_f32(&controller, input->real)
-                        : binid_process_manual_f32(&estimator.process, input->real);
+        return CONTROLS        ? binid_controller_manual_f32(&controller, input->real)
+               : RUNS(PROCESS) ? binid_process_manual_f32(OBJECT(process_f32), input->real)
+                               : BINID_NOT_READY;
     }
-    if (controls) {
+    if (CONTROLS) {
         binid_controller_automatic_f32(&controller);
-    } else {
-        binid_process_automatic_f32(&estimator.process);
+    } else if (RUNS(PROCESS)) {
+        binid_process_automatic_f32(OBJECT(process_f32));
     }
-    return BINID_OK;
+    return device_controls() ? BINID_OK : BINID_NOT_READY;
 }
 
 binid_status device_restart(bool forget) {
-    if (method != PROCESS) {
+    if (!RUNS(PROCESS)) {
         return BINID_NOT_READY;
     }
     if (forget) {
-        binid_process_relearn_f32(&estimator.process);
+        binid_process_relearn_f32(OBJECT(process_f32));
     } else {
-        binid_process_resume_f32(&estimator.process);
+        binid_process_resume_f32(OBJECT(process_f32));
     }
     return BINID_OK;
 }

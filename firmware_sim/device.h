@@ -4,6 +4,24 @@
 
 #include "binid.h"
 #include "bytes.h"
+#include "device_config.h"
+
+/* The algorithms. Set one to 0 to leave it out. A controller needs a floating-point estimator. */
+#ifndef WITH_GRADIENT
+#define WITH_GRADIENT 1
+#endif
+#ifndef WITH_NEWTON
+#define WITH_NEWTON 1
+#endif
+#ifndef WITH_FIXED
+#define WITH_FIXED 1
+#endif
+#ifndef WITH_CONTROLLER
+#define WITH_CONTROLLER 1
+#endif
+#ifndef WITH_PROCESS
+#define WITH_PROCESS 1
+#endif
 
 /* These defaults suit 16 kB of RAM. */
 #ifndef MAX_PARAMETERS
@@ -15,13 +33,19 @@
 #ifndef MAX_TABLE
 #define MAX_TABLE 65u
 #endif
-#define MAX_SAVED_LOOP                                                                             \
-    (BINID_CONTROLLER_SAVED_SIZE(BINID_NEWTON_SAVED_SIZE(MAX_PARAMETERS, 0u, MAX_DELAY, float),    \
-                                 MAX_PARAMETERS, float) +                                          \
-     4u * (MAX_TABLE + 3u))
+#ifndef MAX_ROWS
+#define MAX_ROWS 64u /* Of a free run, that wait for the host. A power of two. */
+#endif
+
+#define LARGER(a, b) ((a) > (b) ? (a) : (b))
+#define MAX_SAVED_ESTIMATOR                                                                        \
+    (WITH_NEWTON     ? BINID_NEWTON_SAVED_SIZE(MAX_PARAMETERS, 0u, MAX_DELAY, float)               \
+     : WITH_GRADIENT ? BINID_GRADIENT_SAVED_SIZE(MAX_PARAMETERS, 0u, MAX_DELAY, float)             \
+                     : BINID_FIXED_SAVED_SIZE(MAX_PARAMETERS, 0u, MAX_DELAY))
 #define MAX_SAVED                                                                                  \
-    (MAX_SAVED_LOOP > BINID_PROCESS_SAVED_SIZE(float) ? MAX_SAVED_LOOP                             \
-                                                      : BINID_PROCESS_SAVED_SIZE(float))
+    LARGER(MAX_SAVED_ESTIMATOR + 4u * (MAX_TABLE + 3u) +                                           \
+               WITH_CONTROLLER * BINID_CONTROLLER_SAVED_SIZE(0u, MAX_PARAMETERS, float),           \
+           WITH_PROCESS * BINID_PROCESS_SAVED_SIZE(float))
 
 typedef struct {
     bool bit, missed, has_threshold, has_applied;
@@ -46,6 +70,11 @@ void device_step(value command, const reading *sample);
 /* An estimator's prediction, or a controller's input; and the threshold for the next sample. */
 value device_output(void);
 float device_threshold(void);
+
+/* A controller's flags, and a process controller's phase and estimate. It may be called during a
+ * free run. Without them it gives 0, NO_PHASE and NaN. */
+#define NO_PHASE 255u
+unsigned device_watch(uint8_t *phase, value *estimate);
 
 /* An input in the plant's own units. */
 float device_units(value input);

@@ -1,67 +1,143 @@
 #include "loop.h"
 #include "board.h"
 
-static volatile uint32_t ticks_left, overruns;
-static volatile value levels[2];
+/* A longer period is cut into beats, so that any timer can do it and a lost host is noticed. */
+#define LONGEST_BEAT_US UINT32_C(100000)
 
-static void drive(value input, bool on_pins) {
-    if (on_pins) { /* On the link, the host applies it. */
-        board_drive(device_units(input), device_threshold());
-    }
+static plan run;
+static uint32_t beats, beat, beat_us; /* Beats in a period, and so far in this one. */
+static uint32_t random_state, held;
+static value input; /* What the plant is getting, in the driver's own units. */
+static row now;
+
+/* The interrupt shares these with the server. */
+static volatile uint32_t ticks_left, overruns, rows, periods, silence_us;
+static volatile value reference;
+static volatile uint8_t state;
+static volatile row history[MAX_ROWS];
+
+static void drive(value next) {
+    input.word = next.word;
+    now.input = run.driver == BY_DEVICE ? device_units(next) : next.real;
+    now.threshold = run.driver == BY_DEVICE ? device_threshold() : run.threshold;
+    board_drive(now.input, now.threshold);
 }
 
-/* `answer` is NULL for the board's own comparator. */
-static void tick(value command, const reading *answer) {
+static value random_level(void) {
+    if (held++ % run.hold == 0u) {
+        random_state ^= random_state << 13; /* Marsaglia's xorshift. */
+        random_state ^= random_state >> 17;
+        random_state ^= random_state << 5;
+    }
+    return run.levels[random_state >> 31];
+}
+
+static bool controlling(void) {
+    return run.driver == BY_DEVICE && device_controls();
+}
+
+static void record(bool missed) {
+    volatile row *const slot = history + rows % MAX_ROWS;
+    slot->input = now.input;
+    slot->threshold = now.threshold;
+    slot->bit = now.bit && !missed;
+    slot->missed = missed;
+    rows++;
+}
+
+static void end_run(uint8_t why) {
+    ticks_left = 0u;
+    state = why;
+    board_stop_ticks();
+    board_rest();
+}
+
+/* The bit answers the input of the period that has just ended, as it does in lock-step. */
+static void tick(void) {
     static reading pin;
-    const bool on_pins = answer == NULL;
-    if (!device_controls()) {
-        drive(command, on_pins);
+    value command;
+    periods++;
+    pin.bit = now.bit = board_comparator();
+    record(false);
+    command.word = controlling() ? reference.word : input.word;
+    if (run.driver == BY_DEVICE) {
+        device_step(command, &pin);
     }
-    if (on_pins) {
-        pin.bit = board_comparator();
-    }
-    device_step(command, on_pins ? &pin : answer);
-    if (device_controls()) { /* Its bit answered the previous input. */
-        drive(device_output(), on_pins);
+    if (--ticks_left == 0u) {
+        end_run(RUN_ENDED);
+    } else if (run.driver == BY_THERMOSTAT) {
+        drive(run.levels[pin.bit]);
+    } else {
+        drive(controlling() ? device_output() : random_level());
     }
 }
 
 void loop_step(value command, const reading *sample) {
-    tick(command, sample);
+    device_step(command, sample);
 }
 
 void loop_interrupt(void) {
-    static uint32_t random = 1u;
-    value command;
-    if (ticks_left == 0u) {
+    if (state != RUN_GOING) {
         return;
     }
-    random ^= random << 13; /* Marsaglia's xorshift. */
-    random ^= random >> 17;
-    random ^= random << 5;
-    command.word = levels[device_controls() ? 0u : random >> 31].word;
-    tick(command, NULL);
-    overruns += board_tick_overran();
-    if (--ticks_left == 0u) {
-        loop_stop();
+    silence_us += beat_us;
+    if (run.patience_us != 0u && silence_us > run.patience_us) {
+        end_run(RUN_DESERTED);
+    } else if (++beat >= beats) {
+        beat = 0u;
+        tick();
+        if (beats == 1u && state == RUN_GOING && board_tick_overran()) {
+            overruns++;
+            periods++;
+            record(true);
+        }
     }
 }
 
-bool loop_start(uint32_t period_us, uint32_t ticks, value low, value high) {
-    if (ticks == 0u || !board_start_ticks(period_us)) {
+bool loop_start(const plan *wanted) {
+    if (wanted->ticks == 0u || wanted->period_us == 0u || wanted->hold == 0u) {
         return false;
     }
-    levels[0].word = low.word;
-    levels[1].word = high.word;
-    overruns = 0u;
-    ticks_left = ticks;
-    return true;
+    beats = (wanted->period_us - 1u) / LONGEST_BEAT_US + 1u;
+    beat_us = wanted->period_us / beats;
+    if (!board_start_ticks(beat_us)) {
+        return false;
+    }
+    for (size_t i = 0u; i < sizeof run; i++) { /* An image has no memcpy. */
+        ((volatile uint8_t *)&run)[i] = ((const uint8_t *)wanted)[i];
+    }
+    beat = held = rows = overruns = silence_us = 0u;
+    random_state = UINT32_C(2463534242);
+    reference.word = run.levels[0].word;
+    ticks_left = run.ticks;
+    if (controlling()) {
+        (void)device_restart(false); /* The plant has been at rest since any earlier run. */
+    }
+    drive(controlling()                 ? device_output()
+          : run.driver == BY_THERMOSTAT ? run.levels[run.idle_bit]
+                                        : random_level());
+    board_stop_ticks(); /* It was only a trial: the first period starts now. */
+    state = RUN_GOING;
+    return board_start_ticks(beat_us);
 }
 
 void loop_stop(void) {
-    ticks_left = 0u;
-    board_stop_ticks();
-    board_rest();
+    const bool going = state == RUN_GOING;
+    state = going ? RUN_STOPPED : state;
+    end_run(state);
+}
+
+void loop_hear_host(void) {
+    silence_us = 0u;
+}
+
+bool loop_set_reference(value wanted) {
+    reference.word = wanted.word;
+    return state == RUN_GOING && controlling();
+}
+
+unsigned loop_state(void) {
+    return state;
 }
 
 uint32_t loop_ticks_left(void) {
@@ -70,4 +146,23 @@ uint32_t loop_ticks_left(void) {
 
 uint32_t loop_overruns(void) {
     return overruns;
+}
+
+uint32_t loop_rows(void) {
+    return rows;
+}
+
+uint32_t loop_periods(void) {
+    return periods;
+}
+
+/* A tick may overwrite the row meanwhile, so its age is checked afterwards. */
+bool loop_row(uint32_t number, row *found) {
+    const volatile row *const slot = history + number % MAX_ROWS;
+    const bool written = number < rows;
+    found->input = slot->input;
+    found->threshold = slot->threshold;
+    found->bit = slot->bit;
+    found->missed = slot->missed;
+    return written && rows - number <= MAX_ROWS;
 }

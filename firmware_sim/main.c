@@ -3,6 +3,7 @@
 
 int main(void) {
     board_init();
+    board_rest();
     for (;;) {
         const int byte = board_receive();
         if (byte >= 0) {

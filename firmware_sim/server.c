@@ -2,9 +2,16 @@
 #include "board.h"
 #include "link.h"
 #include "loop.h"
+#ifdef PRETEND_PLANT
+#include "pretend_plant.h"
+#endif
 
 #define PROTOCOL 1u
 #define HEAD 4u /* Of a reply: the command, the sequence number, and the status. */
+#define LONGEST_ROW 9u
+#define LONGEST_REPLY (HEAD + MAX_SAVED < LINK_PAYLOAD ? HEAD + MAX_SAVED : LINK_PAYLOAD)
+#define START_PATIENCE_US UINT32_C(5000000)
+#define MOST_PATIENCE_US UINT32_C(3600000000)
 
 enum {
     AGAIN,
@@ -21,6 +28,10 @@ enum {
     CONFIGURE,
     RESUME,
     RELEARN,
+    RUN,
+    ROWS,
+    REFERENCE,
+    PRETEND,
     REPLY = 0x80
 };
 
@@ -31,7 +42,7 @@ enum {
     RUNNING = 0x82
 };
 
-/* A sample's first byte. */
+/* The first byte of a sample, or of a row. */
 enum {
     TAG_BIT = 1,
     TAG_MISSED = 2,
@@ -43,7 +54,7 @@ enum {
 };
 
 static uint8_t staged[MAX_SAVED]; /* A saved state on its way in or out. */
-static uint8_t reply[LINK_PAYLOAD + 4u], *reply_end;
+static uint8_t reply[LONGEST_REPLY + 4u], *reply_end;
 static bool in_session;
 static uint16_t sequence;
 
@@ -82,7 +93,7 @@ static unsigned write_staged(reader *request) {
 
 static unsigned read_staged(reader *request) {
     const uint32_t offset = take(request, 4u), size = take(request, 1u);
-    if (!whole(request) || size > LINK_PAYLOAD - HEAD || offset > sizeof staged - size) {
+    if (!whole(request) || size > LONGEST_REPLY - HEAD || offset > sizeof staged - size) {
         return BAD_REQUEST;
     }
     for (size_t i = 0u; i < size; i++) {
@@ -149,19 +160,105 @@ static unsigned mode(reader *request) {
     return whole(request) ? (unsigned)device_manual(manual ? &input : NULL) : BAD_REQUEST;
 }
 
-static unsigned start(reader *request) {
-    const uint32_t period_us = take(request, 4u), ticks = take(request, 4u);
-    const value low = take_value(request), high = take_value(request);
-    if (!whole(request) || !device_ready()) {
-        return whole(request) ? (unsigned)BINID_NOT_READY : BAD_REQUEST;
-    }
-    if (!device_accepts(low) || !device_accepts(high)) {
-        return BINID_BAD_SIGNAL;
-    }
-    return loop_start(period_us, ticks, low, high) ? BINID_OK : BINID_BAD_SETTING;
+static bool signal_sound(value signal) {
+    value limit;
+    limit.real = BINID_MAX_SIGNAL;
+    return signal.word << 1 <= limit.word << 1;
 }
 
+/* START has only the first four fields of RUN. */
+static unsigned start(reader *request, bool in_full) {
+    plan wanted;
+    value threshold;
+    bool (*sound)(value);
+    wanted.period_us = take(request, 4u);
+    wanted.ticks = take(request, 4u);
+    wanted.levels[0] = take_value(request);
+    wanted.levels[1] = take_value(request);
+    wanted.driver = in_full ? (uint8_t)take(request, 1u) : BY_DEVICE;
+    wanted.idle_bit = in_full && take(request, 1u) != 0u;
+    wanted.hold = in_full ? take(request, 4u) : 1u;
+    wanted.patience_us = in_full ? take(request, 4u) : START_PATIENCE_US;
+    threshold.word = in_full ? take(request, 4u) : 0u;
+    wanted.threshold = threshold.real;
+    if (!whole(request) || wanted.driver > BY_THERMOSTAT || wanted.patience_us > MOST_PATIENCE_US) {
+        return BAD_REQUEST;
+    }
+    if (wanted.driver == BY_DEVICE && !device_ready()) {
+        return BINID_NOT_READY;
+    }
+    sound = wanted.driver == BY_DEVICE ? device_accepts : signal_sound;
+    if (!sound(wanted.levels[0]) || !sound(wanted.levels[1]) || !signal_sound(threshold)) {
+        return BINID_BAD_SIGNAL;
+    }
+    return loop_start(&wanted) ? BINID_OK : BINID_BAD_SETTING;
+}
+
+static unsigned set_reference(reader *request) {
+    const value reference = take_value(request);
+    if (!whole(request) || !signal_sound(reference)) {
+        return whole(request) ? (unsigned)BINID_BAD_SIGNAL : BAD_REQUEST;
+    }
+    return loop_set_reference(reference) ? BINID_OK : BINID_NOT_READY;
+}
+
+/* The state comes first: if it says that the run is over, the count of rows is final. */
+static unsigned rows(reader *request) {
+    uint32_t number = take(request, 4u), count;
+    const size_t room = take(request, 1u);
+    const uint8_t *end;
+    value estimate, input = {0u}, threshold = {0u};
+    uint8_t phase;
+    row found;
+    if (!whole(request)) {
+        return BAD_REQUEST;
+    }
+    answer(loop_state(), 1u);
+    answer(device_watch(&phase, &estimate), 2u);
+    answer(phase, 1u);
+    answer(estimate.word, 4u);
+    answer(loop_overruns(), 4u);
+    answer(count = loop_rows(), 4u);
+    answer(number = LARGER(number, count > MAX_ROWS ? count - MAX_ROWS : 0u), 4u);
+    end = reply + LONGEST_REPLY;
+    end = room < (size_t)(end - reply_end) ? reply_end + room : end;
+    for (; reply_end + LONGEST_ROW <= end && number < count && loop_row(number, &found); number++) {
+        const uint32_t last_input = input.word, last_threshold = threshold.word;
+        input.real = found.input;
+        threshold.real = found.threshold;
+        answer((found.bit ? TAG_BIT : 0) | (found.missed ? TAG_MISSED : 0) |
+                   (input.word != last_input ? TAG_VALUE : 0u) |
+                   (threshold.word != last_threshold ? TAG_THRESHOLD : 0u),
+               1u);
+        answer(input.word, input.word != last_input ? 4u : 0u);
+        answer(threshold.word, threshold.word != last_threshold ? 4u : 0u);
+    }
+    return BINID_OK;
+}
+
+#ifdef PRETEND_PLANT
+static unsigned pretend(reader *request) {
+    pretence wanted;
+    wanted.gain = take_value(request).real;
+    wanted.paces[0] = take_value(request).real;
+    wanted.paces[1] = take_value(request).real;
+    wanted.offset = take_value(request).real;
+    wanted.sigma = take_value(request).real;
+    wanted.hysteresis = take_value(request).real;
+    wanted.delay = (uint8_t)take(request, 1u);
+    wanted.above = take(request, 1u) != 0u;
+    if (!whole(request) || wanted.delay >= PRETEND_DELAYS) {
+        return BAD_REQUEST;
+    }
+    pretend_to_be(&wanted);
+    return BINID_OK;
+}
+#endif
+
 static unsigned execute(uint32_t command, reader *request) {
+    if (command == ROWS || command == REFERENCE) {
+        return command == ROWS ? rows(request) : set_reference(request);
+    }
     if (command == STOP) {
         loop_stop();
     }
@@ -170,7 +267,7 @@ static unsigned execute(uint32_t command, reader *request) {
         answer(loop_overruns(), 4u);
         return BINID_OK;
     }
-    if (command != HELLO && loop_ticks_left() != 0u) { /* The interrupt owns the device. */
+    if (command != HELLO && loop_state() == RUN_GOING) { /* The interrupt owns the device. */
         return RUNNING;
     }
     switch (command) {
@@ -194,7 +291,12 @@ static unsigned execute(uint32_t command, reader *request) {
     case MODE:
         return mode(request);
     case START:
-        return start(request);
+    case RUN:
+        return start(request, command == RUN);
+#ifdef PRETEND_PLANT
+    case PRETEND:
+        return pretend(request);
+#endif
     default:
         return BAD_REQUEST;
     }
@@ -223,6 +325,7 @@ void server_accept(uint8_t byte) {
     if (command >= REPLY) { /* An echo of our own: answering it would never end. */
         return;
     }
+    loop_hear_host();
     if (command == HELLO || (in_session && number == (uint16_t)(sequence + 1u))) {
         in_session = true;
         sequence = (uint16_t)number;

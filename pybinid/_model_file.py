@@ -65,7 +65,7 @@ def _parse(path: str | os.PathLike[str]) -> Any:
         raise ValueError(f"the file is not valid JSON: {error}") from None
 
 
-def _content(path: str | os.PathLike[str]) -> dict[str, Any]:
+def content_of(path: str | os.PathLike[str]) -> dict[str, Any]:
     content = _parse(path)
     if not isinstance(content, dict):
         raise ValueError("the file must hold one JSON object, as Model.save writes")
@@ -97,7 +97,7 @@ def _warn_of_scale(path: str | os.PathLike[str], content: Mapping[str, Any]) -> 
 
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The arguments of `Model`, which checks their values."""
-    content = _content(path)
+    content = content_of(path)
     if PROCESS_KEY in content and "a" not in content:
         raise ValueError(
             "the file holds a process model with no sample period; "
@@ -113,12 +113,12 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 def holds_process(path: str | os.PathLike[str]) -> bool:
     with named_in_errors(path):
-        return PROCESS_KEY in _content(path)
+        return PROCESS_KEY in content_of(path)
 
 
 def read_process(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The arguments of `ProcessModel`, which checks their values."""
-    content = _content(path)
+    content = content_of(path)
     if not isinstance(content.get(PROCESS_KEY), dict):
         raise ValueError(
             f"the file has no object {PROCESS_KEY!r}, so it holds no process model; "

@@ -48,7 +48,7 @@ def test_the_readmes_c_example_learns_a_plant(tmp_path):
         #include "check.h"
         int main(void) {
             float y = 0, theta[2];
-            CHECK(setup() == BINID_OK);
+            CHECK(start() == BINID_OK);
             for (int k = 0; k < 20000; k++) {
                 const float u = random_word() >> 31 ? 1 : -1;
                 y = 0.8f * y + 0.6f * u;

@@ -48,3 +48,31 @@ def run(command: Sequence[object], **kwargs: Any) -> subprocess.CompletedProcess
         problem, outputs = f"exited with {result.returncode}", (result.stdout, result.stderr)
     shown = [out.decode(errors="replace") if isinstance(out, bytes) else out for out in outputs]
     pytest.fail("\n".join([f"{shlex.join(words)} {problem}", *filter(None, shown)]), pytrace=False)
+
+
+def arduino_share():
+    return Path(shutil.which("arduino-builder")).resolve().parents[1] / "share"
+
+
+def build_sketch(library, board="uno"):
+    """Build an exported library's example, check that it fits, and return its image."""
+    need("arduino-builder", "avr-gcc", "avr-size")
+    name, share = f"{library.name}_example", arduino_share()
+    build = library.parents[1] / f"build-{library.name}-{board}"
+    build.mkdir()
+    run(
+        [
+            *["arduino-builder", "-compile", "-fqbn", f"arduino:avr:{board}"],
+            *["-hardware", share / "arduino" / "hardware", "-hardware", share / "arduino-builder"],
+            *["-tools", share / "arduino-builder", "-libraries", library.parent],
+            # Debian's avr-gcc hides from C++ a macro that Arduino's own core needs.
+            *["-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"],
+            *["-build-path", build, library / "examples" / name / f"{name}.ino"],
+        ]
+    )
+    image = build / f"{name}.ino.elf"
+    text, data, bss = map(int, run(["avr-size", image]).stdout.splitlines()[1].split()[:3])
+    flash, ram = (32256, 2048) if board == "uno" else (253952, 8192)  # Beside the boot loader.
+    assert text + data <= flash
+    assert data + bss <= ram - 240  # Room for the stack.
+    return image

@@ -11,7 +11,14 @@ static const uint8_t record[] = {RECORD}; /* Two bits a sample: the input's sign
 static uint32_t overhead, worst;
 static volatile uint32_t *stack_mark;
 
+static uint32_t periods;
+
 void loop_interrupt(void) {
+}
+
+uint32_t loop_periods(void);
+uint32_t loop_periods(void) {
+    return periods;
 }
 
 static void print(uint32_t number) {
@@ -54,6 +61,7 @@ __attribute__((noipa)) static uint32_t measure(void (*job)(input, bool), input u
 /* The controller needs a loop to close: a first-order plant, with noise from a sum of uniforms. */
 static bool closed_loop(void) {
     board_drive(applied, 0.3f);
+    periods++;
     return board_comparator();
 }
 #endif

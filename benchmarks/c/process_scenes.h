@@ -50,6 +50,10 @@ static unsigned set_up(const scene *s) {
 
 static void trouble(const scene *s) {
     play(s, 3u, 9, 0, 2u);
+    binid_process_manual_f32(&object, 1.0f);
+    play(s, 50u, 1, 0, 2u);
+    binid_process_automatic_f32(&object);
+    play(s, SPELL, 1, 0, 2u);
     for (unsigned k = 0u; k < 8u; k++) { /* Arrivals from afar, each with another load. */
         play(s, SPELL, 0.6f, k % 2u != 0u ? 0.15f : -0.15f, 2u);
         play(s, SPELL, 1, k % 2u != 0u ? 0.15f : -0.15f, 2u);

@@ -51,8 +51,8 @@ void binid_gradient_read__fixed(binid_codec_ *codec, binid_gradient_config_fixed
     sensor_settings_read(codec, &config->sensor);
     shape = binid_codec_word_(codec, 0u, 1u);
     config->sensor.noise = shape == 0u   ? &binid_normal_fixed
-                           : shape == 1u ? &binid_logistic_fixed
-                           : shape == 2u ? &binid_laplace_fixed
+                           : shape == 1u ? OTHER_NOISE(binid_logistic_fixed)
+                           : shape == 2u ? OTHER_NOISE(binid_laplace_fixed)
                                          : read_table(codec);
     fixed_settings_read(codec, config);
     n = config->p + config->q;

@@ -75,13 +75,9 @@ COLD OUTLINE void keep_config(process *c, const process_config *config) {
     c->rest = level_of(c, c->offset);
 }
 
-COLD binid_status NAME(process_init)(process *c, const process_config *config) {
+COLD void NAME(process_start_)(process *c, const process_config *config) {
     const real span = config->sensor.threshold - config->offset;
-    const binid_status status = check_config(config, span);
     const process_config *const kept = &c->config;
-    if (status != BINID_OK) {
-        return status;
-    }
     clear_bytes(c, sizeof *c);
     c->span = span;
     keep_config(c, config);
@@ -99,7 +95,14 @@ COLD binid_status NAME(process_init)(process *c, const process_config *config) {
         place_plant(c, c->rest, squared(LOST_LEVEL));
         c->as.holding.lost = c->as.holding.lag_sure = c->as.holding.proven = true;
     }
-    return BINID_OK;
+}
+
+COLD binid_status NAME(process_init)(process *c, const process_config *config) {
+    const binid_status status = check_config(config, config->sensor.threshold - config->offset);
+    if (status == BINID_OK) {
+        NAME(process_start_)(c, config);
+    }
+    return status;
 }
 
 /* What configure may not change. */

@@ -39,8 +39,8 @@ HELPER void read_sensor(binid_codec_ *codec, NAME(sensor) * sensor) {
     sensor_settings_read(codec, sensor);
     shape = binid_codec_word_(codec, 0u, 1u);
     sensor->noise = shape == 0u   ? &NAME(normal)
-                    : shape == 1u ? &NAME(logistic)
-                    : shape == 2u ? &NAME(laplace)
+                    : shape == 1u ? OTHER_NOISE(NAME(logistic))
+                    : shape == 2u ? OTHER_NOISE(NAME(laplace))
                                   : read_table(codec);
 }
 

@@ -16,6 +16,14 @@
 #define SAVED_MAGIC 0x44494E42ul /* "BNID" */
 #define SHAPE_TABLE 3u           /* The code of a tabulated noise, after the three built-in ones. */
 
+/* An AVR keeps each noise's table in RAM, so a loader there may do with the normal one. A state
+ * with another then fails to restore. */
+#ifdef BINID_NORMAL_ONLY
+#define OTHER_NOISE(noise) NULL
+#else
+#define OTHER_NOISE(noise) (&(noise))
+#endif
+
 enum {
     KIND_GRADIENT = 1,
     KIND_NEWTON = 2,

@@ -47,12 +47,17 @@ void binid_controller_read__f32(binid_codec_ *codec, binid_controller_config_f32
 void binid_process_read__f32(binid_codec_ *codec, binid_process_config_f32 *config);
 /* After that reader: the present offset, in place of the first. */
 void binid_process_read_offset__f32(binid_codec_ *codec, binid_process_config_f32 *config);
+/* Init without its checks, for settings that have passed them before. That saves an Uno 2 kB. */
+void binid_process_start__f32(binid_process_f32 *controller,
+                              const binid_process_config_f32 *config);
 #if BINID_HAS_F64
 void binid_gradient_read__f64(binid_codec_ *codec, binid_gradient_config_f64 *config);
 void binid_newton_read__f64(binid_codec_ *codec, binid_newton_config_f64 *config);
 void binid_controller_read__f64(binid_codec_ *codec, binid_controller_config_f64 *config);
 void binid_process_read__f64(binid_codec_ *codec, binid_process_config_f64 *config);
 void binid_process_read_offset__f64(binid_codec_ *codec, binid_process_config_f64 *config);
+void binid_process_start__f64(binid_process_f64 *controller,
+                              const binid_process_config_f64 *config);
 #endif
 
 #endif

@@ -14,6 +14,7 @@ from pybinid.controller import Controller, load_state
 from pybinid.gradient import GradientEstimator
 from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
+from pybinid.process_model import ProcessModel
 
 if TYPE_CHECKING:
     from pybinid.logs import Experiment
@@ -65,7 +66,7 @@ def add_controller_options(parser: argparse.ArgumentParser) -> None:
     add_setting_flags(add, "process", names=PROCESS)
 
 
-def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
     values = {name: getattr(options, name, None) for name in names}
     return {name: value for name, value in values.items() if value is not None}
 
@@ -74,14 +75,20 @@ def _flags(*names: str) -> str:
     return ", ".join(map(flag, names))
 
 
-def _refuse(options: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
-    if given := _given(options, *names):
-        raise ValueError(f"{_flags(*given)}: {reason}")
+def refuse_flags(options: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
+    if found := given(options, *names):
+        raise ValueError(f"{_flags(*found)}: {reason}")
 
 
 def _require(options: argparse.Namespace, names: tuple[str, ...], user: str) -> None:
     if missing := [name for name in names if getattr(options, name) is None]:
         raise ValueError(f"{user} needs {_flags(*missing)}")
+
+
+def refuse_algorithm_flags(options: argparse.Namespace, reason: str) -> None:
+    """For a run that has neither an estimator nor a controller."""
+    names = {*SHARED, *ONLINE, *CONTROL, *PROCESS, "process", "bit_timeout", "state", "reference"}
+    refuse_flags(options, tuple(sorted(names - {"threshold", "sigma", "offset"})), reason)
 
 
 def _span(values: Any) -> tuple[float, float] | None:
@@ -91,22 +98,30 @@ def _span(values: Any) -> tuple[float, float] | None:
     return float(values.min()), float(values.max())
 
 
+def dtype_of(device: Online | Controller | ProcessController) -> str:
+    return (device.estimator if isinstance(device, Controller) else device).dtype
+
+
 def _saved_state(options: argparse.Namespace) -> Online | Controller | ProcessController:
-    _refuse(options, (*SHARED, *ONLINE), "--state already holds the estimator's settings")
+    settings = (name for name in (*SHARED, *ONLINE) if name != "dtype")
+    refuse_flags(options, tuple(settings), "--state already holds the estimator's settings")
     with options.state.open("rb") as file:
         data = file.read(_saved.MAX_SIZE + 1)
     try:
-        return load_state(data)
+        device = load_state(data)
     except ValueError as error:
         raise ValueError(f"{options.state}: {error}") from None
+    if options.dtype not in (None, dtype := dtype_of(device)):
+        raise ValueError(f"--dtype: --state already holds the estimator's settings, in {dtype}")
+    return device
 
 
 def _new_estimator(options: argparse.Namespace, experiment: "Experiment | None") -> Online:
     method = options.method or ("newton" if options.gain is None else "gradient")
     other = "newton" if method == "gradient" else "gradient"
-    _refuse(options, ONLY[other], f"for --method {other} only")
+    refuse_flags(options, ONLY[other], f"for --method {other} only")
     _require(options, ("p", "q"), "an online estimator")
-    settings = _given(options, "theta0", "delay", "input_range", "output_range", *ONLY[method])
+    settings = given(options, "theta0", "delay", "input_range", "output_range", *ONLY[method])
     settings["dtype"] = options.dtype or options.default_dtype
     sensor = sensor_from(options, experiment)
     if experiment is not None and (span := _span(experiment.u)):
@@ -135,17 +150,20 @@ def estimator_from(options: argparse.Namespace, experiment: "Experiment | None" 
     return estimator.estimator if isinstance(estimator, Controller) else estimator
 
 
-def _new_process(options: argparse.Namespace) -> ProcessController:
+def new_process(
+    options: argparse.Namespace, model: ProcessModel | None = None
+) -> ProcessController:
     orders = "method", "p", "q", "delay", "lower", "upper", "theta0"
     foreign = [name for name in (*orders, *ONLINE, *CONTROL) if name not in (*FOR_BOTH, "offset")]
-    _refuse(options, tuple(foreign), "not for --process")
-    _require(options, ("threshold", "offset", "limits", "bit_timeout"), "--process")
+    refuse_flags(options, tuple(foreign), "not for a process controller")
+    _require(options, ("threshold", "offset", "limits", "bit_timeout"), "a process controller")
     return ProcessController(
         sensor_from(options),
         options.limits,
         timeout=options.bit_timeout,
+        model=model,
         dtype=options.dtype or options.default_dtype,
-        **_given(options, "offset", "dt", *PROCESS, *FOR_BOTH),
+        **given(options, "offset", "dt", *PROCESS, *FOR_BOTH),
     )
 
 
@@ -154,14 +172,16 @@ def device_from(
 ) -> Online | Controller | ProcessController:
     """The same; or with --limits, --process or a controller's --state, a controller."""
     if options.process and not options.state:
-        return _new_process(options)
+        return new_process(options)
     reason = "--state already holds the settings" if options.state else "for --process only"
-    _refuse(options, ("process", "bit_timeout", *PROCESS), reason)
+    refuse_flags(options, ("process", "bit_timeout", *PROCESS), reason)
     device = _saved_state(options) if options.state else _new_estimator(options, experiment)
     if isinstance(device, Controller | ProcessController):
-        _refuse(options, ("limits", *CONTROL), "--state already holds the controller's settings")
+        refuse_flags(
+            options, ("limits", *CONTROL), "--state already holds the controller's settings"
+        )
     elif options.limits is None:
-        _refuse(options, CONTROL, "for a controller only; add --limits")
+        refuse_flags(options, CONTROL, "for a controller only; add --limits")
     else:
-        device = Controller(device, options.limits, **_given(options, *CONTROL))
+        device = Controller(device, options.limits, **given(options, *CONTROL))
     return device

@@ -10,8 +10,10 @@ import numpy as np
 from pybinid import _checks, _model_file
 from pybinid._checks import Floats
 from pybinid.fitting import FitResult, ProcessFitResult
+from pybinid.logs import Experiment
 from pybinid.model import Model
 from pybinid.process_model import ProcessModel
+from pybinid.sensor import Sensor
 
 BLOCK = 65536  # Rows that are turned into text together.
 MOST_ROWS_PER_LAG = 1e6  # Beyond this, two poles so near 1 lose their gain in double precision.
@@ -83,6 +85,20 @@ def process_content(result: ProcessFitResult, timed: bool) -> dict[str, Any]:
     }
     period = dt if timed or dt != result.dt else None
     return content | {"dt": period, _model_file.PROCESS_KEY: process}
+
+
+def rig_content(
+    sensor: Sensor, log: Experiment, placed: bool, facts: dict[str, Any]
+) -> dict[str, Any]:
+    """What `export` needs beside the model. ``placed`` says that the threshold is known."""
+    ends = facts.get("low", float(log.u.min())), facts.get("high", float(log.u.max()))
+    return {
+        "threshold": sensor.threshold if placed else None,
+        "hysteresis": sensor.hysteresis,
+        "false_rate": sensor.false_rate,
+        "noise": sensor.noise,
+        "limits": ends,
+    }
 
 
 def write_signal(path: Path, result: FitResult | ProcessFitResult, dt: float | None) -> None:

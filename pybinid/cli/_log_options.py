@@ -2,6 +2,8 @@
 
 import argparse
 
+import numpy as np
+
 from pybinid.logs import Experiment, Log, read_log
 from pybinid.logs._log import DATE_ORDERS, TIME_UNITS
 
@@ -65,9 +67,29 @@ def load_log(options: argparse.Namespace) -> Log:
     )
 
 
+def _adopt_facts(options: argparse.Namespace, log: Log) -> None:
+    """A log that a board recorded stands in for the flags that were left out."""
+    facts = options.facts = log._timed.facts
+    if not facts or getattr(options, "state", None):
+        return
+    for name in ("threshold", "sigma", "offset", "polarity", "hysteresis", "false_rate", "noise"):
+        if name in facts and getattr(options, name, "") is None:
+            setattr(options, name, facts[name])
+    if facts.get("start") == "rest" and hasattr(options, "at_rest"):
+        options.at_rest = True
+    column = {name.lower(): x for name, x in log.signals.items()}.get("threshold")
+    if column is not None and options.threshold_column is None and np.isfinite(column).any():
+        if np.nanmin(column) == np.nanmax(column):  # Then the first line says it all.
+            options.threshold_column = "none"
+        elif getattr(options, "threshold", None) == facts.get("threshold"):
+            options.threshold = None
+
+
 def load_experiment(options: argparse.Namespace, log: Log | None = None) -> Experiment:
     """Return the experiment that the options name. The caller prints its warnings."""
-    return (log or load_log(options)).experiment(
+    log = log or load_log(options)
+    _adopt_facts(options, log)
+    return log.experiment(
         options.input,
         options.bit,
         threshold_column=options.threshold_column,

@@ -29,20 +29,19 @@ def add_order_options(parser: argparse.ArgumentParser, required: bool = False) -
 
 
 def add_sensor_options(parser: argparse.ArgumentParser) -> None:
-    """Add a flag for each field of a `Sensor`."""
+    """Add a flag for each field of a `Sensor`. Each is None if it is left out."""
     group = parser.add_argument_group("sensor")
     add = group.add_argument
     add("--threshold", type=float, help="the comparator's level, in output units")
     add("--sigma", type=float, help="the noise's standard deviation, if it is known")
-    add("--noise", choices=NOISES, default="normal", help="the noise's shape (default: normal)")
+    add("--noise", choices=NOISES, help="the noise's shape (default: normal)")
     add(
         "--polarity",
         choices=POLARITIES,
-        default="below",
         help="where the bit is 1 (default: below)",
     )
-    add("--hysteresis", type=float, default=0.0, help="the full width of the dead band")
-    add("--false-rate", type=float, default=0.0, help="the chance that a bit is inverted")
+    add("--hysteresis", type=float, help="the full width of the dead band")
+    add("--false-rate", type=float, help="the chance that a bit is inverted")
 
 
 def sensor_from(options: argparse.Namespace, experiment: "Experiment | None" = None) -> Sensor:
@@ -55,10 +54,10 @@ def sensor_from(options: argparse.Namespace, experiment: "Experiment | None" = N
     return Sensor(
         threshold or 0.0,
         options.sigma,
-        options.noise,
-        options.polarity,
-        hysteresis=options.hysteresis,
-        false_rate=options.false_rate,
+        options.noise or "normal",
+        options.polarity or "below",
+        hysteresis=options.hysteresis or 0.0,
+        false_rate=options.false_rate or 0.0,
     )
 
 

@@ -71,7 +71,11 @@ def show(result: dict[str, Any], as_json: bool, truth: Model | None = None) -> N
 def show_ending(result: dict[str, Any]) -> None:
     """Print what a board adds to a summary, and the warnings."""
     if "overruns" in result:
-        print(f"{result['board']} overran {result['overruns']:,} ticks")
+        print(
+            f"{result['board']} ran {result['ticks']:,} ticks, and overran {result['overruns']:,}"
+        )
+    if result.get("lost"):
+        print(f"{result['lost']:,} rows came too late; use a longer period, or a faster link")
     if result.get("matches_twin"):
         print(
             f"{result['board']} equals its twin bit for bit; {result['repeats']} repeated requests"

@@ -15,12 +15,17 @@ from pybinid.cli._output import show_ending
 KEPT = 100_000  # Samples that are kept for a plot, evenly spread.
 
 
+def heater_for(offset: float, threshold: float, full: float, response: float) -> ProcessModel:
+    """A heater, or a cooler, that holds the threshold with 40 % of its full input."""
+    gain, lags = 2.5 * (threshold - offset) / full, (0.85 * response, 0.12 * response)
+    return ProcessModel(gain, lags, 0.03 * response, offset)
+
+
 def typical_plant(controller: ProcessController) -> ProcessModel:
-    """A heater, or a cooler, that suits the controller's settings."""
-    config, span = controller._core.config, controller.sensor.threshold - controller.offset
-    response, gain = config["timeout"] / 4, 2.5 * span / full_drive(config, span)
-    lags = 0.85 * response, 0.12 * response
-    return ProcessModel(gain, lags, 0.03 * response, controller.offset)
+    """One that suits the controller's settings."""
+    config, threshold = controller._core.config, controller.sensor.threshold
+    full = full_drive(config, threshold - controller.offset)
+    return heater_for(controller.offset, threshold, full, config["timeout"] / 4)
 
 
 def plant_for(

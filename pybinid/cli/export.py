@@ -1,17 +1,25 @@
 """``pybinid export``: write the C sources and a configuration, or an Arduino library."""
 
 import argparse
+import warnings
+from pathlib import Path
 
 from pybinid.cli._estimator_options import (
     add_controller_options,
     add_estimator_options,
     device_from,
+    dtype_of,
+    given,
+    refuse_algorithm_flags,
+    refuse_flags,
 )
-from pybinid.export import export
+from pybinid.cli._from_model import device_from_model
+from pybinid.export import export, export_device
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
+    parser.epilog = "With no orders, --model or --state, it writes a cold process controller."
     add = parser.add_argument
     add("folder", metavar="FOLDER", help="where to write; it is made if need be")
     add("--name", default="plant", help="the prefix of the generated C names (default: plant)")
@@ -22,24 +30,63 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="leave the orders to run time, so that exports of other orders can share the folder",
     )
     add("--force", action="store_true", help="replace files that exist with other contents")
-    add("--dt", type=float, help="for --process: seconds from one step to the next (default: 1)")
+    add("--model", metavar="FILE", help="start from what `fit --save` wrote, with no search")
+    add("--dt", type=float, help="seconds from one step to the next (default: the model's)")
+    add("--reference", type=float, help="the set point of a controller's sketch")
+    add("--timeout", dest="bit_timeout", type=float, help="the same as --bit-timeout")
+    add("--device", action="store_true", help="write the firmware for `hil`, as an Arduino library")
+    add(
+        "--only",
+        metavar="LIST",
+        help="with --device: some of gradient, newton, fixed, controller and process",
+    )
     add_estimator_options(parser, "float32")
     add_controller_options(parser)
 
 
-def run(options: argparse.Namespace) -> None:
-    """Export what the flags describe, and say how to go on."""
-    if options.dt is not None and not options.process:
-        raise ValueError("--dt: for --process only")
-    files = export(
-        device_from(options),
+def _device(options: argparse.Namespace) -> list[Path]:
+    refuse_algorithm_flags(options, "not with --device, which is loaded over its link")
+    refuse_flags(options, ("model", "dt", "threshold", "sigma", "offset"), "not with --device")
+    options.arduino = True
+    names = (
+        None if options.only is None else [x.strip() for x in options.only.split(",") if x.strip()]
+    )
+    return export_device(
+        options.folder,
+        name=options.name,
+        algorithms=names,
+        limits=options.limits or (0, 100),
+        force=options.force,
+    )
+
+
+def _algorithm(options: argparse.Namespace) -> list[Path]:
+    refuse_flags(options, ("only",), "for --device only")
+    if not given(options, "model", "state", "method", "gain", "p", "q"):
+        options.process = True
+    device = device_from_model(options) if options.model else device_from(options)
+    if dtype_of(device) == "float64" != options.dtype:
+        warnings.warn(
+            "the state is in float64, which most boards lack or compute slowly; learn it in"
+            " float32, or export its model with --model; --dtype float64 says that you mean it",
+            stacklevel=1,
+        )
+    return export(
+        device,
         options.folder,
         name=options.name,
         state=options.state is not None,
         arduino=options.arduino,
         any_orders=options.any_orders,
         force=options.force,
+        dt=options.dt,
+        reference=options.reference,
     )
+
+
+def run(options: argparse.Namespace) -> None:
+    """Export what the flags describe, and say how to go on."""
+    files = _device(options) if options.device else _algorithm(options)
     print(f"Exported {len(files)} files to {options.folder}.")
     if options.arduino:
         print(f"Put the folder in your sketchbook's libraries, and open {options.name}_example.")

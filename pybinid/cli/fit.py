@@ -45,7 +45,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     form("--arma", action="store_true", help="coefficients, for a fast or resonant plant")
     add_order_options(parser)
     add_sensor_options(parser)
-    parser.set_defaults(polarity=None)  # To tell the default from the user's own word.
     add = parser.add_argument
     add("--offset", type=float, help="the output at zero input, if it is known")
     add("--at-rest", action="store_true", help="the input had long been 0 when the log began")
@@ -81,8 +80,7 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def _sensor(options: argparse.Namespace, experiment: Experiment) -> tuple[Sensor, list[str]]:
-    settings = argparse.Namespace(**vars(options) | {"polarity": options.polarity or "below"})
-    sensor = sensor_from(settings, experiment)
+    sensor = sensor_from(options, experiment)
     if options.threshold is None and experiment.thresholds is None:
         if options.offset is not None:
             raise ValueError("--offset needs the threshold in the same units; give --threshold")
@@ -160,6 +158,7 @@ def run(options: argparse.Namespace) -> None:
     else:
         content = _fit_files.process_content(result, bool(log.dt)) | {"form": "process"}
     content["form_reason"] = reason
+    content |= _fit_files.rig_content(sensor, log, NO_THRESHOLD not in notes, options.facts)
     print(json.dumps(content, indent=2) if options.json else _report(result, reason, log.dt))
     sys.stdout.flush()
     for text in result.warnings:

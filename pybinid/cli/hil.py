@@ -2,21 +2,30 @@
 
 import argparse
 import dataclasses
+import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from pybinid import _checks
 from pybinid._model_file import holds_process
-from pybinid.cli import _process_loop
+from pybinid.cli import _free_run, _process_loop
 from pybinid.cli._estimator_options import (
     add_controller_options,
     add_estimator_options,
     device_from,
+    refuse_flags,
 )
 from pybinid.cli._log_options import add_log_options, load_experiment
 from pybinid.cli._loop import close_loop
 from pybinid.cli._model_options import add_plant_options, numbers, plant_from
-from pybinid.cli._output import add_result_options, progress_bar, save_results, show, summary
+from pybinid.cli._output import (
+    add_result_options,
+    progress_bar,
+    save_results,
+    show,
+    show_ending,
+    summary,
+)
 from pybinid.controller import Controller
 from pybinid.hil import Device, DeviceError
 from pybinid.model import Model
@@ -38,16 +47,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--target", choices=("host", "m4f", "m0"), help="build and start a simulated board")
     add = parser.add_argument
     add("--baud", type=int, default=115200)
-    add("--timeout", type=float, default=5.0, help="seconds of silence before giving up")
-    add("--samples", type=int, default=10_000, help="of the simulated plant (default: 10000)")
+    add(
+        "--timeout",
+        type=float,
+        default=5.0,
+        help="seconds of silence before either end gives up (default: 5)",
+    )
+    add(
+        "--boot-time", type=float, default=2.0, help="seconds to wait for a bootloader (default: 2)"
+    )
+    add("--samples", type=int, default=10_000, help="of the run (default: 10000)")
     add("--seed", type=int, default=0)
     add(
         "--reference",
         type=numbers,
         metavar="LIST",
-        help="for a controller; each lasts 500 samples, or with --process an equal share",
+        help="for a controller; each lasts 500 samples, or with --process or --free an equal share",
     )
-    add("--free", type=float, metavar="DT", help="run from the board's timer, against its own pins")
+    _free_run.add_free_options(parser)
     add_log_options(parser, optional=True)
     add_plant_options(parser, "the simulated plant", prefix="plant-")
     parser.add_argument("--plant-sigma", type=float, help="its noise (default: --sigma)")
@@ -69,8 +86,6 @@ def _holds_process(options: argparse.Namespace) -> bool:
 def _process_session(options: argparse.Namespace, twin: ProcessController) -> Session:
     """With no plant stated, one that suits the settings is played."""
     levels = _checks.floats("--reference", options.reference or [twin.sensor.threshold]).tolist()
-    if options.free is not None:
-        return _free_run(options, levels[0])
     model: Model | ProcessModel = _process_loop.typical_plant(twin)
     if options.model and not (options.a or options.b) and holds_process(options.model):
         model = ProcessModel.load(options.model)
@@ -83,12 +98,6 @@ def _process_session(options: argparse.Namespace, twin: ProcessController) -> Se
         return {"references": levels, "rms_errors": errors}
 
     return session
-
-
-def _free_run(options: argparse.Namespace, command: float | tuple[float, float]) -> Session:
-    return lambda device, progress: {
-        "overruns": device.run_free(options.samples, options.free, command, progress=progress)
-    }
 
 
 def _plant(options: argparse.Namespace) -> Model:
@@ -108,12 +117,7 @@ def _plant(options: argparse.Namespace) -> Model:
 
 def _simulation(options: argparse.Namespace, twin: Any, model: Model) -> Session:
     controls = isinstance(twin, Controller)
-    if controls != bool(options.reference):
-        raise ValueError("--reference and a controller (--limits) go together")
     levels = _checks.interval("--input-range", options.input_range or (-1, 1))
-    if options.free is not None:
-        return _free_run(options, options.reference[0] if controls else levels)
-
     sensor = (twin.estimator if controls else twin).sensor
     if (sigma := options.plant_sigma or sensor.sigma) is None:
         raise ValueError("the simulated plant needs a noise level: give --sigma or --plant-sigma")
@@ -153,35 +157,106 @@ def _report_process(
         options.save_state.write_bytes(twin.to_bytes())
 
 
-def run(options: argparse.Namespace) -> None:
-    samples = _checks.integer("--samples", options.samples, 1, 10**8)
-    log = model = None
-    twin: Any
-    if options.log is None and _holds_process(options):
-        twin = device_from(options)
-        session = _process_session(options, twin)
-    elif options.log is None:
-        model = _plant(options)
-        twin = device_from(options)
-        session = _simulation(options, twin, model)
+def _connect(options: argparse.Namespace) -> Device:
+    if options.target:
+        return Device.simulated(options.target, timeout=options.timeout)
+    return Device(
+        options.port, baudrate=options.baud, timeout=options.timeout, boot_time=options.boot_time
+    )
+
+
+def _report(
+    options: argparse.Namespace,
+    twin: Any,
+    extra: dict[str, Any],
+    dt: float | None,
+    truth: Model | None = None,
+) -> None:
+    """Print and save the results. ``twin`` is None if there is none to be had."""
+    if isinstance(twin, ProcessController):
+        _report_process(options, twin, extra)
+    elif twin is not None:
+        estimator, warnings = getattr(twin, "estimator", twin), extra.pop("warnings")
+        show(summary(estimator, warnings) | extra, options.json, truth)
+        save_results(options, estimator.model, dt, twin.to_bytes)
+    elif options.json:
+        print(json.dumps(extra))
     else:
-        if (
-            options.limits
-            or options.process
-            or options.free is not None
-            or options.b
-            or options.model
-        ):
-            raise ValueError("a log goes with neither a plant, --limits nor --free")
+        show_ending(extra)
+
+
+def _twin_from(options: argparse.Namespace) -> tuple[Any, Model | None]:
+    """What to load, and for an estimator or a `Controller` the plant that is played."""
+    if _holds_process(options):
+        return device_from(options), None
+    model = _plant(options)
+    twin = device_from(options)
+    if isinstance(twin, Controller) != bool(options.reference):
+        raise ValueError("--reference and a controller (--limits) go together")
+    return twin, model
+
+
+def _stop(options: argparse.Namespace) -> None:
+    refuse_flags(
+        options, ("free", "log", "state", "limits", *_free_run.ONLY_FREE), "not with --stop"
+    )
+    with _connect(options) as device:
+        holds = device.stop()
+        nothing = [] if holds else ["the board is stopped; it holds no estimator or controller"]
+        _report(options, device.twin if holds else None, {"warnings": nothing}, options.dt)
+
+
+def _run_free(options: argparse.Namespace) -> None:
+    if options.log is not None:
+        raise ValueError("a log goes with neither a plant, --limits nor --free")
+    if options.dt not in (None, options.free):
+        raise ValueError("--free is the period; leave out --dt")
+    options.dt, twin = options.free, None
+    if options.drive:
+        refuse_flags(
+            options, ("save", "save_state"), "--drive learns nothing; use `fit` on the log"
+        )
+        run = _free_run.plain_run(options)
+    else:
+        twin = _twin_from(options)[0]
+        run = _free_run.loaded_run(options, twin)
+    with _connect(options) as device:
+        device.load(twin) if twin else device.stop()
+        _free_run.choose_plant(options, device, twin)
+        extra: dict[str, Any] = {"warnings": [], "matches_twin": None}
+        stopped: BaseException | None = None
+        before = twin and device.twin
+        try:
+            _free_run.follow(options, device, run, extra)
+        except (DeviceError, KeyboardInterrupt) as error:
+            stopped = error
+        twin = twin and (None if device.twin is before else device.twin)
+        if options.alone and not options.record:
+            extra["warnings"].append("the board is running alone; end that with --stop")
+        elif stopped and (twin or options.drive):
+            extra["warnings"].append("the run stopped early; these are the results so far")
+        elif stopped:
+            extra["warnings"].append("nothing could be fetched, so nothing is saved; try --stop")
+        extra |= {"board": device.board, "repeats": device.repeats, "complete": not stopped}
+        _report(options, twin, extra, options.free)
+        if stopped:
+            raise stopped
+
+
+def _run_in_step(options: argparse.Namespace) -> None:
+    refuse_flags(options, _free_run.ONLY_FREE, "for --free only")
+    log, model, samples = None, None, options.samples
+    if options.log is None:
+        twin, model = _twin_from(options)
+        session = _simulation(options, twin, model) if model else _process_session(options, twin)
+    elif options.limits or options.process or options.b or options.model:
+        raise ValueError("a log goes with neither a plant, --limits nor --free")
+    else:
         log = load_experiment(options)
         twin, samples = device_from(options, log), len(log.u)
         session = _record([(log.u, log.bits, log.thresholds)])
 
-    with (
-        Device.simulated(options.target, timeout=options.timeout)
-        if options.target
-        else Device(options.port, baudrate=options.baud, timeout=options.timeout)
-    ) as device:
+    with _connect(options) as device:
         device.load(twin)
         extra: dict[str, Any] = {}
         stopped: BaseException | None = None
@@ -193,17 +268,15 @@ def run(options: argparse.Namespace) -> None:
             stopped = error
 
         # Whatever happened, the twin has every sample that the device acknowledged.
-        twin = device.twin
-        warnings = list(log.warnings) if log else []
-        warnings += ["the run stopped early; these are the results so far"] * bool(stopped)
+        extra["warnings"] = list(log.warnings) if log else []
+        extra["warnings"] += ["the run stopped early; these are the results so far"] * bool(stopped)
         extra |= {"board": device.board, "repeats": device.repeats, "complete": not stopped}
-        extra["matches_twin"] = True if not stopped and options.free is None else None
-        if isinstance(twin, ProcessController):
-            _report_process(options, twin, extra | {"warnings": warnings})
-        else:
-            estimator = twin.estimator if isinstance(twin, Controller) else twin
-            truth = model if options.free is None else None
-            show(summary(estimator, warnings) | extra, options.json, truth)
-            save_results(options, estimator.model, log.dt if log else options.free, twin.to_bytes)
+        extra["matches_twin"] = None if stopped else True
+        _report(options, device.twin, extra, log.dt if log else None, model)
         if stopped:
             raise stopped
+
+
+def run(options: argparse.Namespace) -> None:
+    _checks.integer("--samples", options.samples, 1, 10**8)
+    (_stop if options.stop else _run_in_step if options.free is None else _run_free)(options)

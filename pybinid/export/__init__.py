@@ -2,19 +2,20 @@
 
 import os
 import warnings
+from collections.abc import Collection
 from pathlib import Path
 
 from pybinid import _checks
 from pybinid._sources import source_folder
 from pybinid.controller import Controller
-from pybinid.export import _arduino, _c_code, _folder, _process_code
+from pybinid.export import _arduino, _c_code, _device, _folder, _process_code
 from pybinid.export._names import checked_name
 from pybinid.export._snapshot import Snapshot
 from pybinid.gradient import GradientEstimator
 from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
 
-__all__ = ["export"]
+__all__ = ["export", "export_device"]
 
 _ORDERS = "binid_orders.h"
 
@@ -28,6 +29,8 @@ def export(
     arduino: bool = False,
     any_orders: bool = False,
     force: bool = False,
+    dt: float | None = None,
+    reference: float | None = None,
 ) -> list[Path]:
     """Write the C core, and ``<name>.h`` and ``<name>.c``, which set it up like ``device``.
 
@@ -49,6 +52,10 @@ def export(
         different orders can then share a folder, and so a program.
     force : bool
         Replace files that exist with other contents.
+    dt : float, optional
+        The sample period in seconds, for the header and the sketch. A process controller has one.
+    reference : float, optional
+        The set point of a controller's sketch. By default it is the threshold.
 
     Returns
     -------
@@ -60,20 +67,24 @@ def export(
     FileExistsError
         If a file is in the way. After this or any other error, nothing has changed.
     """
-    if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
-        raise ValueError(f"folder is {folder!r}; give the path of a folder")
+    root = sources = _root(folder)
+    dt = None if dt is None else _checks.number("dt", dt, 1e-9)
     arduino, any_orders = _checks.flag("arduino", arduino), _checks.flag("any_orders", any_orders)
     force = _checks.flag("force", force)
-    snapshot = Snapshot.of(device, checked_name(name), _checks.flag("state", state))
+    snapshot = Snapshot.of(device, checked_name(name), _checks.flag("state", state), dt)
+    if reference is not None and not (arduino and snapshot.control):
+        raise ValueError("a reference is for the Arduino sketch of a controller")
+    reference = None if reference is None else _checks.number("reference", reference)
+    if arduino and state and isinstance(device, ProcessController):
+        snapshot = snapshot.as_model(device)
 
     code = _process_code if snapshot.is_process else _c_code
     generated = {f"{name}.h": code.header(snapshot), f"{name}.c": code.source(snapshot)}
     if not any_orders and not snapshot.is_process:
         generated[_ORDERS] = _c_code.orders(snapshot)
     files = _core_files() | generated
-    root = sources = Path(folder)
     if arduino:
-        files, sources = _arduino.library(snapshot, files), root / "src"
+        files, sources = _arduino.library(snapshot, files, reference), root / "src"
     else:
         files["CMakeLists.txt"] = (source_folder("csrc") / "CMakeLists.txt").read_text("utf-8")
     contents = {root / path: text.encode() for path, text in files.items()}
@@ -90,6 +101,41 @@ def export(
         warnings.warn(message, stacklevel=2)
     _folder.write(root, contents)
     return sorted(contents)
+
+
+def export_device(
+    folder: str | os.PathLike[str],
+    *,
+    name: str = "plant",
+    algorithms: Collection[str] | None = None,
+    limits: tuple[float, float] = (0, 100),
+    force: bool = False,
+) -> list[Path]:
+    """Write the firmware that `pybinid.hil.Device` talks to, as an Arduino library with a sketch.
+
+    Parameters
+    ----------
+    folder, name, force
+        As for `export`.
+    algorithms : list of str, optional
+        Which of "gradient", "newton", "fixed", "controller" and "process" to build in. By default
+        all of them; but on an Uno, "fixed". With none it can still record.
+    limits : (float, float)
+        The plant's input at a duty of 0 and of 100 %.
+    """
+    root, force = _root(folder), _checks.flag("force", force)
+    files = _device.library(checked_name(name), _core_files(), algorithms, limits)
+    contents = {root / path: text.encode() for path, text in files.items()}
+    if (taken := _folder.in_the_way(contents)) and not force:
+        raise FileExistsError(_refusal(root, taken, root / "src" / f"{name}.h"))
+    _folder.write(root, contents)
+    return sorted(contents)
+
+
+def _root(folder: object) -> Path:
+    if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
+        raise ValueError(f"folder is {folder!r}; give the path of a folder")
+    return Path(folder)
 
 
 def _core_files() -> dict[str, str]:

@@ -1,9 +1,13 @@
 """The layout, manifest and example sketch of an Arduino library."""
 
+import warnings
 from string import Template
 
 from pybinid import __version__, _fixed
+from pybinid.export import _thermostat
 from pybinid.export._snapshot import Snapshot
+
+USUAL_PERIOD = 0.02
 
 # The IDE wants every one of these keys, even if it is empty.
 PROPERTIES = Template("""\
@@ -52,7 +56,7 @@ void setup() {
     }
     pinMode(BIT_PIN, INPUT);
     pinMode(DRIVE_PIN, OUTPUT);
-$resume    last_tick = micros();
+    last_tick = micros();
 }
 
 void loop() {
@@ -76,14 +80,6 @@ THETA_REPORT = Template("""\
         Serial.print(' ');
         Serial.print($parameter, 4);
     }""")
-
-PROCESS_REPORT = Template("""\
-    binid_process_view_$suffix view;
-    $report;
-    Serial.print(F("phase: ")); // binid.h has their names.
-    Serial.print(view.phase);
-    Serial.print(F("  output: "));
-    Serial.print(view.output);""")
 
 LEARN_CONSTANTS = Template("""\
 // The input while DRIVE_PIN is low and while it is high, in $units.
@@ -141,10 +137,15 @@ def _learning(s: Snapshot) -> dict[str, str]:
     }
 
 
-def _controlling(s: Snapshot, low: float, high: float, steer: bool) -> dict[str, str]:
+def _controlling(
+    s: Snapshot, low: float, high: float, steer: bool, reference: float | None
+) -> dict[str, str]:
     threshold = s.config["sensor"]["threshold"]
     constants = CONTROL_CONSTANTS.substitute(
-        real=s.real, low=s.literal(low), high=s.literal(high), threshold=s.literal(threshold)
+        real=s.real,
+        low=s.literal(low),
+        high=s.literal(high),
+        threshold=s.literal(threshold if reference is None else reference),
     )
     step, steering = f"{s.name}_step(SET_POINT, reading, &u)", ""
     if steer:
@@ -155,13 +156,11 @@ def _controlling(s: Snapshot, low: float, high: float, steer: bool) -> dict[str,
         "purpose": "Holds a plant's output at a set point, with a comparator as its only sensor.",
         "constants": constants,
         "tick": CONTROL_TICK.substitute(real=s.real, step=step) + steering,
-        "health": f"{s.estimator_call('health')} | " * (not s.is_process) + s.device_call("health"),
+        "health": f"{s.estimator_call('health')} | {s.device_call('health')}",
     }
 
 
 def _report(s: Snapshot) -> str:
-    if s.is_process:
-        return PROCESS_REPORT.substitute(suffix=s.suffix, report=s.device_call("report", "&view"))
     scale = f" / (i < {s.macro}_P ? {s.macro}_A_SCALE : {s.macro}_B_SCALE)"
     return THETA_REPORT.substitute(
         macro=s.macro,
@@ -172,25 +171,31 @@ def _report(s: Snapshot) -> str:
 
 
 def _period(s: Snapshot) -> int:
-    """In microseconds. Only a process controller knows its own, and that is taken as seconds."""
-    period = round(1e6 * s.config.get("dt", 0.02))
+    """In microseconds."""
+    if s.dt is None:
+        message = f"no sample period was given, so the sketch has {USUAL_PERIOD} s; give --dt (dt=)"
+        warnings.warn(message, stacklevel=5)
+    period = round(1e6 * (s.dt or USUAL_PERIOD))
     if not 0 < period < 2**31:
-        raise ValueError(f"dt is {s.config['dt']:g}; a sketch needs it in seconds, up to 2147")
-    return int(period)
+        raise ValueError(f"dt is {s.dt:g}; a sketch needs it in seconds, up to 2147")
+    return period
 
 
-def library(s: Snapshot, sources: dict[str, str]) -> dict[str, str]:
-    """The library's files. Arduino compiles only what is under src/."""
+def _example(s: Snapshot, reference: float | None) -> dict[str, str]:
+    if s.is_process:
+        return _thermostat.files(s, reference)
     if s.control is None:
         parts = _learning(s)
     else:
-        parts = _controlling(s, s.control["low"], s.control["high"], s.control.get("steer", False))
-    resume = f"    {s.name}_resume();\n" * (s.is_process and s.resumes)
-    sketch = SKETCH.substitute(
-        parts, name=s.name, report=_report(s), period=_period(s), resume=resume
-    )
+        parts = _controlling(s, s.control["low"], s.control["high"], s.control["steer"], reference)
+    text = SKETCH.substitute(parts, name=s.name, report=_report(s), period=_period(s))
+    return {f"{s.name}_example.ino": text}
+
+
+def library(s: Snapshot, sources: dict[str, str], reference: float | None) -> dict[str, str]:
+    """The library's files. Arduino compiles only what is under src/."""
     return {
         "library.properties": PROPERTIES.substitute(name=s.name, version=__version__),
-        f"examples/{s.name}_example/{s.name}_example.ino": sketch,
+        **{f"examples/{s.name}_example/{k}": text for k, text in _example(s, reference).items()},
         **{f"src/{path}": text for path, text in sources.items()},
     }

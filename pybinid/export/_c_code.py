@@ -92,6 +92,8 @@ def objects(s: Snapshot) -> list[str]:
 
 
 def framed_header(s: Snapshot, what: str, start: str, sizes: list[str], calls: list[str]) -> str:
+    if s.dt is not None:
+        sizes = [*sizes, f"#define {s.macro}_DT {s.dt!r}f /* Seconds from one step to the next. */"]
     guard = f"BINID_EXPORT_{s.macro}_H"
     saved = f"BINID_PROCESS_SAVED_SIZE({s.real})" if s.is_process else f"{len(s.saved)}u"
     no_double = (

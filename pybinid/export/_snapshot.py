@@ -1,11 +1,14 @@
 """What is exported, taken at one instant, and how its values are spelled in C."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pybinid._config import PRECISIONS, Config
 from pybinid._estimator import Estimator
+from pybinid._native.core import ProcessCore
+from pybinid._process_arguments import MODEL
 from pybinid.controller import Controller
 from pybinid.process_controller import ProcessController
 
@@ -22,14 +25,19 @@ class Snapshot:
     saved: bytes
     resumes: bool
     steps: int
+    dt: float | None
 
     @classmethod
-    def of(cls, device: object, name: str, resumes: bool) -> "Snapshot":
+    def of(cls, device: object, name: str, resumes: bool, dt: float | None) -> "Snapshot":
         if isinstance(device, ProcessController):
             with device._core.lock:
                 config, saved, offset = device._core.config, device.to_bytes(), device.offset
             config = config if resumes else config | {"offset": offset}
-            return cls(name, "process", device.dtype, config, config, saved, resumes, 0)
+            if dt is not None and not math.isclose(dt, device.dt, rel_tol=1e-6):
+                raise ValueError(
+                    f"dt is {dt:g}, but the controller's is {device.dt:g}; leave it out"
+                )
+            return cls(name, "process", device.dtype, config, config, saved, resumes, 0, device.dt)
         if not isinstance(device, Estimator | Controller):
             raise ValueError(
                 f"device is {device!r}; pass pybinid's GradientEstimator, NewtonEstimator,"
@@ -40,7 +48,16 @@ class Snapshot:
         core = estimator._core
         with core.lock:
             saved, steps = device.to_bytes(), estimator.steps
-        return cls(name, core.kind, core.dtype, core.config, control, saved, resumes, steps)
+        return cls(name, core.kind, core.dtype, core.config, control, saved, resumes, steps, dt)
+
+    def as_model(self, device: ProcessController) -> "Snapshot":
+        """With what ``device`` has learned in the settings, which takes no code to restore."""
+        view = device._core.report()
+        model = {name: float(getattr(view, name)) for name in MODEL}
+        offset = view.offset + (view.mean_load if view.gain else 0)
+        config = self.config | model | {"offset": offset}
+        ProcessCore(self.dtype, config)  # The sketch relies on this check.
+        return replace(self, config=config, control=config, resumes=False)
 
     @property
     def is_process(self) -> bool:

@@ -1,5 +1,6 @@
 """A board that runs firmware_sim, real or simulated."""
 
+import contextlib
 import copy
 import os
 import struct
@@ -16,10 +17,15 @@ from pybinid._checks import MISSED, BitsLike
 from pybinid._native.core import check
 from pybinid.controller import Controller, load_state
 from pybinid.gradient import GradientEstimator
+from pybinid.hil._free import FreeRun, Status
 from pybinid.hil._link import Command, DeviceError, Link, Port
+from pybinid.hil._plans import Plan, loaded_plan, plain_plan, pretence
+from pybinid.hil._recorder import Recorder
 from pybinid.hil._targets import TARGETS, Simulation
 from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
+from pybinid.process_model import ProcessModel
+from pybinid.sensor import Sensor
 
 PROTOCOL = 1
 TAG_MISSED, TAG_VALUE, TAG_SWAP, TAG_THRESHOLD, TAG_APPLIED = 2, 4, 8, 16, 32
@@ -34,7 +40,8 @@ def _open(url: str, baudrate: int, timeout: float) -> Port:
         import serial
     except ImportError:
         raise ImportError("this needs the hil extra: pip install pyserial cobs") from None
-    port: Port = serial.serial_for_url(url, baudrate=baudrate, write_timeout=timeout)
+    limit = None if url.lower().startswith("rfc2217:") else timeout  # That one has no such limit.
+    port: Port = serial.serial_for_url(url, baudrate=baudrate, write_timeout=limit)
     return port
 
 
@@ -50,26 +57,37 @@ class Device:
         A name or URL for pyserial, or an open port.
     baudrate : int
     timeout : float
-        Seconds without a sound reply after which the device counts as silent.
+        Seconds without a sound reply after which the device counts as silent. In a free run, the
+        board goes to its safe input after as long a silence of the host.
+    boot_time : float
+        Seconds to keep quiet after opening a port by its name. That resets many boards, and a byte
+        would hold them in their bootloader.
 
     Attributes
     ----------
     board : str
         The name that the firmware gives.
+    records : bool
+        Whether the firmware can record a free run, and end it when the host is lost.
     """
 
-    def __init__(self, port: Any, *, baudrate: int = 115200, timeout: float = 5.0) -> None:
+    def __init__(
+        self, port: Any, *, baudrate: int = 115200, timeout: float = 5.0, boot_time: float = 2.0
+    ) -> None:
         timeout = _checks.number("timeout", timeout, 0.01)
         baudrate = _checks.integer("baudrate", baudrate, 1, 10**9)
-        if isinstance(port, str | os.PathLike):
+        boot_time = _checks.number("boot_time", boot_time, 0, 600)
+        if by_name := isinstance(port, str | os.PathLike):
             port = _open(os.fspath(port), baudrate, timeout)
         self._cleanup = [weakref.finalize(self, port.close)]
-        self._link = Link(port, timeout)
+        self._link, self._timeout = Link(port, timeout), timeout
         self._twin: Twin | None = None
         try:
+            time.sleep(boot_time * by_name)
             hello = self._request(Command.HELLO)
             if hello[:1] != bytes([PROTOCOL]) or len(hello) < 7:
                 raise DeviceError("the device speaks a later protocol; upgrade pybinid")
+            self.records = self._link.request(Command.ROWS, b"\xff" * 4 + b"\0")[0] == 0
         except BaseException:
             self.close()
             raise
@@ -82,7 +100,7 @@ class Device:
         """Build and start a simulated board: "host", or "m4f" or "m0" under QEMU."""
         simulation = Simulation(_checks.choice("target", target, TARGETS))
         try:
-            device = cls(simulation.port, timeout=timeout)
+            device = cls(simulation.port, timeout=timeout, boot_time=0)
         except BaseException:
             simulation.stop()
             raise
@@ -130,11 +148,13 @@ class Device:
             self._check_room(estimator)
         twin = copy.deepcopy(original)
         self._request(Command.STOP)
-        self._stage(twin.to_bytes())
         try:
+            self._stage(twin.to_bytes())
             self._request(Command.LOAD)
         except ValueError as error:
-            raise ValueError(f"{error}; is the firmware of this release?") from None
+            raise ValueError(
+                f"{error}; is the firmware of this release, and built with this algorithm?"
+            ) from None
         self._twin = twin
 
     def _check_room(self, estimator: GradientEstimator | NewtonEstimator) -> None:
@@ -298,6 +318,34 @@ class Device:
             raise ValueError("the device holds an estimator, which has no modes or actuator")
         return twin
 
+    def pretend(
+        self, model: ProcessModel, sensor: Sensor, dt: float, *, sigma: float | None = None
+    ) -> None:
+        """Put this plant, at rest, on the pins of a simulated board that is to tick every ``dt``.
+
+        ``sigma`` stands in for the sensor's own.
+        """
+        if self._link.request(Command.PRETEND, pretence(model, sensor, dt, sigma))[0]:
+            raise ValueError(f"{self.board} has a plant of its own, or is running; give no model")
+
+    def _start(self, plan: Plan, ticks: int, dt: float, hold: int, alone: bool) -> None:
+        words = (
+            struct.pack("<2f", *plan.levels)
+            if plan.driver
+            else b"".join(self._word(level, "input_bits") for level in plan.levels)
+        )
+        body = struct.pack("<II", round(1e6 * dt), ticks) + words
+        patience = 0 if alone else round(1e6 * min(self._timeout, 3600))
+        more = struct.pack(
+            "<B?IIf", plan.driver, plan.idle_bit, hold, patience, plan.facts["threshold"]
+        )
+        status, _ = self._link.request(
+            *((Command.RUN, body + more) if self.records else (Command.START, body))
+        )
+        if status:
+            problem = f"dt is {dt:g}, which the timer of {self.board} cannot do"
+            raise ValueError(REFUSALS.get(status, problem))
+
     def run_free(
         self,
         ticks: int,
@@ -305,32 +353,107 @@ class Device:
         levels: float | tuple[float, float] = (-1, 1),
         *,
         progress: Callable[[int], object] | None = None,
+        drive: str | None = None,
+        sensor: Sensor | None = None,
+        offset: float | None = None,
+        hold: int = 1,
+        record: str | os.PathLike[str] | None = None,
+        at_rest: bool = False,
+        alone: bool = False,
+        watch: Callable[[Status], object] | None = None,
     ) -> int:
         """Run from the board's timer against its own pins, and return the number of overruns.
 
-        An estimator drives a random sequence of the two ``levels``; a controller takes ``levels``
-        as its reference. The twin cannot follow, so afterwards it is fetched from the board.
+        The twin cannot follow, so it is fetched from the board afterwards, also after Ctrl-C. After
+        a `DeviceError` it is still the one from before the run.
+
+        Parameters
+        ----------
+        ticks : int
+        dt : float
+            The period in seconds.
+        levels : float or (float, float)
+            A controller's reference. Otherwise the two inputs.
+        progress : callable, optional
+            It is called with the number of new ticks.
+        drive : {"thermostat", "signal"}, optional
+            Leave aside what is loaded, and choose the input by the bit, or at random.
+        sensor : Sensor, optional
+            For ``drive``.
+        offset : float, optional
+            For ``drive``, the output at zero input. Above the threshold, a thermostat cools.
+        hold : int
+            Ticks for which a random input lasts.
+        record : path, optional
+            A new file, which gets a row for each period as it comes.
+        at_rest : bool
+            Note in that file that the plant starts from rest.
+        alone : bool
+            The board runs on if the host is lost. With no ``record``, ``watch`` or ``progress``,
+            this call returns at once.
+        watch : callable, optional
+            It is called with a `Status` many times a second. It may call `set_reference`.
         """
-        if isinstance(self.twin, Loop):
-            low = high = _checks.number("levels", levels)
-        else:
-            low, high = _checks.interval("levels", levels)
-        left = _checks.integer("ticks", ticks, 1, 2**32 - 1)
-        period = round(1e6 * _checks.number("dt", dt, 1e-6, 4000))
-        words = self._word(low, "input_bits") + self._word(high, "input_bits")
+        ticks, dt = (
+            _checks.integer("ticks", ticks, 1, 2**32 - 1),
+            _checks.number("dt", dt, 1e-6, 4000),
+        )
+        hold, alone = _checks.integer("hold", hold, 1, 2**32 - 1), _checks.flag("alone", alone)
+        if drive is None and (sensor, offset) != (None, None):
+            raise ValueError("sensor and offset go with drive; what is loaded has its own")
+        plan = (
+            plain_plan(drive, levels, sensor, offset)
+            if drive
+            else loaded_plan(self.twin, levels, dt)
+        )
+        if not self.records and (drive or record or hold > 1):
+            raise ValueError(f"the firmware of {self.board} is too old for that; build it again")
+        start = {"start": "rest" if _checks.flag("at_rest", at_rest) else "unknown"}
+        recorder = None if record is None else Recorder(record, plan.facts | start, round(dt, 6))
+        run, started, told = FreeRun(self._link, ticks, self.records, recorder), False, 0
+
+        def tell(status: Status) -> None:
+            nonlocal told
+            if progress is not None:
+                progress(status.ticks - told)
+            if watch is not None:
+                watch(status)
+            told = status.ticks
+
         try:
-            self._request(Command.START, struct.pack("<II", period, left) + words)
-        except ValueError:
-            raise ValueError(f"dt is {dt:g}, which the timer of {self.board} cannot do") from None
-        try:
-            while left:
-                time.sleep(0.02)
-                before, (left, overruns) = left, struct.unpack("<II", self._request(Command.STATUS))
-                if progress is not None:
-                    progress(before - left)
+            self._start(plan, ticks, dt, hold, alone)
+            started = True
+            if alone and not (recorder or watch or progress):
+                return 0
+            run.follow(tell)
         except KeyboardInterrupt:
-            self._request(Command.STOP)
-            self._twin = self.fetch()
+            self.stop()
             raise
-        self._twin = self.fetch()
-        return int(overruns)
+        finally:
+            if recorder:
+                recorder.close(started)
+        self.stop()
+        if run.deserted:
+            raise DeviceError(
+                f"the board heard nothing for {self._timeout:g} s, and ended the run after"
+                f" {run.status.ticks:,} ticks; check the link, or give a longer timeout"
+            )
+        return run.status.overruns
+
+    def set_reference(self, reference: float) -> None:
+        """Change the reference of a controller that is running free."""
+        body = struct.pack("<f", _checks.number("reference", reference))
+        if self._link.request(Command.REFERENCE, body)[0]:
+            raise ValueError("no controller is running free, or the firmware is too old for that")
+
+    def stop(self) -> bool:
+        """End any free run, also one that another host began, and make `twin` what the board holds.
+
+        Returns whether it holds anything.
+        """
+        self._link.request(Command.HELLO)  # An interrupted request may have broken the sequence.
+        self._request(Command.STOP)
+        with contextlib.suppress(ValueError):
+            self._twin = self.fetch()
+            return True
+        return False

@@ -34,6 +34,10 @@ class Command(enum.IntEnum):
     CONFIGURE = 11
     RESUME = 12
     RELEARN = 13
+    RUN = 14
+    ROWS = 15
+    REFERENCE = 16
+    PRETEND = 17
 
 
 class DeviceError(ConnectionError):

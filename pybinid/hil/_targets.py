@@ -14,7 +14,7 @@ from pathlib import Path
 from pybinid._sources import source_folder
 
 CORE, FIRMWARE = source_folder("csrc"), source_folder("firmware_sim")
-ROOMY = ("-DMAX_PARAMETERS=256u", "-DMAX_DELAY=4096u", "-DMAX_TABLE=4097u")
+ROOMY = ("-DMAX_PARAMETERS=256u", "-DMAX_DELAY=4096u", "-DMAX_TABLE=4097u", "-DMAX_ROWS=4096u")
 
 
 def _program(name: str, package: str) -> str:
@@ -91,7 +91,7 @@ def build(name: str) -> Path:
     target = TARGETS[name]
     core = [path for path in sorted(CORE.glob("*.c")) if not path.stem.endswith("_f64")]
     sources = map(str, [*core, *sorted(FIRMWARE.glob("*.c"))])
-    command = [*target.compiler(), *target.capacity, *sources, *target.support()]
+    command = [*target.compiler(), "-DPRETEND_PLANT", *target.capacity, *sources, *target.support()]
     digest = hashlib.sha256(repr(command).encode())
     for path in sorted([*CORE.rglob("*"), *FIRMWARE.rglob("*")]):
         if path.suffix in (".c", ".h", ".ld"):

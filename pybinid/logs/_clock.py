@@ -1,7 +1,7 @@
 """Put the rows of a table on an even grid of time, or say why they are not on one."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ class Timed:
     dt: float | None
     warnings: list[str]
     obstacle: str | None = None  # Why the rows are not samples, and what would make them so.
+    facts: dict[str, Any] = field(default_factory=dict)  # See _facts.py.
 
 
 def place(table: Table, options: Options, clock: str | None = None) -> Timed:

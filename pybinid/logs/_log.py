@@ -4,7 +4,7 @@ import os
 
 from pybinid import _checks
 from pybinid._checks import Floats
-from pybinid.logs import _gzip, _npy, _vcd, _workbook
+from pybinid.logs import _facts, _gzip, _npy, _vcd, _workbook
 from pybinid.logs._clock import Timed, place
 from pybinid.logs._dates import ORDERS
 from pybinid.logs._experiment import Experiment, build
@@ -150,6 +150,8 @@ def _read(source: str | os.PathLike[str], options: Options, sheet: str | int | N
     if cut:
         text = text[: text.rfind("\n") + 1]
         notes.append("the gzip file is cut short, so the log ends at its last whole line")
+    text, facts, more = _facts.longest_run(text)
+    notes += more
     try:
         if _vcd.is_vcd(text):
             timed = _vcd.read_vcd(text, options.dt, options.unit)
@@ -159,5 +161,5 @@ def _read(source: str | os.PathLike[str], options: Options, sheet: str | int | N
         if notes:  # The wrong sheet or a missing end may be the real cause.
             raise ValueError(f"{error} (note: {'; '.join(notes)})") from None
         raise
-    timed.warnings[:0] = notes
+    timed.warnings[:0], timed.facts = notes, facts
     return timed

@@ -75,21 +75,26 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const uint8_t *const end = data + size;
     CHECK(request(1, line, 0) == 0 && request(9, line, 0) == 0);
     while (end - data > 2) {
-        const unsigned kind = data[0] % 16u;
+        const unsigned kind = data[0] % 22u;
         const size_t left = (size_t)(end - data) - 2, wanted = data[1] % (LINK_PAYLOAD - 2u);
         const size_t length = wanted < left ? wanted : left;
         data += 2;
-        if (kind == 14) {
+        if (kind == 18) {
             for (size_t i = 0; i < 2 * length; i++) { /* Twice over, to exceed a frame. */
                 server_accept(data[i % length]);
             }
             request(1, line, 0);
-        } else if (kind == 15) {
+        } else if (kind == 19) {
             load(data, length);
+        } else if (kind >= 20) { /* Random bytes seldom have the length of a RUN or a ROWS. */
+            uint8_t body[30] = {100, 0, 0, 0, 200, [18] = 1};
+            memcpy(body + (kind == 20 ? 15 : 0), data, length < 5 ? length : length % 15);
+            body[16] %= 3;
+            request(kind == 20 ? 14 : 15, body, kind == 20 ? 30 : 5);
         } else {
             request((uint8_t)kind, data, length);
         }
-        if (ticking) {
+        for (size_t i = 0; ticking && i <= length; i++) {
             loop_interrupt();
         }
         data += length;

@@ -108,7 +108,7 @@ def test_what_a_board_cannot_take_is_refused_and_changes_nothing(board):
         (lambda: board.load(NewtonEstimator(200, 200, SENSOR, dtype="float32")), "room for 400"),
         (lambda: board.run([1, np.nan], [0, 1]), r"u\[1\]"),
         (lambda: board.manual(1), "no modes"),
-        (lambda: board.run_free(1, 4000 if board.board != "host" else 1e-6), "timer"),
+        (lambda: board.run_free(1, 4001 if board.board != "host" else 1e-6), "dt is"),
         (lambda: board._request(Command.SAMPLES, struct.pack("<BBf", 1, 4, np.nan)), "NaN"),
         (lambda: board._request(Command.SAMPLES, b"\x01\x04\x00"), "does not understand"),
     ):
@@ -176,7 +176,7 @@ def test_a_failing_device_gives_a_clear_error_and_keeps_the_results(simulation, 
         else:
             os.kill(simulation.process.pid, signal.SIGSTOP if fault == "silent" else signal.SIGKILL)
 
-    with Device(simulation.port) as device:
+    with Device(simulation.port, boot_time=0) as device:
         device.load(make("gradient-float32"))
         device._link._timeout = 1
         message = {"silent": "no sound reply in 1 s", "dead": "port failed", "reset": "was reset"}
@@ -190,7 +190,7 @@ def test_a_failing_device_gives_a_clear_error_and_keeps_the_results(simulation, 
 
 
 def test_a_device_that_differs_from_its_twin_is_caught(simulation):
-    with Device(simulation.port) as device:
+    with Device(simulation.port, boot_time=0) as device:
         device.load(make("gradient-float32"))
         device.twin.step(1, 0)
         with pytest.raises(DeviceError, match="state differs"):

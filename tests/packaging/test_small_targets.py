@@ -2,8 +2,6 @@
 
 import os
 import re
-import shutil
-from pathlib import Path
 
 import pytest
 from export_cases import (
@@ -19,7 +17,7 @@ from export_cases import (
     newton,
     process,
 )
-from toolchain import need, run
+from toolchain import arduino_share, build_sketch, need, run
 
 from pybinid import ProcessModel
 from pybinid.export import export
@@ -130,10 +128,6 @@ def test_orders_that_fill_the_vector_lanes_compile_without_a_warning(tmp_path):
     run(["gcc", "-O2", *STRICT, *orders, "-c", ROOT / "csrc/binid_gradient_f64.c"], cwd=tmp_path)
 
 
-def arduino_share():
-    return Path(shutil.which("arduino-builder")).resolve().parents[1] / "share"
-
-
 @pytest.mark.parametrize(
     "device",
     [
@@ -145,30 +139,8 @@ def arduino_share():
     ids=["fixed", "newton", "controller", "process"],
 )
 def test_the_arduino_example_builds_for_the_uno(device, tmp_path):
-    need("arduino-builder", "avr-gcc", "avr-size")
-    library, build = tmp_path / "libraries" / "oven", tmp_path / "build"
-    export(device, library, name="oven", arduino=True)
-    build.mkdir()
-    share = arduino_share()
-    run(
-        [
-            *[
-                "arduino-builder",
-                "-compile",
-                "-fqbn",
-                "arduino:avr:uno",
-            ],
-            *["-hardware", share / "arduino" / "hardware", "-hardware", share / "arduino-builder"],
-            *["-tools", share / "arduino-builder", "-libraries", library.parent],
-            # Debian's avr-gcc hides from C++ a macro that Arduino's own core needs.
-            *["-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"],
-            *["-build-path", build, library / "examples" / "oven_example" / "oven_example.ino"],
-        ]
-    )
-    sizes = run(["avr-size", build / "oven_example.ino.elf"]).stdout.splitlines()[1]
-    text, data, bss = map(int, sizes.split()[:3])
-    assert text + data <= 32256  # What the boot loader leaves.
-    assert data + bss <= 2048 - 400  # Room for the stack.
+    export(device, tmp_path / "libraries" / "oven", name="oven", arduino=True, dt=1)
+    build_sketch(tmp_path / "libraries" / "oven")
 
 
 SKETCHES = {
@@ -182,12 +154,13 @@ SKETCHES = {
 @pytest.mark.parametrize("case", SKETCHES)
 def test_every_other_kind_of_sketch_compiles(case, tmp_path):
     need("arduino-builder", "avr-g++")
-    export(SKETCHES[case](), tmp_path, arduino=True, state=case == "process")
+    export(SKETCHES[case](), tmp_path, arduino=True, state=case == "process", dt=1)
     board = arduino_share() / "arduino" / "hardware" / "arduino" / "avr"
     run(
         [
             *["avr-g++", "-mmcu=atmega328p", "-DF_CPU=16000000L", "-Os", "-std=gnu++11"],
             *["-Wall", "-Wextra", "-Werror", "-fsyntax-only", "-I", tmp_path / "src"],
+            *["-I", board / "libraries" / "EEPROM" / "src", "-Wno-unused-variable"],
             *["-I", board / "cores" / "arduino", "-I", board / "variants" / "standard"],
             *["-include", "Arduino.h", "-x", "c++", *tmp_path.glob("examples/*/*.ino")],
         ]

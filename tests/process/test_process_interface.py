@@ -234,7 +234,7 @@ def test_hil_learns_saves_and_carries_on(capsys, tmp_path, monkeypatch):
     ("command", "message"),
     [
         ("export out --process --limits 0,1", "needs --threshold, --offset, --bit-timeout"),
-        (f"export out {FLAGS} --p 1 --speed 2", "--p, --speed: not for --process"),
+        (f"export out {FLAGS} --p 1 --speed 2", "--p, --speed: not for a process"),
         ("export out --p 1 --q 1 --min-time 5", "for --process only"),
         (f"export out {FLAGS} --dtype fixed", "dtype"),
         (f"export out {FLAGS} --dt 1e-7 --bit-timeout 1e-3 --arduino", "in seconds"),
