@@ -21,6 +21,7 @@ static enum {
     PROCESS
 } method;
 static bool controls;
+static bool came_in_version_1; /* Then the host may know no later format. */
 static float fixed_threshold, input_unit;
 
 static union {
@@ -163,6 +164,7 @@ binid_status device_load(const uint8_t *saved, size_t size) {
              : codec.kind == KIND_NEWTON        ? NEWTON
                                                 : GRADIENT;
     status = read_config(&codec, saved, size, RUNS(FIXED) ? &fixed_room : &real_room, &controls);
+    came_in_version_1 = codec.version == 1u;
     if (status == BINID_OK) {
         status = start_estimator();
     }
@@ -198,6 +200,10 @@ binid_status device_configure(const uint8_t *saved, size_t size) {
 }
 
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size) {
+    if (CONTROLS && came_in_version_1 &&
+        binid_controller_save_first__f32(&controller, saved, capacity, size) == BINID_OK) {
+        return BINID_OK;
+    }
     return CALL(save, saved, capacity, size);
 }
 

@@ -6,6 +6,8 @@
 #define MOST_DWELL UINT32_C(10000000) /* The most patience, which bounds a dwell. */
 #define MOST_SLOPE R(1e15)            /* Far beyond what the variances' own limits allow. */
 #define MOST_SAVED_VARIANCE R(1e10)   /* Likewise, beyond what a last widening can reach. */
+#define MOST_FIRST_VARIANCE R(0.25)   /* Of the load, in version 1. */
+#define FIRST_FLAGS 0xF00u            /* Those that version 1 had. */
 #define EVERY_FLAG                                                                                 \
     (BINID_POOR_FIT | BINID_UNREACHABLE | BINID_UNOBSERVED | BINID_SENSOR_FAULT | BINID_PROBING |  \
      BINID_DISTURBED)
@@ -42,7 +44,7 @@ static void walk_modes(binid_codec_ *codec, controller *c) {
     binid_codec_flag_(codec, &c->reversed);
 }
 
-static void walk_levels(binid_codec_ *codec, controller *c) {
+static void walk_levels(binid_codec_ *codec, controller *c, real *load_variance) {
     walk_real(codec, &c->u, c->config.low, c->config.high);
     walk_reals(codec, &c->threshold, 1u, MAX_SIGNAL);
     walk_reals(codec, &c->manual_input, 1u, MAX_SIGNAL);
@@ -53,7 +55,7 @@ static void walk_levels(binid_codec_ *codec, controller *c) {
     walk_reals(codec, &c->probe, 1u, 1);
     walk_real(codec, &c->pole_shrink, LEAST_SHRINK, most_shrink(c));
     walk_reals(codec, &c->load, 1u, MAX_SIGNAL);
-    walk_real(codec, &c->load_variance, 0, MOST_SAVED_VARIANCE);
+    walk_real(codec, load_variance, 0, MOST_SAVED_VARIANCE);
     walk_reals(codec, &c->lean, 1u, MOST_LEAN);
     walk_real(codec, &c->lean_variance, 0, MOST_LEAN);
     walk_reals(codec, &c->trusted_load, 1u, MAX_SIGNAL);
@@ -70,7 +72,7 @@ static void walk_version_2(binid_codec_ *codec, controller *c) {
     walk_modes(codec, c);
     binid_codec_flag_(codec, &c->resting);
     binid_codec_flag_(codec, &c->sign_found);
-    walk_levels(codec, c);
+    walk_levels(codec, c, &c->load_variance);
     walk_reals(codec, &c->steady_load, 1u, MAX_SIGNAL);
     walk_reals(codec, &c->steady_slope, 1u, MOST_SLOPE);
     walk_real(codec, &c->steady_variance, 0, MOST_SAVED_VARIANCE);
@@ -81,7 +83,7 @@ static void walk_version_2(binid_codec_ *codec, controller *c) {
     walk_guard(codec, &c->guard);
 }
 
-/* Version 1 had no guard, and one load. It is only ever read. */
+/* Version 1 had no guard, and one load. */
 static void read_version_1(binid_codec_ *codec, controller *c) {
     guard *const g = &c->guard;
     uint32_t far_run, stuck = 0u;
@@ -94,12 +96,12 @@ static void read_version_1(binid_codec_ *codec, controller *c) {
     binid_codec_u32_(codec, &stuck, MOST_PATIENCE * c->config.patience);
     walk_times(codec, c, far_run);
     binid_codec_u32_(codec, &g->missed, BLIND_MISSES);
-    binid_codec_require_(codec, (binid_codec_u16_(codec, &c->flags, 0xF00u) & 0xFFu) == 0u);
+    binid_codec_require_(codec, (binid_codec_u16_(codec, &c->flags, FIRST_FLAGS) & 0xFFu) == 0u);
     binid_codec_flag_(codec, &unused);
     walk_modes(codec, c);
     binid_codec_flag_(codec, &g->below);
     binid_codec_flag_(codec, &g->suspect_below);
-    walk_levels(codec, c);
+    walk_levels(codec, c, &c->load_variance);
     walk_real(codec, &contradiction, 0, (real)MOST_DWELL);
     if (!codec->loading) {
         return;
@@ -123,8 +125,24 @@ static void read_version_1(binid_codec_ *codec, controller *c) {
     }
 }
 
-static void controller_walk(binid_codec_ *codec, void *object) {
-    controller *const c = (controller *)object;
+/* The evidence against the sensor is left out: version 1 weighed it in another way. */
+static void write_version_1(binid_codec_ *codec, controller *c) {
+    real load_variance = smaller(c->load_variance, MOST_FIRST_VARIANCE), contradiction = 0;
+    uint32_t far_run;
+    walk_counts(codec, c, &far_run);
+    binid_codec_word_(codec, 0u, 4u);
+    walk_times(codec, c, far_run);
+    binid_codec_word_(codec, c->guard.missed < BLIND_MISSES ? c->guard.missed : BLIND_MISSES, 4u);
+    binid_codec_word_(codec, c->flags & FIRST_FLAGS, 2u);
+    binid_codec_word_(codec, 0u, 1u);
+    walk_modes(codec, c);
+    binid_codec_flag_(codec, &c->guard.below);
+    binid_codec_flag_(codec, &c->guard.suspect_below);
+    walk_levels(codec, c, &load_variance);
+    walk_real(codec, &contradiction, 0, 0);
+}
+
+static void walk_front(binid_codec_ *codec, controller *c) {
     controller_settings_same(codec, &c->config);
     binid_codec_same_(codec, c->learner->kind, 1u);
     if (c->learner->kind == KIND_NEWTON) {
@@ -132,13 +150,37 @@ static void controller_walk(binid_codec_ *codec, void *object) {
     } else {
         NAME(gradient_walk_)(codec, c->estimator);
     }
+}
+
+static void walk_back(binid_codec_ *codec, controller *c) {
+    walk_reals(codec, &c->last_side, 1u, R(0.5));
+    walk_reals(codec, c->history, ORDER_P(c), MOST_STATE);
+}
+
+static void controller_walk(binid_codec_ *codec, void *object) {
+    controller *const c = (controller *)object;
+    walk_front(codec, c);
     if (codec_has(codec, 2u)) {
         walk_version_2(codec, c);
     } else {
         read_version_1(codec, c);
     }
-    walk_reals(codec, &c->last_side, 1u, R(0.5));
-    walk_reals(codec, c->history, ORDER_P(c), MOST_STATE);
+    walk_back(codec, c);
+}
+
+static void walk_as_version_1(binid_codec_ *codec, void *object) {
+    controller *const c = (controller *)object;
+    codec->version = 1u;
+    binid_codec_require_(codec, c->config.direction == 0 && c->config.max_missed == 0u);
+    walk_front(codec, c);
+    write_version_1(codec, c);
+    walk_back(codec, c);
+}
+
+binid_status NAME(controller_save_first_)(const controller *c, uint8_t *bytes, size_t capacity,
+                                          size_t *size) {
+    return binid_codec_save_(walk_as_version_1, c, c->monitor, KIND_CONTROLLER, PRECISION, bytes,
+                             capacity, size);
 }
 
 binid_status NAME(controller_save)(const controller *c, uint8_t *bytes, size_t capacity,

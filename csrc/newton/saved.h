@@ -68,6 +68,8 @@ static void walk_hint(binid_codec_ *codec, newton *e) {
     } else if (codec->loading) {
         e->hinted = false;
         e->input_centre = first_input_centre(e);
+    } else if (codec->in == NULL) { /* Version 1 could not say that the centre has moved. */
+        binid_codec_require_(codec, absolute(e->input_centre - first_input_centre(e)) <= 0);
     }
 }
 

@@ -44,7 +44,7 @@ uint32_t binid_crc32_(const uint8_t *bytes, size_t size);
 
 /* Whether the state has a field that came with this version of the format. */
 INLINE bool codec_has(binid_codec_ *codec, unsigned since) {
-    if (since > 1u && since > codec->newest) {
+    if (since > 1u && since > codec->newest && since <= codec->version) {
         codec->newest = since;
     }
     return since == 1u || since <= codec->version;

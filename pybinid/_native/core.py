@@ -96,11 +96,11 @@ class Core:
         check(self.call(name, *arguments, _pointer(self.precision.ctype, values)))
         return values.astype(np.float64)
 
-    def save(self) -> bytes:
+    def save(self, function: str = "save") -> bytes:
         size = ffi.new("size_t *")
-        self.call("save", ffi.NULL, 0, size)
+        self.call(function, ffi.NULL, 0, size)
         data = bytearray(size[0])
-        check(self.call("save", _pointer("uint8_t", data), len(data), size))
+        check(self.call(function, _pointer("uint8_t", data), len(data), size))
         return bytes(data)
 
     def restore(self, data: bytes) -> None:

@@ -271,7 +271,7 @@ def _run_in_step(options: argparse.Namespace) -> None:
         extra["warnings"] = list(log.warnings) if log else []
         extra["warnings"] += ["the run stopped early; these are the results so far"] * bool(stopped)
         extra |= {"board": device.board, "repeats": device.repeats, "complete": not stopped}
-        extra["matches_twin"] = None if stopped else True
+        extra["matches_twin"] = None if stopped or device._older_law else True
         _report(options, device.twin, extra, log.dt if log else None, model)
         if stopped:
             raise stopped

@@ -5,6 +5,7 @@ import copy
 import os
 import struct
 import time
+import warnings
 import weakref
 from collections.abc import Callable
 from typing import Any
@@ -45,6 +46,17 @@ def _open(url: str, baudrate: int, timeout: float) -> Port:
     return port
 
 
+def _in_version_1(controller: Twin) -> bytes:
+    core: Any = load_state(controller.to_bytes())._core
+    try:
+        return bytes(core.save("save_first_"))
+    except ValueError:
+        raise ValueError(
+            "the firmware is too old for direction, max_missed, or an offset that this release has"
+            " learned; build it again"
+        ) from None
+
+
 class Device:
     """A board on a serial port, and its twin on this computer.
 
@@ -82,6 +94,7 @@ class Device:
         self._cleanup = [weakref.finalize(self, port.close)]
         self._link, self._timeout = Link(port, timeout), timeout
         self._twin: Twin | None = None
+        self._older_law = False
         try:
             time.sleep(boot_time * by_name)
             hello = self._request(Command.HELLO)
@@ -147,15 +160,23 @@ class Device:
         if not isinstance(estimator, ProcessController):
             self._check_room(estimator)
         twin = copy.deepcopy(original)
+        older_law = isinstance(twin, Controller) and not self.records
+        state = _in_version_1(twin) if older_law else twin.to_bytes()
         self._request(Command.STOP)
         try:
-            self._stage(twin.to_bytes())
+            self._stage(state)
             self._request(Command.LOAD)
         except ValueError as error:
             raise ValueError(
                 f"{error}; is the firmware of this release, and built with this algorithm?"
             ) from None
-        self._twin = twin
+        self._twin, self._older_law = twin, older_law
+        if older_law:
+            warnings.warn(
+                f"{self.board} has an older controller, without the safety rules, so its twin can"
+                " only copy it; build the firmware again",
+                stacklevel=2,
+            )
 
     def _check_room(self, estimator: GradientEstimator | NewtonEstimator) -> None:
         table = len(getattr(estimator.sensor.noise, "cdf", ()))
@@ -183,8 +204,13 @@ class Device:
         return load_state(self._fetch())
 
     def verify(self) -> None:
-        """Raise `DeviceError` unless the board's whole state equals its twin's, bit for bit."""
-        if self.twin.to_bytes() != self._fetch():
+        """Raise `DeviceError` unless the board's whole state equals its twin's, bit for bit.
+
+        A controller in firmware without `records` is not compared.
+        """
+        if self._older_law:
+            self.twin.restore(self._fetch())
+        elif self.twin.to_bytes() != self._fetch():
             raise DeviceError("the device's state differs from its twin's")
 
     def _word(self, value: float, scale: str, extra_bits: int = 0) -> bytes:
@@ -241,6 +267,9 @@ class Device:
             told["applied"] = _checks.number("applied", applied)
             body = bytes([body[0] | TAG_APPLIED]) + body[1:] + struct.pack("<f", applied)
         reply = self._request(Command.SAMPLES, body)
+        if self._older_law:
+            self.twin.restore(self._fetch())
+            return float(np.frombuffer(reply, "<f4", 1)[0])
         output: float = self.twin.step(value, bit, **told)
         self._compare(reply, output)
         return output
