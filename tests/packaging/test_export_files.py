@@ -120,7 +120,7 @@ def test_a_source_left_by_another_release_is_reported_and_kept(tmp_path):
 
 def test_float64_for_arduino_brings_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="Uno"):
-        export(newton("float64"), tmp_path, arduino=True)
+        export(newton("float64"), tmp_path, arduino=True, dt=1)
 
 
 @pytest.mark.parametrize("flags", [["--name", "a*/"], ["--dtype", "fixed"], ["--speed", "2"]])
