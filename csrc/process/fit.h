@@ -33,7 +33,7 @@ COLD OUTLINE real delay_of(const real *theta) {
     return theta[SECOND_LAG] + larger(theta[DEAD_TIME], R(0.5));
 }
 
-COLD OUTLINE real dot(const real *x, const real *y, size_t stride) {
+COMMON real dot(const real *x, const real *y, size_t stride) {
     return x[0] * y[0] + x[stride] * y[1] + x[2u * stride] * y[2] + x[3u * stride] * y[3];
 }
 
@@ -49,7 +49,7 @@ COLD OUTLINE void advance(real *trial, const real *theta, bool on, real ticks) {
 }
 
 /* Nudge the guess for a trial, and return the value to put back. The last trial has no nudge. */
-COLD OUTLINE real nudge(lesson *l, uint8_t trial) {
+COMMON real nudge(lesson *l, uint8_t trial) {
     const real old = l->guess[trial];
     if (trial < PARAMETERS) {
         add_product(l->guess + trial, NUDGE, l->scale[trial]);
