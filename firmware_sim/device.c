@@ -219,10 +219,14 @@ bool device_takes_thresholds(void) {
     return !RUNS(PROCESS);
 }
 
-bool device_accepts(value signal) {
+bool signal_sound(value signal) {
     value limit;
     limit.real = BINID_MAX_SIGNAL;
-    return RUNS(FIXED) || signal.word << 1 <= limit.word << 1;
+    return signal.word << 1 <= limit.word << 1;
+}
+
+bool device_accepts(value signal) {
+    return RUNS(FIXED) || signal_sound(signal);
 }
 
 /* Step with `signal` and, for a controller, `&u`; the reading decides which function that is. */

@@ -61,6 +61,9 @@ bool device_ready(void);
 bool device_controls(void);
 bool device_takes_thresholds(void);
 
+/* Whether a float is finite, and within what the core takes. */
+bool signal_sound(value signal);
+
 /* Whether a step would take this input, reference or threshold. */
 bool device_accepts(value signal);
 

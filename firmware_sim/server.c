@@ -160,12 +160,6 @@ static unsigned mode(reader *request) {
     return whole(request) ? (unsigned)device_manual(manual ? &input : NULL) : BAD_REQUEST;
 }
 
-static bool signal_sound(value signal) {
-    value limit;
-    limit.real = BINID_MAX_SIGNAL;
-    return signal.word << 1 <= limit.word << 1;
-}
-
 /* START has only the first four fields of RUN. */
 static unsigned start(reader *request, bool in_full) {
     plan wanted;

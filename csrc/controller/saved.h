@@ -8,9 +8,6 @@
 #define MOST_SAVED_VARIANCE R(1e10)   /* Likewise, beyond what a last widening can reach. */
 #define MOST_FIRST_VARIANCE R(0.25)   /* Of the load, in version 1. */
 #define FIRST_FLAGS 0xF00u            /* Those that version 1 had. */
-#define EVERY_FLAG                                                                                 \
-    (BINID_POOR_FIT | BINID_UNREACHABLE | BINID_UNOBSERVED | BINID_SENSOR_FAULT | BINID_PROBING |  \
-     BINID_DISTURBED)
 
 void NAME(controller_read_)(binid_codec_ *codec, NAME(controller_config) * config) {
     controller_settings_read(codec, config);
@@ -67,8 +64,7 @@ static void walk_version_2(binid_codec_ *codec, controller *c) {
     walk_times(codec, c, far_run);
     binid_codec_u32_(codec, &c->warm_up, MOST_COUNT);
     binid_codec_u32_(codec, &c->stirred, c->maturity);
-    binid_codec_require_(codec,
-                         (binid_codec_u16_(codec, &c->flags, EVERY_FLAG) & ~EVERY_FLAG) == 0u);
+    walk_health(codec, &c->flags);
     walk_modes(codec, c);
     binid_codec_flag_(codec, &c->resting);
     binid_codec_flag_(codec, &c->sign_found);

@@ -5,6 +5,15 @@
 #include "../shared/fields.h"
 #include "rules.h"
 
+#define EVERY_FLAG                                                                                 \
+    (BINID_POOR_FIT | BINID_UNREACHABLE | BINID_UNOBSERVED | BINID_SENSOR_FAULT | BINID_PROBING |  \
+     BINID_DISTURBED)
+
+/* The flags of either controller. */
+INLINE void walk_health(binid_codec_ *codec, uint16_t *flags) {
+    binid_codec_require_(codec, (binid_codec_u16_(codec, flags, EVERY_FLAG) & ~EVERY_FLAG) == 0u);
+}
+
 HELPER void walk_guard(binid_codec_ *codec, guard *g) {
     bool faulty;
     walk_real(codec, g->doubt, 0, MOST_DOUBT);

@@ -8,9 +8,6 @@
 #define MOST_INPUT (4 * MAX_SIGNAL)
 #define MOST_SAVED_LEVEL R(1e12)
 #define MOST_PENDING R(1e26)
-#define EVERY_FLAG                                                                                 \
-    (BINID_POOR_FIT | BINID_UNREACHABLE | BINID_UNOBSERVED | BINID_SENSOR_FAULT | BINID_PROBING |  \
-     BINID_DISTURBED)
 
 void NAME(process_read_)(binid_codec_ *codec, process_config *config) {
     sensor_settings_read(codec, &config->sensor);
@@ -85,8 +82,7 @@ static void process_walk(binid_codec_ *codec, void *object) {
     walk_reals(codec, &c->applied, 1u, MAX_SIGNAL);
     walk_reals(codec, &c->manual_input, 1u, MAX_SIGNAL);
     walk_real(codec, &c->since_switch, 0, MOST_COUNTED);
-    binid_codec_require_(codec,
-                         (binid_codec_u16_(codec, &c->flags, EVERY_FLAG) & ~EVERY_FLAG) == 0u);
+    walk_health(codec, &c->flags);
     binid_codec_u8_(codec, &c->retries, MOST_RETRIES);
     binid_codec_u8_(codec, &c->relearnt, MOST_RELEARNT);
     walk_flags(codec, (unsigned char *)&c->manual, 3u);

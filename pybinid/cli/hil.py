@@ -77,12 +77,6 @@ def _plant_stated(options: argparse.Namespace) -> bool:
     return any(x is not None for x in (options.a, options.b, options.model))
 
 
-def _holds_process(options: argparse.Namespace) -> bool:
-    if options.process or not options.state:
-        return bool(options.process)
-    return isinstance(device_from(options), ProcessController)
-
-
 def _process_session(options: argparse.Namespace, twin: ProcessController) -> Session:
     """With no plant stated, one that suits the settings is played."""
     levels = _checks.floats("--reference", options.reference or [twin.sensor.threshold]).tolist()
@@ -187,10 +181,12 @@ def _report(
 
 def _twin_from(options: argparse.Namespace) -> tuple[Any, Model | None]:
     """What to load, and for an estimator or a `Controller` the plant that is played."""
-    if _holds_process(options):
-        return device_from(options), None
+    twin = device_from(options) if options.process or options.state else None
+    if isinstance(twin, ProcessController):
+        return twin, None
     model = _plant(options)
-    twin = device_from(options)
+    if twin is None:  # It needed the plant's orders.
+        twin = device_from(options)
     if isinstance(twin, Controller) != bool(options.reference):
         raise ValueError("--reference and a controller (--limits) go together")
     return twin, model

@@ -19,7 +19,17 @@ from pybinid._native.core import check
 from pybinid.controller import Controller, load_state
 from pybinid.gradient import GradientEstimator
 from pybinid.hil._free import FreeRun, Status
-from pybinid.hil._link import Command, DeviceError, Link, Port
+from pybinid.hil._link import (
+    TAG_APPLIED,
+    TAG_MISSED,
+    TAG_SWAP,
+    TAG_THRESHOLD,
+    TAG_VALUE,
+    Command,
+    DeviceError,
+    Link,
+    Port,
+)
 from pybinid.hil._plans import Plan, loaded_plan, plain_plan, pretence
 from pybinid.hil._recorder import Recorder
 from pybinid.hil._targets import TARGETS, Simulation
@@ -29,7 +39,6 @@ from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor
 
 PROTOCOL = 1
-TAG_MISSED, TAG_VALUE, TAG_SWAP, TAG_THRESHOLD, TAG_APPLIED = 2, 4, 8, 16, 32
 REFUSALS = {0x81: "the device does not understand the request", 0x82: "the device is running free"}
 
 Loop = Controller | ProcessController

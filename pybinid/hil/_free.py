@@ -9,11 +9,18 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from pybinid.health import Health, Phase
-from pybinid.hil._link import Command, DeviceError, Link
+from pybinid.hil._link import (
+    TAG_BIT,
+    TAG_MISSED,
+    TAG_THRESHOLD,
+    TAG_VALUE,
+    Command,
+    DeviceError,
+    Link,
+)
 from pybinid.hil._recorder import Recorder, Row
 
 ENDED, GOING, STOPPED, DESERTED = range(4)  # As in firmware_sim/loop.h.
-TAG_BIT, TAG_MISSED, TAG_VALUE, TAG_THRESHOLD = 1, 2, 4, 16
 POLL = 0.02  # Seconds between two requests, once there is nothing more to fetch.
 _HEAD = struct.Struct("<BHBfIII")
 

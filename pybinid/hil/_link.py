@@ -15,6 +15,7 @@ except ImportError:
 
 MAX_BODY = 236
 NO_SESSION = 0x80
+TAG_BIT, TAG_MISSED, TAG_VALUE, TAG_SWAP, TAG_THRESHOLD, TAG_APPLIED = 1, 2, 4, 8, 16, 32
 PATIENCE = 0.25  # Seconds of silence before a request is sent again.
 _REPLY = struct.Struct("<BHB")
 

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from pybinid._config import sensor_config
-from pybinid.sensor import Sensor
+from pybinid.sensor import NOISES, POLARITIES, Sensor
 
 MARK, VERSION = "# pybinid log", 1
 NUMBERS = ("threshold", "sigma", "hysteresis", "false_rate", "offset", "low", "high")
 WORDS = {
-    "polarity": ("below", "above"),
-    "noise": ("normal", "logistic", "laplace"),
+    "polarity": POLARITIES,
+    "noise": NOISES,
     "start": ("rest", "unknown"),
 }
 # A spreadsheet may quote the line, or pad it with empty cells.
