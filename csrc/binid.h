@@ -210,9 +210,9 @@ typedef struct {
 #define BINID_NEWTON_WORKSPACE(p, q, delay)                                                        \
     (((p) + (q) + 2ul) * ((p) + (q) + 29ul) / 2ul + 4ul * (p) + (delay) - 5ul)
 #define BINID_NEWTON_SAVED_SIZE(p, q, delay, real)                                                 \
-    (59ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
+    (61ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
      BINID_SAVED_BYTES_(BINID_NEWTON_SETTINGS_, real) +                                            \
-     sizeof(real) * (18ul + BINID_NEWTON_WORKSPACE(p, q, delay)))
+     sizeof(real) * (19ul + BINID_NEWTON_WORKSPACE(p, q, delay)))
 
 /* These mean the same as the gradient estimator's. Health takes O(n^2). */
 binid_status binid_newton_init_f32(binid_newton_f32 *estimator,
@@ -231,6 +231,13 @@ binid_status binid_newton_save_f32(const binid_newton_f32 *estimator, uint8_t *b
                                    size_t capacity, size_t *size);
 binid_status binid_newton_restore_f32(binid_newton_f32 *estimator, const uint8_t *bytes,
                                       size_t size);
+
+/* A sample from a sensor with several thresholds: the reading lay above `low`, and at or below
+ * `high`. An end at BINID_MAX_SIGNAL or beyond, such as -FLT_MAX or INFINITY, is open; with both
+ * open the reading is missed. The sensor's sigma and hysteresis hold for each threshold. With
+ * sigma unknown and block = 1, a reading with two ends costs about two steps. */
+binid_status binid_newton_step_between_f32(binid_newton_f32 *estimator, float u, float low,
+                                           float high);
 
 /* The offset and the noise level, as given or as learned. */
 float binid_newton_offset_f32(const binid_newton_f32 *estimator);
@@ -557,6 +564,8 @@ binid_status binid_newton_init_f64(binid_newton_f64 *estimator,
 binid_status binid_newton_step_f64(binid_newton_f64 *estimator, double u, bool bit);
 binid_status binid_newton_step_at_f64(binid_newton_f64 *estimator, double u, bool bit,
                                       double threshold);
+binid_status binid_newton_step_between_f64(binid_newton_f64 *estimator, double u, double low,
+                                           double high);
 binid_status binid_newton_skip_f64(binid_newton_f64 *estimator, double u);
 double binid_newton_prediction_f64(const binid_newton_f64 *estimator);
 binid_status binid_newton_theta_f64(const binid_newton_f64 *estimator, double *theta);

@@ -1,4 +1,5 @@
 #include "device.h"
+#include "first_law.h"
 #include "shared/codec.h"
 
 #define WORKSPACE                                                                                  \
@@ -11,6 +12,7 @@
 /* The compiler drops whatever depends on an algorithm that is left out. */
 #define RUNS(name) (WITH_##name && method == name)
 #define CONTROLS (WITH_CONTROLLER && controls)
+#define FIRST_LAW (CONTROLS && under_first_law)
 #define OBJECT(type) ((binid_##type *)(void *)&estimator)
 
 static enum {
@@ -21,7 +23,8 @@ static enum {
     PROCESS
 } method;
 static bool controls;
-static bool came_in_version_1; /* Then the host may know no later format. */
+static bool came_in_version_1; /* Then the host may be of the first release. */
+static bool under_first_law;
 static float fixed_threshold, input_unit;
 
 static union {
@@ -178,6 +181,29 @@ binid_status device_load(const uint8_t *saved, size_t size) {
         method = EMPTY;
         controls = false;
     }
+    if (RUNS(NEWTON) && came_in_version_1) {
+        binid_newton_first_method__f32(OBJECT(newton_f32));
+    }
+    under_first_law = CONTROLS && came_in_version_1;
+    if (FIRST_LAW) {
+        first_law_take_over(&controller, saved);
+    }
+    return status;
+}
+
+binid_status device_choose_law(bool lock_step, uint8_t *scratch, size_t capacity) {
+    binid_status status;
+    size_t size;
+    if (!CONTROLS || !came_in_version_1 || under_first_law == lock_step) {
+        return BINID_OK;
+    }
+    status = device_save(scratch, capacity, &size);
+    if (status == BINID_OK && lock_step) {
+        first_law_take_over(&controller, scratch);
+    } else if (status == BINID_OK) {
+        status = binid_controller_restore_f32(&controller, scratch, size);
+    }
+    under_first_law = status == BINID_OK ? lock_step : under_first_law;
     return status;
 }
 
@@ -193,16 +219,17 @@ binid_status device_configure(const uint8_t *saved, size_t size) {
                    ? codec.status
                    : binid_process_configure_f32(OBJECT(process_f32), &config.process);
     }
-    if (status != BINID_OK || !has_controller || !CONTROLS) {
+    if (status != BINID_OK || !has_controller || !CONTROLS || came_in_version_1) {
         return status != BINID_OK ? status : BINID_MISMATCH;
     }
     return binid_controller_configure_f32(&controller, &control);
 }
 
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size) {
-    if (CONTROLS && came_in_version_1 &&
-        binid_controller_save_first__f32(&controller, saved, capacity, size) == BINID_OK) {
-        return BINID_OK;
+    if (CONTROLS && came_in_version_1) {
+        return under_first_law
+                   ? first_law_save(saved, capacity, size)
+                   : binid_controller_save_first__f32(&controller, saved, capacity, size);
     }
     return CALL(save, saved, capacity, size);
 }
@@ -217,6 +244,10 @@ bool device_controls(void) {
 
 bool device_takes_thresholds(void) {
     return !RUNS(PROCESS);
+}
+
+bool device_takes_applied(void) {
+    return RUNS(PROCESS) || (CONTROLS && !came_in_version_1);
 }
 
 bool signal_sound(value signal) {
@@ -249,6 +280,10 @@ void device_step(value command, const reading *sample) {
         binid_process_skip_f32(OBJECT(process_f32), command.real, &u);
     } else if (RUNS(PROCESS)) {
         binid_process_step_f32(OBJECT(process_f32), command.real, sample->bit, &u);
+    } else if (FIRST_LAW) {
+        first_law_step(command.real, sample->missed ? -1 : sample->bit,
+                       sample->has_threshold && !sample->missed ? sample->threshold.real
+                                                                : first_law_threshold());
     } else if (CONTROLS) {
         STEP(controller, f32, &controller, real, , &u);
     } else if (RUNS(NEWTON)) {
@@ -265,7 +300,8 @@ value device_output(void) {
     if (RUNS(FIXED)) {
         output.count = binid_gradient_prediction_fixed(OBJECT(gradient_fixed));
     } else {
-        output.real = CONTROLS         ? binid_controller_input_f32(&controller)
+        output.real = FIRST_LAW        ? first_law_input()
+                      : CONTROLS       ? binid_controller_input_f32(&controller)
                       : RUNS(PROCESS)  ? binid_process_input_f32(OBJECT(process_f32))
                       : RUNS(NEWTON)   ? binid_newton_prediction_f32(OBJECT(newton_f32))
                       : RUNS(GRADIENT) ? binid_gradient_prediction_f32(OBJECT(gradient_f32))
@@ -275,7 +311,9 @@ value device_output(void) {
 }
 
 float device_threshold(void) {
-    return CONTROLS ? binid_controller_threshold_f32(&controller) : fixed_threshold;
+    return FIRST_LAW  ? first_law_threshold()
+           : CONTROLS ? binid_controller_threshold_f32(&controller)
+                      : fixed_threshold;
 }
 
 unsigned device_watch(uint8_t *phase, value *estimate) {
@@ -297,6 +335,13 @@ float device_units(value input) {
 }
 
 binid_status device_manual(const value *input) {
+    if (FIRST_LAW) {
+        if (input != NULL && !signal_sound(*input)) {
+            return BINID_BAD_SIGNAL;
+        }
+        first_law_manual(input != NULL ? &input->real : NULL);
+        return BINID_OK;
+    }
     if (input != NULL) {
         return CONTROLS        ? binid_controller_manual_f32(&controller, input->real)
                : RUNS(PROCESS) ? binid_process_manual_f32(OBJECT(process_f32), input->real)

@@ -57,9 +57,14 @@ typedef struct {
 binid_status device_load(const uint8_t *saved, size_t size);
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size);
 
+/* A controller that was loaded in version 1 follows first_law.h in lock-step, and the present law
+ * on the pins. Call this before either. It may use `scratch`, which holds MAX_SAVED bytes. */
+binid_status device_choose_law(bool lock_step, uint8_t *scratch, size_t capacity);
+
 bool device_ready(void);
 bool device_controls(void);
 bool device_takes_thresholds(void);
+bool device_takes_applied(void);
 
 /* Whether a float is finite, and within what the core takes. */
 bool signal_sound(value signal);

@@ -126,7 +126,8 @@ static unsigned each_sample(const reader *request, bool run) {
         sample.threshold.word = sample.has_threshold ? take(&from, 4u) : 0u;
         sample.has_applied = (tag & TAG_APPLIED) != 0u;
         sample.applied.word = sample.has_applied ? take(&from, 4u) : 0u;
-        if (from.short_of_bytes || tag >= TAG_END || (sample.has_applied && !device_controls()) ||
+        if (from.short_of_bytes || tag >= TAG_END ||
+            (sample.has_applied && !device_takes_applied()) ||
             (sample.has_threshold && !device_takes_thresholds())) {
             return BAD_REQUEST;
         }
@@ -143,7 +144,10 @@ static unsigned each_sample(const reader *request, bool run) {
 
 /* All of a request's samples are used, or none. */
 static unsigned samples(const reader *request) {
-    const unsigned status = device_ready() ? each_sample(request, false) : BINID_NOT_READY;
+    unsigned status = device_ready() ? each_sample(request, false) : BINID_NOT_READY;
+    if (status == BINID_OK) {
+        status = device_choose_law(true, staged, sizeof staged);
+    }
     if (status == BINID_OK) {
         value threshold;
         each_sample(request, true);
@@ -157,7 +161,12 @@ static unsigned samples(const reader *request) {
 static unsigned mode(reader *request) {
     const bool manual = request->at != request->end;
     const value input = {manual ? take(request, 4u) : 0u};
-    return whole(request) ? (unsigned)device_manual(manual ? &input : NULL) : BAD_REQUEST;
+    binid_status status;
+    if (!whole(request)) {
+        return BAD_REQUEST;
+    }
+    status = device_choose_law(true, staged, sizeof staged);
+    return status == BINID_OK ? device_manual(manual ? &input : NULL) : status;
 }
 
 /* START has only the first four fields of RUN. */
@@ -165,6 +174,7 @@ static unsigned start(reader *request, bool in_full) {
     plan wanted;
     value threshold;
     bool (*sound)(value);
+    binid_status status;
     wanted.period_us = take(request, 4u);
     wanted.ticks = take(request, 4u);
     wanted.levels[0] = take_value(request);
@@ -185,7 +195,8 @@ static unsigned start(reader *request, bool in_full) {
     if (!sound(wanted.levels[0]) || !sound(wanted.levels[1]) || !signal_sound(threshold)) {
         return BINID_BAD_SIGNAL;
     }
-    return loop_start(&wanted) ? BINID_OK : BINID_BAD_SETTING;
+    status = device_choose_law(false, staged, sizeof staged);
+    return status != BINID_OK || loop_start(&wanted) ? status : BINID_BAD_SETTING;
 }
 
 static unsigned set_reference(reader *request) {

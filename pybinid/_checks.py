@@ -165,6 +165,37 @@ def bit_array(values: NDArray[Any], first: int = 0) -> Bits:
     return np.asarray(ones.view(np.int8) - missed.view(np.int8), np.int8)
 
 
+def _ends(name: str, values: Any, length: int) -> Floats:
+    """One end of each reading, with NaN for a missed one."""
+    array = _vector(name, values, length)
+    if array.dtype.kind not in "biuf":
+        for i, x in enumerate(values):
+            if not (x is None or isinstance(x, numbers.Real)):
+                raise ValueError(f"{name}[{i}] is {x!r}; it must be a number, or None")
+    ends = array.astype(np.float64)
+    return np.where(np.ma.getmaskarray(values), np.nan, ends) if np.ma.isMA(values) else ends
+
+
+def between(
+    low: Any, high: Any, length: int, dtype: str, index: str = "[{}]"
+) -> tuple[Floats, Floats]:
+    """Return the ends of readings. An open end is infinite, and a missed reading has two."""
+    lows, highs = _ends("low", low, length), _ends("high", high, length)
+    missed = np.isnan(lows) & np.isnan(highs)
+    lows[missed | (lows <= -MAX_SIGNAL)], highs[missed | (highs >= MAX_SIGNAL)] = -np.inf, np.inf
+    sound = (lows <= MAX_SIGNAL) & (highs >= -MAX_SIGNAL)
+    if sound.all():
+        sound = lows.astype(dtype) < highs.astype(dtype)
+    if not sound.all():
+        at = index.format(i := int(np.argmin(sound)))
+        raise ValueError(
+            f"low{at} is {lows[i]:.9g} and high{at} is {highs[i]:.9g}; low must be less than high"
+            f" in {dtype}, and each infinite or within {MAX_SIGNAL:g}. A missed reading has None"
+            " for both"
+        )
+    return lows, highs
+
+
 def box(bounds: Any, n: int) -> tuple[Floats, Floats]:
     """Return ``bounds`` as two vectors of length n. A scalar stands for every parameter."""
     try:

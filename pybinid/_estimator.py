@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pybinid import _checks, _saved
-from pybinid._checks import BitsLike, Floats
+from pybinid._checks import Bits, BitsLike, Floats
 from pybinid._config import Config, sensor_of
 from pybinid._native.core import EstimatorCore
 from pybinid._native.loader import Saved
@@ -17,6 +17,8 @@ from pybinid.model import Model
 from pybinid.sensor import Sensor
 
 Self = TypeVar("Self", bound="Estimator")
+
+Readings = tuple[Bits | None, Floats | None, Floats | None]  # Bits, thresholds and lows.
 
 _BIT_CODES: dict[object, int] = {0: 0, 1: 1, None: _checks.MISSED}
 _CHUNK = 1 << 15  # Samples that are checked or converted at a time; they stay in the cache.
@@ -178,9 +180,24 @@ class Estimator:
         samples = len(inputs)
         readings = _checks.bit_vector(bits, samples)
         levels = None if thresholds is None else _checks.signal("thresholds", thresholds, samples)
-        every = _checks.integer("record", record, 0, 2**62)
         for start in range(0, samples, _CHUNK):
             _checks.bit_array(readings[start : start + _CHUNK], start)
+
+        def take(part: slice) -> Readings:
+            level = None if levels is None else np.ascontiguousarray(levels[part], np.float64)
+            return _checks.bit_array(readings[part]), level, None
+
+        return self._play(inputs, take, record, progress)
+
+    def _play(
+        self,
+        inputs: NDArray[Any],
+        take: Callable[[slice], Readings],
+        record: int,
+        progress: Callable[[int], object],
+    ) -> Trace | None:
+        """Give checked samples to the core, a part at a time."""
+        samples, every = len(inputs), _checks.integer("record", record, 0, 2**62)
         rows = np.empty((samples // every, self._core.n + 1)) if every else None
         chunk = min(_CHUNK, 1 + _WORK_PER_CALL // self._work_per_sample())
         with self._lock:
@@ -189,8 +206,7 @@ class Estimator:
                 part = slice(start, start + chunk)
                 self._core.run(
                     np.ascontiguousarray(inputs[part], np.float64),
-                    _checks.bit_array(readings[part]),
-                    None if levels is None else np.ascontiguousarray(levels[part], np.float64),
+                    *take(part),
                     (-start - 1) % every if every else 0,
                     every,
                     None if rows is None else rows[start // every :],

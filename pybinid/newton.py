@@ -1,14 +1,16 @@
 """The estimator that needs no tuning."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._arguments import NewtonArguments
 from pybinid._checks import Floats
 from pybinid._config import Config, round_box
-from pybinid._estimator import Estimator
+from pybinid._estimator import Estimator, Trace
 from pybinid.model import Model
 from pybinid.sensor import Sensor
 
@@ -45,6 +47,40 @@ class NewtonEstimator(NewtonArguments, Estimator):
 
     def _offset(self) -> float:
         return float(self._core.call("offset"))
+
+    def step_between(self, u: float, low: float | None, high: float | None) -> float:
+        """`step` for a sensor with several thresholds: the reading lay in ``(low, high]``.
+
+        Either end may be infinite. A missed reading has None (or NaN) for both. The sensor's sigma
+        and hysteresis hold for each threshold.
+        """
+        u = _checks.number("u", u)
+        with self._lock:
+            # Floats that the core takes need no other check.
+            if not type(low) is type(high) is float or self._core.call(
+                "step_between", u, low, high
+            ):
+                (low,), (high,) = _checks.between([low], [high], 1, self.dtype, "")
+                self._core.call("step_between", u, low, high)
+            return float(self._core.call("prediction"))
+
+    def run_between(
+        self, u: ArrayLike, low: ArrayLike, high: ArrayLike, *, record: int = 0
+    ) -> Trace | None:
+        """`run` with a `step_between` for each sample. `Ladder.intervals` gives the two ends."""
+        return self._run_between(u, low, high, record, lambda _: None)
+
+    def _run_between(
+        self,
+        u: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        record: int,
+        progress: Callable[[int], object],
+    ) -> Trace | None:
+        inputs = _checks.signal("u", u)
+        lows, highs = _checks.between(low, high, len(inputs), self.dtype)
+        return self._play(inputs, lambda part: (None, highs[part], lows[part]), record, progress)
 
     @property
     def sigma(self) -> float:

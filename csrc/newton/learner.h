@@ -31,13 +31,14 @@ static void newton_hint(void *estimator, real pole, real gain, real u, real y) {
     newton *const e = (newton *)estimator;
     real *const theta = e->x + EXTRAS(e);
     const bool free = ORDER_P(e) > 0u && !e->has_bounds;
-    if (e->paused || !(free || e->learn_offset)) {
+    const bool centred = e->learn_offset && !e->first_method;
+    if (e->paused || !(free || centred)) {
         return;
     }
-    if (e->learn_offset) {
+    if (centred) {
         e->input_centre = u;
         fill(PSI(e) + EXTRAS(e), ORDER_P(e) + LAGS(e) + 1u, 0);
-    } else if (absolute(y - e->offset) > absolute(gain * u) &&
+    } else if (!e->learn_offset && absolute(y - e->offset) > absolute(gain * u) &&
                absolute(u) * e->input_gain > LEAST_HINT_INPUT) {
         gain = (y - e->offset) / u; /* The operating point tells the gain. */
     }
@@ -47,10 +48,11 @@ static void newton_hint(void *estimator, real pole, real gain, real u, real y) {
         theta[ORDER_P(e)] =
             clamp(gain * (1 - theta[0]) * b_factor(e, e->x), -MOST_HINT_B, MOST_HINT_B);
     }
-    e->hinted = true;
+    e->hinted = !e->first_method;
     assume_steady(e, u, y);
     restart_covariance(e);
-    if (free && ORDER_P(e) == 1u) { /* One pole is all that the hint and the model have. */
+    if (free && ORDER_P(e) == 1u &&
+        e->hinted) { /* One pole is all that the hint and the model have. */
         const real doubt = HINT_POLE_DOUBT * (1 - theta[0]);
         VARIANCE(e)[EXTRAS(e)] = smaller(doubt * doubt, PRIOR_A);
         e->age = HINT_AGE / (1 - theta[0]);

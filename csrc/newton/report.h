@@ -168,16 +168,47 @@ static bool misfit(const newton *e) {
            (e->sharpness < MISFIT_SHARPNESS && e->age >= READINGS_PER_PARAMETER * (real)SIZE(e));
 }
 
+/* |x[0] + x[1] z + ...|^2 by Goertzel's recurrence, where x is column j of U in the rows of a, and
+ * z lies on the unit circle. With j = SIZE, x is A itself. */
+static real squared_response(const newton *e, size_t j, real cosine) {
+    real last = 0, before = 0;
+    for (size_t i = 0u; i <= ORDER_P(e); i++) {
+        const real x = i == 0u       ? (real)(j == SIZE(e))
+                       : j < SIZE(e) ? factor_entry(e, EXTRAS(e) + i - 1u, j)
+                                     : -e->x[EXTRAS(e) + i - 1u];
+        const real next = x + 2 * cosine * last - before;
+        before = last;
+        last = next;
+    }
+    last -= cosine * before;
+    return last * last + (1 - cosine * cosine) * before * before;
+}
+
+/* Whether the variance of A stays under `share` of its square. */
+static bool poles_known(const newton *e, real share) {
+    static const real cosines[] = LINEAR_COSINES;
+    for (size_t k = 0u; k < sizeof cosines / sizeof *cosines; k++) {
+        real variance = 0;
+        for (size_t j = EXTRAS(e); j < SIZE(e); j++) {
+            variance += VARIANCE(e)[j] * squared_response(e, j, cosines[k]);
+        }
+        if (!within(variance, 0, share * squared_response(e, SIZE(e), cosines[k]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static unsigned health_now(const newton *e) {
-    const real n = (real)SIZE(e);
+    const real n = (real)SIZE(e), forgotten = FORGOTTEN_VARIANCE * n * (1 - e->forgetting);
     unsigned health;
     if (e->x == NULL) {
         return BINID_CONVERGING;
     }
     health = monitor_health(&e->monitor, 0u);
     /* The model's own uncertainty still adds to the noise, beyond what forgetting leaves. */
-    if (e->age < READINGS_PER_PARAMETER * n ||
-        e->model_variance > CONVERGED_VARIANCE + FORGOTTEN_VARIANCE * n * (1 - e->forgetting)) {
+    if (e->age < READINGS_PER_PARAMETER * n || e->model_variance > CONVERGED_VARIANCE + forgotten ||
+        (ORDER_P(e) > 1u && !poles_known(e, LINEAR_SHARE * LINEAR_SHARE + forgotten))) {
         health |= BINID_CONVERGING;
     }
     for (size_t i = 0u; i < ORDER_N(e); i++) {

@@ -16,7 +16,8 @@ void NAME(newton_read_)(binid_codec_ *codec, NAME(newton_config) * config) {
     binid_codec_read_orders_(codec, &config->p, &config->q, &config->delay);
     read_sensor(codec, &config->sensor);
     newton_settings_read(codec, config);
-    codec_has(codec, 2u); /* See walk_hint. */
+    codec_has(codec, 2u); /* See walk_hint, */
+    codec_has(codec, 3u); /* and walk_history. */
     read_box(codec, config->p + config->q, &config->lower, &config->upper, &config->theta0);
 }
 
@@ -59,9 +60,9 @@ static void walk_columns(binid_codec_ *codec, newton *e) {
     }
 }
 
-/* What a controller's hint leaves behind. An estimator that has had none keeps version 1. */
+/* What a controller's hint leaves behind. */
 static void walk_hint(binid_codec_ *codec, newton *e) {
-    if ((codec->in != NULL || codec->newest > 1u || e->hinted) && codec_has(codec, 2u)) {
+    if (codec_has(codec, 2u)) {
         const real limit = e->learn_offset ? MAX_SIGNAL : 0;
         binid_codec_flag_(codec, &e->hinted);
         walk_real(codec, &e->input_centre, -limit, limit);
@@ -73,11 +74,38 @@ static void walk_hint(binid_codec_ *codec, newton *e) {
     }
 }
 
+/* What poles.h and between.h keep. An older state has no run of readings, and builds a new one. */
+static void walk_history(binid_codec_ *codec, newton *e) {
+    if (codec_has(codec, 3u)) {
+        binid_codec_u16_(codec, &e->streak, ORDER_P(e) > 1u ? 2u * ORDER_P(e) + 1u : 0u);
+        walk_reals(codec, &e->last_high, 1u, MAX_SIGNAL);
+    } else if (codec->loading) {
+        e->streak = 0u;
+        e->last_high = 0;
+        fill(HISTORY(e), e->block_length == 1u ? HISTORY_LENGTH(e) : 0u, 0);
+    }
+}
+
+/* The vectors from SCORE_SUM to STEP. */
+static void walk_vectors(binid_codec_ *codec, newton *e) {
+    size_t first = 1u;
+    if (e->block_length == 1u && codec_has(codec, 3u)) {
+        walk_reals(codec, HISTORY(e), HISTORY_LENGTH(e), 2 * MAX_SIGNAL);
+        first = 4u;
+    }
+    for (size_t i = first; i <= 6u; i++) {
+        walk_reals(codec, VECTOR(e, i), SIZE(e), LARGEST);
+    }
+}
+
 void NAME(newton_walk_)(binid_codec_ *codec, void *object) {
     newton *const e = (newton *)object;
     const size_t size = SIZE(e);
     bool testing;
 
+    if (e->first_method && codec->in == NULL && codec->newest == 1u) {
+        codec->version = 1u;
+    }
     binid_codec_orders_(codec, &e->orders);
     same_sensor(codec, &e->sensor);
     newton_settings_same(codec, e);
@@ -114,14 +142,13 @@ void NAME(newton_walk_)(binid_codec_ *codec, void *object) {
         walk_real(codec, VARIANCE(e) + j, 0, MOST_VARIANCE);
     }
     walk_columns(codec, e);
-    for (size_t i = 1u; i <= 6u; i++) { /* From SCORE_SUM to STEP. */
-        walk_reals(codec, VECTOR(e, i), size, LARGEST);
-    }
+    walk_vectors(codec, e);
     walk_reals(codec, REGRESSOR(e), ORDER_N(e), MAX_SIGNAL);
     walk_reals(codec, PSI(e) + EXTRAS(e), ORDER_P(e) + LAGS(e) + 1u, 2 * MAX_SIGNAL);
     walk_reals(codec, FILTER(e), 2u * ORDER_P(e), LARGEST);
     walk_reals(codec, LINE(e), DELAY(e), MOST_NORMALISED);
     walk_hint(codec, e);
+    walk_history(codec, e);
 }
 
 binid_status NAME(newton_save)(const newton *e, uint8_t *bytes, size_t capacity, size_t *size) {

@@ -107,6 +107,13 @@ COLD static void prepare_table(newton *e) {
     e->density_scale = e->true_share * e->cells_per_sigma;
 }
 
+COLD static void choose_method(newton *e, bool first) {
+    e->first_method = first;
+    e->guided = ORDER_P(e) > 1u && !first;
+    e->residual_rate = first ? e->false_rate : e->sensor.false_rate;
+    e->residual_share = 1 - 2 * e->residual_rate;
+}
+
 /* Shrink P as theta0_weight readings would have. A reading tells more about a slow plant, and more
  * about a when the output is many sigmas from rest. */
 COLD static void trust_theta0(newton *e) {
@@ -143,7 +150,7 @@ COLD void NAME(newton_reset)(newton *e) {
     e->block_position = e->random = 0u;
     e->diverged_windows = 0u;
     e->testing_candidate = e->paused = e->hinted = false;
-    e->last_side = e->last_residual = e->correlation = e->correlation_variance =
+    e->last_side = e->last_high = e->last_residual = e->correlation = e->correlation_variance =
         e->sharpness_evidence = 0;
     e->step_share = e->inflation = e->inverse_radius = 1;
     /* The output's range tells how large the parameters may be beside the noise. */
@@ -182,8 +189,17 @@ COLD binid_status NAME(newton_init)(newton *e, const NAME(newton_config) * confi
     choose_units(e);
     choose_schedule(e);
     prepare_table(e);
+    choose_method(e, false);
     NAME(newton_reset)(e);
     return BINID_OK;
+}
+
+void NAME(newton_first_method_)(newton *e) {
+    monitor_touch(&e->monitor);
+    choose_method(e, true);
+    e->streak = 0u;
+    e->hinted = false;
+    fill(HISTORY(e), e->block_length == 1u ? HISTORY_LENGTH(e) : 0u, 0);
 }
 
 void NAME(newton_pause)(newton *e, bool paused) {

@@ -1,4 +1,7 @@
 /* One sample through the Newton estimator: predict, weigh the bit, and hand it to the update. */
+#ifndef BINID_NEWTON_STEP_H
+#define BINID_NEWTON_STEP_H
+
 #include "../sensor/cdf.h"
 #include "../shared/random.h"
 #include "update.h"
@@ -45,8 +48,13 @@ INLINE void conclude(newton *e, forecast next) {
             fill(REGRESSOR(e), p, 0);
             fill(psi, p + LAGS(e) + 1u, 0);
             e->diverged_windows = REPORTED_WINDOWS;
+            e->streak = 0u;
         }
         next.y = next.filtered = psi[p + 1u] = 0;
+    }
+    if (e->guided) { /* Residuals keep next.filtered large while the other two decay. */
+        next.y = zero_below(next.y, NEGLIGIBLE);
+        psi[p + 1u] = zero_below(psi[p + 1u], NEGLIGIBLE);
     }
     REGRESSOR(e)[0] = next.y;
     psi[0] = next.y + next.filtered;
@@ -61,37 +69,59 @@ OUTLINE void move_psi(newton *e, size_t first) {
     }
 }
 
-/* Weigh a bit whose margin is x, in units of all that is uncertain. */
-INLINE evidence weigh(newton *e, real x, real side) {
+/* The noise's CDF at x, and the density of a true reading there. */
+INLINE real look_up(const newton *e, real x, real *density) {
     const size_t terms = cell_terms(e->sensor.noise);
-    real position = x * e->cells_per_sigma + e->table_centre, t, chance, residual, emphasis,
-         product;
+    real position = x * e->cells_per_sigma + e->table_centre, t;
     const bool outside = leaves_table(&position, e->cells_end);
     const real *const cell = find_cell(e->cells, terms, position, &t);
-    const real density = outside ? 0 : cell_slope(cell, terms, t) * e->density_scale;
-    evidence result;
+    *density = outside ? 0 : cell_slope(cell, terms, t) * e->density_scale;
+    return cell_value(cell, terms, t);
+}
 
-    chance = e->false_rate + e->true_share * cell_value(cell, terms, t); /* Of "below". */
-    BINID_ASSERT(chance > 0 && chance < 1);
-    residual = chance - (side + R(0.5));
-    emphasis = smaller(density / (chance * (1 - chance)), MOST_EMPHASIS);
-    result.root_weight = square_root(emphasis * density + LEAST_WEIGHT);
-    result.slope = emphasis * residual;
-
-    /* The likelihood's slope in the sharpness. It vanishes for a bit that is all but impossible,
-     * which is just when it is needed, so such a bit counts as a fixed, large surprise. */
-    if (!e->learn_sigma) {
-        const real observed = 1 - absolute(residual);
-        e->sharpness_evidence -= UNLIKELY(observed < e->false_rate + SURPRISING_CHANCE)
-                                     ? SURPRISE * smaller(1, FULL_SURPRISE_CHANCE / observed)
-                                     : result.slope * x;
-    }
+/* Keep what a reading says about the model's fit. `observed` is the chance of one so far out, and
+ * `bluntness` the slope of its log-likelihood in the logarithm of the noise. */
+INLINE void note_fit(newton *e, real residual, real observed, real bluntness) {
     /* If the model fits, one residual says nothing about the next. */
-    product = residual * e->last_residual;
+    const real product = residual * e->last_residual;
     e->last_residual = residual;
     e->correlation += product;
     e->correlation_variance += product * product;
+    /* The slope vanishes for a bit that is all but impossible, which is just when it is needed, so
+     * such a bit counts as a fixed, large surprise. */
+    if (!e->learn_sigma) {
+        e->sharpness_evidence -= UNLIKELY(observed < e->false_rate + SURPRISING_CHANCE)
+                                     ? SURPRISE * smaller(1, FULL_SURPRISE_CHANCE / observed)
+                                     : bluntness;
+    }
+}
+
+/* Weigh a bit whose margin is x, in units of all that is uncertain. */
+INLINE evidence weigh(newton *e, real x, real side) {
+    real density;
+    const real cdf = look_up(e, x, &density), below = side + R(0.5);
+    const real chance = e->false_rate + e->true_share * cdf, residual = chance - below;
+    const real emphasis = smaller(density / (chance * (1 - chance)), MOST_EMPHASIS);
+    evidence result;
+    BINID_ASSERT(chance > 0 && chance < 1);
+    result.root_weight = square_root(emphasis * density + LEAST_WEIGHT);
+    result.slope = emphasis * (e->residual_rate + e->residual_share * cdf - below);
+    note_fit(e, residual, 1 - absolute(residual), result.slope * x);
     return result;
+}
+
+/* The margin of the level c over the prediction y. It gives psi its extras. */
+INLINE real margin(newton *e, real c, real y) {
+    real z = e->known_r * c - y;
+    if (e->learn_sigma) {
+        PSI(e)[0] = -c;
+        z = e->x[0] * c - y;
+    }
+    if (e->learn_offset) {
+        PSI(e)[EXTRAS(e) - 1u] = 1;
+        z -= newton_c(e);
+    }
+    return z;
 }
 
 COLD OUTLINE void note_reading(newton *e, uint32_t input, bool bit) {
@@ -137,16 +167,34 @@ INLINE void advance_block(newton *e) {
 HOT OUTLINE real learn_now(newton *e, evidence bit, real variance) {
     const real weight = bit.root_weight * bit.root_weight, s2 = noise_variance(e) + variance;
     smooth_variance(e, variance, READING_SMOOTHING);
+    if (e->guided) {
+        extend_history(e);
+    }
     update_now(e, weight / (s2 - smaller(weight, MOST_CORRECTED_WEIGHT) * variance),
                bit.slope * e->inverse_deviation);
     move_psi(e, 0u);
     return dot(e->x + EXTRAS(e), REGRESSOR(e) + 1u, ORDER_N(e));
 }
 
-/* `side` is 0.5 if the output was below the threshold, -0.5 if above, and 0 if that was missed. */
-HOT OUTLINE binid_status advance(newton *e, real u, real side, real threshold, int bit) {
+/* Hand a reading to the update, which may change the prediction y. Returns what psi takes of its
+ * residual. */
+INLINE real learn(newton *e, evidence reading, real variance, real *y) {
+    real residual = -R(0.0); /* Adds nothing, not even a sign. */
+    if (e->guided) {
+        e->streak = (uint16_t)(e->streak + !can_move_predictions(e));
+        residual = residual_in_psi(e, reading.slope);
+    }
+    if (e->block_length == 1u) {
+        *y = learn_now(e, reading, variance);
+    } else {
+        gather_block(e, reading);
+    }
+    return residual;
+}
+
+/* `side` is 0.5 if the output was below `level`, -0.5 if above, and 0 if that was missed. */
+HOT OUTLINE binid_status advance(newton *e, real u, real side, real level, int bit) {
     const binid_status status = newton_check(e, u);
-    const real level = threshold + e->last_side * e->sensor.hysteresis;
     const bool learning = bit >= 0 && !e->paused;
     forecast next;
 
@@ -156,34 +204,21 @@ HOT OUTLINE binid_status advance(newton *e, real u, real side, real threshold, i
     e->last_side = side;
     next = predict(e, u);
     if (LIKELY(learning)) {
-        const real c = normalised(level, e->output_centre, e->output_gain);
-        real z = e->known_r * c - next.y, variance = 0;
-        evidence weighed;
+        const real z = margin(e, normalised(level, e->output_centre, e->output_gain), next.y);
+        real variance = 0;
         if (UNLIKELY(e->monitor.seen != SEEN_ALL || e->monitor.count % WINDOW == WINDOW - 1u)) {
             note_reading(e, fingerprint(u), bit != 0);
         } else {
             e->monitor.count++;
         }
-        if (e->learn_sigma) {
-            PSI(e)[0] = -c;
-            z = e->x[0] * c - next.y;
-        }
-        if (e->learn_offset) {
-            PSI(e)[EXTRAS(e) - 1u] = 1;
-            z -= newton_c(e);
-        }
         if (e->block_length == 1u) {
-            variance = project_psi(e);
+            variance = project_psi(e, -2 * side);
         }
-        weighed = weigh(e, z * e->inverse_deviation, side);
-        if (e->block_length == 1u) {
-            next.y = learn_now(e, weighed, variance);
-        } else {
-            gather_block(e, weighed);
-        }
+        next.filtered += learn(e, weigh(e, z * e->inverse_deviation, side), variance, &next.y);
     } else {
         move_psi(e, 0u);
         e->last_residual = 0;
+        e->streak = 0u;
         monitor_miss(&e->monitor);
     }
     conclude(e, next);
@@ -193,16 +228,21 @@ HOT OUTLINE binid_status advance(newton *e, real u, real side, real threshold, i
     return BINID_OK;
 }
 
+INLINE binid_status take_bit(newton *e, real u, bool bit, real threshold) {
+    return advance(e, u, bit != e->sensor.above ? R(0.5) : -R(0.5),
+                   threshold + e->last_side * e->sensor.hysteresis, bit);
+}
+
 binid_status NAME(newton_step)(newton *e, real u, bool bit) {
-    return advance(e, u, bit != e->sensor.above ? R(0.5) : -R(0.5), e->sensor.threshold, bit);
+    return take_bit(e, u, bit, e->sensor.threshold);
 }
 
 binid_status NAME(newton_step_at)(newton *e, real u, bool bit, real threshold) {
-    return bounded(threshold, MAX_SIGNAL)
-               ? advance(e, u, bit != e->sensor.above ? R(0.5) : -R(0.5), threshold, bit)
-               : BINID_BAD_SIGNAL;
+    return bounded(threshold, MAX_SIGNAL) ? take_bit(e, u, bit, threshold) : BINID_BAD_SIGNAL;
 }
 
 binid_status NAME(newton_skip)(newton *e, real u) {
     return advance(e, u, 0, 0, -1);
 }
+
+#endif

@@ -64,11 +64,15 @@
 
 /* ---- Weighing a bit */
 
-/* No single bit is believed beyond this chance of being false. */
+/* No single bit is believed beyond this chance of being false. It limits the bit's emphasis and is
+ * left out of its residual, which would otherwise be biased. */
 #define LEAST_FALSE_RATE R(1e-4)
 /* The most slope that one bit has, per sigma. Where a table's density ends abruptly, one bit could
  * outweigh all the others. The limit depends on the margin alone, so it brings no bias. */
 #define MOST_EMPHASIS 8
+/* Sigmas to which a narrower reading is widened, so that its chance stands clear of that floor and
+ * of rounding. It adds half a percent to the noise's variance. */
+#define NARROWEST_READING R(0.25)
 /* Sigmas by which a steered threshold misses the prediction, which it must do to show sigma. */
 #define THRESHOLD_DITHER R(0.7)
 
@@ -96,6 +100,18 @@
 #define MOST_FILTER_SHRINK R(0.2)
 /* That share is divided by 1 + this times the age in horizons. */
 #define FILTER_SHRINK_FADING R(1.6)
+
+/* ---- Several poles: see poles.h */
+
+/* Divided by the early forgetting's divisor, the power of A(-1) that each reading adds. */
+#define POLE_PRIOR 26
+/* The least A(-1) that the prior's slope is divided by. */
+#define LEAST_ALTERNATING R(0.1)
+/* With block = 1 the prior acts in proportion to a bit's slope, whose size is about 1 / this. */
+#define PRIOR_LEANING 2
+/* The share of a residual that psi takes for output at first, and the age that halves it. */
+#define RESIDUAL_SHARE R(0.3)
+#define RESIDUAL_AGE 1000
 
 /* ---- A first-order plant from the controller */
 
@@ -127,6 +143,10 @@
 #define CONVERGED_VARIANCE R(0.05)
 /* plus this times n (1 - forgetting), which is what forgetting leaves, with a wide margin. */
 #define FORGOTTEN_VARIANCE 20
+/* Nor has it while A is uncertain by more than this share, at any of the frequencies with these
+ * cosines: the model is then far from linear over its own error, and the errors are too small. */
+#define LINEAR_SHARE R(0.07)
+#define LINEAR_COSINES {1, R(0.998), R(0.88), 0, -1}
 /* A direction is not excited if its variance is over this share of the prior, and of its cap, */
 #define UNEXCITED_PRIOR_SHARE R(0.25)
 #define UNEXCITED_CAP_SHARE R(0.1)

@@ -11,7 +11,7 @@
 #include "../shared/root.h"
 #include "../shared/stability.h"
 #include "../shared/vector.h"
-#include "workspace.h"
+#include "poles.h"
 
 /* Take the plant to be steady under the input u; and at the output y, if the offset is free. */
 COLD static void assume_steady(newton *e, real u, real y) {
@@ -52,6 +52,7 @@ COLD OUTLINE void restart_covariance(newton *e) {
             *d = smaller(*d, reach * reach);
         }
     }
+    e->streak = 0u;
     e->alpha = 1;
     e->decrement = e->block_weight = e->gathered_weight = e->age = 0;
     e->model_variance = (real)ORDER_Q(e) * e->b_variance_cap;
@@ -60,7 +61,6 @@ COLD OUTLINE void restart_covariance(newton *e) {
 /* Everything that depends on the age, once per update. */
 OUTLINE void follow_schedule(newton *e) {
     const real m = e->update_interval, p = (real)ORDER_P(e);
-    const real late = e->age * e->inverse_horizon;
     /* A model that is too sure of itself would take its errors for false bits and stop learning.
      * `sharpness` below 1 then stands for extra noise; a steady pull brings it back. */
     const real change = SHARPNESS_GAIN * (e->sharpness_evidence + SHARPNESS_PULL * m) /
@@ -68,12 +68,10 @@ OUTLINE void follow_schedule(newton *e) {
     const real factor = 1 + clamp(change, -MOST_SHARPNESS_CHANGE, MOST_SHARPNESS_CHANGE);
     e->sharpness = clamp(e->sharpness * factor, LEAST_SHARPNESS, 1);
     e->sharpness_evidence = 0;
-    e->inflation = e->forgetting_inflation +
-                   e->early_forgetting / ((e->age + e->early_forgetting_delay) * (1 + late * late));
+    e->inflation = e->forgetting_inflation + e->early_forgetting / early_fading(e);
     e->inverse_radius =
         1 / STABLE_RADIUS + EARLY_MARGIN * p / (e->age + EARLY_MARGIN_DELAY * p + 1);
-    /* An idle plant does not use up the schedule. */
-    if ((e->monitor.seen | e->monitor.seen_before) == SEEN_ALL) {
+    if (is_learning_afresh(e)) {
         e->age = smaller(e->age + m, OLDEST);
     }
 }
@@ -180,7 +178,12 @@ INLINE void test_stage(newton *e, size_t stage) {
     if (stage <= p && !schur_cohn_stage(TESTED(e), p + 1u - stage)) {
         retreat(e);
         e->testing_candidate = false;
-    } else if (stage >= p) {
+        return;
+    }
+    if (e->guided && e->slots_per_reading == 1u) {
+        move_predictions_in_stages(e, stage);
+    }
+    if (stage >= p) {
         accept(e);
         e->testing_candidate = false;
     }
@@ -240,6 +243,8 @@ INLINE void run_slot(newton *e, size_t slot) {
     BINID_ASSERT(slot < SIZE(e) && e->block_length > 1u);
     if (slot == 1u) {
         follow_schedule(e);
+    } else if (slot == 2u && e->guided) {
+        add_pole_prior(e, SCORE_SUM(e), e->update_interval);
     }
     if (slot == 0u) {
         turn_block(e);
@@ -249,10 +254,17 @@ INLINE void run_slot(newton *e, size_t slot) {
     work_column(e, slot);
 }
 
-/* psi' P psi, leaving U' psi in SKETCH. It sets inverse_deviation for this reading. */
-HOT OUTLINE real project_psi(newton *e) {
-    const real *const psi = PSI(e);
+/* psi' P psi, leaving U' psi in SKETCH. It sets inverse_deviation for this reading. `leaning` is
+ * the sign that the reading's slope will have. With it the prior rides on psi, and needs no product
+ * with P of its own. */
+HOT OUTLINE real project_psi(newton *e, real leaning) {
+    const real *psi = PSI(e);
     real variance = 0;
+    if (e->guided) {
+        copy(CANDIDATE(e), psi, SIZE(e));
+        add_pole_prior(e, CANDIDATE(e), PRIOR_LEANING * leaning);
+        psi = CANDIDATE(e);
+    }
     for (size_t j = 0u; j < SIZE(e); j++) {
         real f = j > 0u ? psi[j] + dot(COLUMN(e, j), psi, j) : psi[j];
         if (UNLIKELY(magnitude(f) >= magnitude(MOST_PROJECTION))) {
@@ -277,6 +289,9 @@ INLINE void update_now(newton *e, real w, real g) {
         add_multiple(STEP(e), GAIN(e), SIZE(e), g);
         propose(e, 1);
         if (roots_within(CANDIDATE(e) + EXTRAS(e), ORDER_P(e), 1 / e->inverse_radius, TESTED(e))) {
+            if (can_move_predictions(e)) {
+                move_predictions_now(e);
+            }
             accept(e);
             return;
         }

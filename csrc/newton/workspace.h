@@ -42,6 +42,9 @@ DEFINE_SETTINGS(newton, BINID_NEWTON_SETTINGS_, NAME(newton_config), newton)
 #define UPPER(e) (e)->parts[15]
 #define THETA0(e) (UPPER(e) + ORDER_N(e))
 #define SCRATCH(e) (THETA0(e) + ORDER_N(e)) /* p reals, for health and for restore. */
+/* With block = 1 there are no sums. Their place holds 2 p filtered y', and then n filtered u'. */
+#define HISTORY(e) SCORE_SUM(e)
+#define HISTORY_LENGTH(e) (2u * ORDER_P(e) + ORDER_N(e))
 #define COLUMN(e, j) (COLUMNS(e) + (j) * ((j) - 1u) / 2u)
 
 INLINE void lay_out(newton *e, real *workspace) {
@@ -98,6 +101,17 @@ HELPER real newton_gain(const newton *e) {
 
 INLINE real noise_variance(const newton *e) {
     return 1 / (e->sharpness * e->sharpness);
+}
+
+/* An idle plant does not use up the schedule. */
+INLINE bool is_learning_afresh(const newton *e) {
+    return (e->monitor.seen | e->monitor.seen_before) == SEEN_ALL;
+}
+
+/* What the early forgetting is divided by: the age, and from the horizon on its cube. */
+INLINE real early_fading(const newton *e) {
+    const real late = e->age * e->inverse_horizon;
+    return (e->age + e->early_forgetting_delay) * (1 + late * late);
 }
 
 INLINE binid_status newton_check(const newton *e, real u) {

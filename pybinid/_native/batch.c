@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* `input` and `level` convert to the estimator's units, and `output` converts back. */
-#define KIND(name, suffix, parameter, input, level, output)                                        \
+#define KIND(name, suffix, parameter, input, level, output, between)                               \
     static void name##_advance_##suffix(void *estimator, const double *u, const int8_t *bits,      \
                                         const double *thresholds, size_t samples) {                \
         binid_##name##_##suffix *const e = estimator;                                              \
@@ -28,7 +28,7 @@
         }                                                                                          \
     }                                                                                              \
     const batch_kind batch_##name##_##suffix = {                                                   \
-        name##_advance_##suffix, name##_prediction_##suffix, name##_theta_##suffix};
+        name##_advance_##suffix, between, name##_prediction_##suffix, name##_theta_##suffix};
 
 /* Rounded half up. The core saturates it to its own range. */
 static int32_t count(double value, int bits) {
@@ -38,11 +38,22 @@ static int32_t count(double value, int bits) {
 #define LEVEL_COUNT(level) count(level, e->output_bits + 8)
 #define OUTPUT_VALUE(y) ldexp(y, -e->output_bits)
 
-KIND(gradient, fixed, int32_t, INPUT_COUNT, LEVEL_COUNT, OUTPUT_VALUE)
-KIND(newton, f32, float, (float), (float), (double))
-KIND(newton, f64, double, (double), (double), (double))
-KIND(gradient, f32, float, (float), (float), (double))
-KIND(gradient, f64, double, (double), (double), (double))
+#define BETWEEN(suffix, real)                                                                      \
+    static void between_##suffix(void *e, const double *u, const double *low, const double *high,  \
+                                 size_t samples) {                                                 \
+        for (size_t k = 0; k < samples; k++) {                                                     \
+            binid_newton_step_between_##suffix(e, (real)u[k], (real)low[k], (real)high[k]);        \
+        }                                                                                          \
+    }
+
+BETWEEN(f32, float)
+BETWEEN(f64, double)
+
+KIND(gradient, fixed, int32_t, INPUT_COUNT, LEVEL_COUNT, OUTPUT_VALUE, NULL)
+KIND(newton, f32, float, (float), (float), (double), between_f32)
+KIND(newton, f64, double, (double), (double), (double), between_f64)
+KIND(gradient, f32, float, (float), (float), (double), NULL)
+KIND(gradient, f64, double, (double), (double), (double), NULL)
 
 static double step(const batch_kind *kind, void *estimator, double u, int8_t bit,
                    const double *threshold) {
@@ -63,13 +74,17 @@ double batch_step_at(const batch_kind *kind, void *estimator, double u, int bit,
 }
 
 void batch_run(const batch_kind *kind, void *estimator, const double *u, const int8_t *bits,
-               const double *thresholds, size_t samples, size_t first, size_t every, double *trace,
-               void *scratch, size_t n) {
+               const double *thresholds, const double *lows, size_t samples, size_t first,
+               size_t every, double *trace, void *scratch, size_t n) {
     size_t due = every != 0 ? first : samples;
     for (size_t k = 0; k < samples; due += every) {
         const size_t end = due < samples ? due + 1 : samples;
-        kind->advance(estimator, u + k, bits + k, thresholds != NULL ? thresholds + k : NULL,
-                      end - k);
+        if (lows != NULL) {
+            kind->between(estimator, u + k, lows + k, thresholds + k, end - k);
+        } else {
+            kind->advance(estimator, u + k, bits + k, thresholds != NULL ? thresholds + k : NULL,
+                          end - k);
+        }
         k = end;
         if (due < samples) {
             trace[0] = kind->prediction(estimator);

@@ -4,6 +4,9 @@
 typedef struct {
     void (*advance)(void *estimator, const double *u, const int8_t *bits, const double *thresholds,
                     size_t samples);
+    /* NULL but for Newton. */
+    void (*between)(void *estimator, const double *u, const double *low, const double *high,
+                    size_t samples);
     double (*prediction)(const void *estimator);
     void (*theta)(const void *estimator, double *theta, void *scratch, size_t n);
 } batch_kind;
@@ -19,9 +22,10 @@ binid_status binid_newton_factors__f64(const binid_newton_f64 *estimator, double
 double batch_step(const batch_kind *kind, void *estimator, double u, int bit);
 double batch_step_at(const batch_kind *kind, void *estimator, double u, int bit, double threshold);
 
-/* Step through samples that have been checked. `thresholds` may be NULL. If `every` is not 0, a row
+/* Step through samples that have been checked. `thresholds` may be NULL. With `lows`, each reading
+ * lay between that and its threshold, and `bits` is not used. If `every` is not 0, a row
  * of `trace` gets the prediction and the n parameters after sample `first`, and after every
  * `every`-th from there. `scratch` holds n parameters in the estimator's own type. */
 void batch_run(const batch_kind *kind, void *estimator, const double *u, const int8_t *bits,
-               const double *thresholds, size_t samples, size_t first, size_t every, double *trace,
-               void *scratch, size_t n);
+               const double *thresholds, const double *lows, size_t samples, size_t first,
+               size_t every, double *trace, void *scratch, size_t n);

@@ -125,14 +125,16 @@ class EstimatorCore(Core):
     def run(
         self,
         u: Floats,
-        bits: Bits,
+        bits: Bits | None,
         thresholds: Floats | None,
+        lows: Floats | None,
         first: int,
         every: int,
         trace: Floats | None,
     ) -> None:
         """See batch_run."""
-        samples = _pointer("double", u), _pointer("int8_t", bits), _pointer("double", thresholds)
+        levels = _pointer("double", thresholds), _pointer("double", lows)
+        samples = _pointer("double", u), _pointer("int8_t", bits), *levels
         recording = first, every, _pointer("double", trace), self._scratch, self.n
         lib.batch_run(*self._batch, *samples, len(u), *recording)
 

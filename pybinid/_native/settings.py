@@ -41,7 +41,8 @@ def _tables() -> dict[str, dict[str, Setting]]:
 
 
 TABLES = _tables()
-NEWEST_FORMAT = max(setting.since for table in TABLES.values() for setting in table.values())
+NEWEST_STATE = 3  # The latest format to bring a field that is no setting.
+NEWEST_FORMAT = max(NEWEST_STATE, *(row.since for rows in TABLES.values() for row in rows.values()))
 
 
 def checked(table: str, values: Mapping[str, object]) -> dict[str, Any]:

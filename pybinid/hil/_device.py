@@ -55,10 +55,12 @@ def _open(url: str, baudrate: int, timeout: float) -> Port:
     return port
 
 
-def _in_version_1(controller: Twin) -> bytes:
-    core: Any = load_state(controller.to_bytes())._core
+def _in_version_1(twin: Twin) -> bytes:
+    """The state for firmware of the first release. A Newton estimator then learns as that does."""
+    if isinstance(twin, NewtonEstimator):
+        twin._core.call("first_method_")
     try:
-        return bytes(core.save("save_first_"))
+        return twin._core.save("save_first_") if isinstance(twin, Controller) else twin.to_bytes()
     except ValueError:
         raise ValueError(
             "the firmware is too old for direction, max_missed, or an offset that this release has"
@@ -170,7 +172,7 @@ class Device:
             self._check_room(estimator)
         twin = copy.deepcopy(original)
         older_law = isinstance(twin, Controller) and not self.records
-        state = _in_version_1(twin) if older_law else twin.to_bytes()
+        state = twin.to_bytes() if self.records else _in_version_1(twin)
         self._request(Command.STOP)
         try:
             self._stage(state)
@@ -493,5 +495,7 @@ class Device:
         self._request(Command.STOP)
         with contextlib.suppress(ValueError):
             self._twin = self.fetch()
+            if not self.records:
+                _in_version_1(self._twin)
             return True
         return False

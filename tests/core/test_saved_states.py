@@ -68,8 +68,8 @@ def test_a_state_for_other_orders_precision_or_settings_is_refused(name):
 
 
 def test_a_later_format_asks_for_an_upgrade():
-    with pytest.raises(ValueError, match="format 3; upgrade pybinid"):
-        GradientEstimator.from_bytes(forge(make("gradient-float32").to_bytes(), 4, "H", 3))
+    with pytest.raises(ValueError, match="format 4; upgrade pybinid"):
+        GradientEstimator.from_bytes(forge(make("gradient-float32").to_bytes(), 4, "H", 4))
 
 
 @pytest.mark.parametrize(
@@ -137,8 +137,23 @@ def test_the_states_of_every_release_open_whole(path):
     opened = KINDS[path.stem.split("-")[0]].from_bytes(path.read_bytes())
     estimator = getattr(opened, "estimator", opened)
     assert (estimator.steps, estimator.theta.tolist()) == (expected["steps"], expected["theta"])
+    # The recorded outputs need every field. Those of a Newton estimator also need its old method,
+    # but for one that has a single pole, where the two differ in the floor on false bits alone.
+    earlier = isinstance(estimator, NewtonEstimator) and path.parent.name != "format-3"
+    if earlier and estimator.p > 1:
+        estimator._core.call("first_method_")
     outputs = [opened.step(0.5, k // 3 % 2) for k in range(20)]
-    assert outputs == pytest.approx(expected["outputs"], abs=1e-6)
+    tolerance = 1e-4 if earlier and estimator.p == 1 else 1e-6
+    assert outputs == pytest.approx(expected["outputs"], abs=tolerance)
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_a_newton_estimator_of_format_1_goes_on_with_the_present_method(dtype):
+    opened = NewtonEstimator.from_bytes((FIXTURES / f"format-1/newton-{dtype}.state").read_bytes())
+    truth = opened.model
+    opened.run(*record(20_000, Sensor(opened.sensor.threshold, opened.sigma), model=truth))
+    assert opened.to_bytes()[4] == 3
+    assert (abs(opened.theta - truth.theta) < 4 * opened.stderr).all()
 
 
 OVENS = json.loads((FIXTURES / "format-1" / "oven" / "expected.json").read_text())

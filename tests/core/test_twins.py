@@ -138,6 +138,26 @@ def test_newton_follows_the_reference(dtype, samples, noises, tolerance, data, o
     assert core.step(1, 0) == pytest.approx(twin.step(1, 0), **close)
 
 
+@settings(max_examples=60)
+@given(st.data(), newton_settings, st.sampled_from([0.05, 0.5, 2]))
+def test_newton_follows_the_reference_between_thresholds(data, options, spacing):
+    sensor = sensors(("normal", "logistic", "laplace"), st.one_of(st.none(), numbers(0.25, 2)))
+    arguments, plant, (u, bits, _) = data.draw(experiments(sensor, 300, most=4))
+    reading = PLANT.respond(u) + np.random.default_rng(0).normal(0, 0.3, len(u))
+    high = spacing * np.ceil(reading / spacing)
+    low, high = np.where(high <= -1, -np.inf, high - spacing), np.where(high > 2, np.inf, high)
+    missed = [bit is None or bit != bit for bit in bits]
+    low[missed] = high[missed] = np.nan
+    core, twin = both("NewtonEstimator", arguments, options | plant | {"bounds": None})
+    core.run_between(u, low, high)
+    twin.run_between(u, low, high)
+    close = {"rel": 1e-6, "abs": 1e-6}
+    assert core.theta == pytest.approx(twin.theta, **close)
+    assert core.stderr == pytest.approx(twin.stderr, rel=1e-5, abs=1e-6)
+    assert core.sigma == pytest.approx(twin.sigma, **close)
+    assert core.step_between(1, 0, 1) == pytest.approx(twin.step_between(1, 0, 1), **close)
+
+
 @pytest.mark.parametrize("block", [1, 3])
 @pytest.mark.parametrize("bounds", [None, ([1.99, -1, 0], [2, -0.99, 1])])
 def test_newton_follows_the_reference_along_the_stability_limit(block, bounds):

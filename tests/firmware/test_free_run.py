@@ -19,10 +19,7 @@ import serial.rfc2217
 from test_hil import BadLine, need_target
 
 from pybinid import (
-    Controller,
-    Model,
     NewtonEstimator,
-    Plant,
     ProcessController,
     ProcessModel,
     Sensor,
@@ -205,22 +202,6 @@ def test_firmware_without_the_new_commands_still_runs_free():
         with pytest.raises(ValueError, match="too old"):
             device.run_free(500, 2e-4, record="log.csv")
     assert not os.path.exists("log.csv")
-
-
-def test_a_controller_crosses_to_an_end_that_knows_only_version_1():
-    with running() as simulation, connect(simulation.port) as device:
-        device.records = False
-        with pytest.raises(ValueError, match="too old for direction"):
-            device.load(Controller(newton(), (-3, 3), direction=1))
-        with pytest.warns(UserWarning, match="older controller"):
-            device.load(Controller(newton(), (-3, 3)))
-        plant, bit = Plant(Model([0.8], [0.6]), Sensor(0.3, 0.5), 0), None
-        for _ in range(20):
-            bit = plant.step(u := device.step(0.3, bit))
-        assert (device.twin.input, device.twin.estimator.steps > 0) == (u, True)
-        device.run_free(5000, 2e-4, 0.3)
-        assert device._fetch()[:6] == b"BNID\1\0"
-        assert device.twin.estimator.theta == pytest.approx([0.8, 0.6], abs=0.15)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])

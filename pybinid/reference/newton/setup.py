@@ -6,15 +6,15 @@ from pybinid._arguments import NewtonArguments
 from pybinid._checks import MAX_SIGNAL
 from pybinid._config import Config
 from pybinid.reference.newton import tuning as T
+from pybinid.reference.newton.between import Between
 from pybinid.reference.newton.learner import Learner
 from pybinid.reference.newton.report import Report
-from pybinid.reference.newton.step import Step
 from pybinid.reference.newton.workspace import Units
 from pybinid.reference.shared.random import Random
 from pybinid.reference.shared.vector import clip
 
 
-class NewtonEstimator(NewtonArguments, Step, Report, Learner):
+class NewtonEstimator(NewtonArguments, Between, Report, Learner):
     """The twin of `pybinid.NewtonEstimator`."""
 
     def _start(self, dtype: str, config: Config) -> None:
@@ -40,7 +40,8 @@ class NewtonEstimator(NewtonArguments, Step, Report, Learner):
         self._filtered_outputs, self._filtered_inputs = [0.0] * self.p, [0.0] * max(self.p, self.q)
         if self._learns_c and weight:
             self._assume_steady(0, config["offset"])
-        self._block_position, self._random = 0, Random()
+        self._block_position, self._random, self._last_high = 0, Random(), 0.0
+        self._history = []
         self._last_residual = self._correlation = self._correlation_variance = (
             self._sharpness_evidence
         ) = 0.0

@@ -7,12 +7,12 @@ import numpy as np
 
 from pybinid.reference.newton import tuning as T
 from pybinid.reference.newton.covariance import Covariance
-from pybinid.reference.newton.workspace import Workspace
+from pybinid.reference.newton.poles import Poles
 from pybinid.reference.shared.stability import scale_roots, unstable_stage
 from pybinid.reference.shared.vector import clip, dot
 
 
-class Update(Workspace):
+class Update(Poles):
     def _assume_steady(self, u: float, y: float) -> None:
         steady = self._steady(u)
         if self._learns_c:
@@ -28,7 +28,7 @@ class Update(Workspace):
         self._score, self._sketch, self._step = ([0.0] * self._size for _ in range(3))
         self._age = self._decrement = self._block_weight = self._gathered_weight = 0.0
         self._model_variance = self.q * self._b_variance_cap
-        self._work = iter(())
+        self._work, self._streak = iter(()), 0
 
     def _follow_schedule(self) -> None:
         m, p, age = self._block_length, self.p, self._age
@@ -38,8 +38,7 @@ class Update(Workspace):
         self._sharpness = clip(self._sharpness * factor, T.LEAST_SHARPNESS, 1)
         self._sharpness_evidence = 0.0
         early = m * (T.EARLY_FORGETTING_BASE + T.EARLY_FORGETTING_PER_POLE * p)
-        early /= age + T.EARLY_FORGETTING_DELAY * m * self._size
-        early /= 1 + (age / self._horizon) ** 2
+        early /= self._early_fading()
         self._inflation = 1 / max(self._config["forgetting"] ** m, 1 / T.MOST_FORGETTING) + early
         margin = T.EARLY_MARGIN * p / (age + T.EARLY_MARGIN_DELAY * p + 1)
         self._inverse_radius = 1 / T.STABLE_RADIUS + margin
@@ -89,7 +88,11 @@ class Update(Workspace):
             if j == 1:
                 self._follow_schedule()
                 failure = unstable_stage(scale_roots(candidate[self._a], self._inverse_radius))
+            if j == 2:
+                self._score = self._with_pole_prior(self._score, self._block_length)
             if j == (failure or max(self.p, 1)):
+                if not failure and self._slots_per_reading == 1:
+                    self._move_predictions(candidate, self._history)
                 (self._retreat if failure else self._accept)(candidate)
             g = self._P.project(score, j)  # The step is P G = U D U' G.
             for i, u in enumerate([*self._P.columns[j], 1.0]):

@@ -73,6 +73,9 @@ class Workspace(Reference):
     _block_position: int
     _random: Random
     _hinted: bool
+    _streak: int
+    _history: list[list[float]]  # The (a, b) part of psi for the latest readings, newest first.
+    _last_high: float
 
     _age: float
     _sharpness: float

@@ -1,0 +1,94 @@
+/* What a model with several poles needs, to find its way along the likelihood's narrow valleys.
+ * docs/mathematics.md shows how a run goes wrong without each part. */
+#ifndef BINID_NEWTON_POLES_H
+#define BINID_NEWTON_POLES_H
+
+#include "../shared/vector.h"
+#include "workspace.h"
+
+/* Add `scale` times the slope of the poles' prior to the a of `sum`. The prior is a power of A(-1):
+ * a sampled plant has no pole near -1, where a spare one would feign information and stay. It is
+ * renewed as fast as the early forgetting wears it away. */
+OUTLINE void add_pole_prior(const newton *e, real *sum, real scale) {
+    const real *const a = e->x + EXTRAS(e);
+    real alternating = 0, slope;
+    if (!is_learning_afresh(e)) {
+        return;
+    }
+    for (size_t i = ORDER_P(e); i-- > 0u;) {
+        alternating = a[i] - alternating;
+    }
+    slope = POLE_PRIOR * scale / (early_fading(e) * larger(1 + alternating, LEAST_ALTERNATING));
+    for (size_t i = 0u; i < ORDER_P(e); i++, slope = -slope) {
+        sum[EXTRAS(e) + i] += slope;
+    }
+}
+
+/* The part of a residual that psi's filter takes for output. A model that predicts nothing has no
+ * slope in a, but residuals that are alike then lead a pole outwards. Once the model fits, a
+ * residual says nothing about the next, so this brings no bias. */
+INLINE real residual_in_psi(const newton *e, real slope) {
+    return RESIDUAL_SHARE * RESIDUAL_AGE * slope / ((RESIDUAL_AGE + e->age) * e->inverse_deviation);
+}
+
+/* Past predictions must move with the parameters, or slow poles would amplify the mismatch into an
+ * error far larger than the step. This is how far the candidate moves one, whose psi has the
+ * filtered outputs and inputs that are given. */
+OUTLINE real moved_prediction(const newton *e, const real *outputs, const real *inputs) {
+    const size_t p = ORDER_P(e);
+    const real *const from = e->x + EXTRAS(e), *const to = CANDIDATE(e) + EXTRAS(e);
+    real change = 0;
+    for (size_t i = 0u; i < p; i++) {
+        change += (to[i] - from[i]) * outputs[i];
+    }
+    for (size_t i = p; i < ORDER_N(e); i++) {
+        change += (to[i] - from[i]) * inputs[i - p];
+    }
+    return change;
+}
+
+/* Whether the last p predictions can be moved: that takes psi from an unbroken run of readings. */
+INLINE bool can_move_predictions(const newton *e) {
+    return e->streak > 2u * ORDER_P(e);
+}
+
+INLINE void move_prediction(real *y, real change) {
+    const real moved = *y + change;
+    *y = LIKELY(magnitude(moved) - magnitude(NEGLIGIBLE) <
+                magnitude(MAX_SIGNAL) - magnitude(NEGLIGIBLE))
+             ? moved
+             : 0;
+}
+
+/* With block = 1, before psi moves along. */
+OUTLINE void extend_history(newton *e) {
+    const size_t p = ORDER_P(e);
+    real *const history = HISTORY(e);
+    for (size_t i = HISTORY_LENGTH(e) - 1u; i > 0u; i--) {
+        history[i] = history[i - 1u];
+        KEEP_LOOP();
+    }
+    history[0] = PSI(e)[EXTRAS(e)];
+    history[2u * p] = PSI(e)[EXTRAS(e) + p];
+}
+
+/* With block = 1: all of them at once. The regressor has moved along already. */
+OUTLINE void move_predictions_now(newton *e) {
+    const real *const outputs = HISTORY(e), *const inputs = outputs + 2u * ORDER_P(e);
+    for (size_t lag = 1u; lag <= ORDER_P(e); lag++) {
+        move_prediction(REGRESSOR(e) + lag, moved_prediction(e, outputs + lag, inputs + lag));
+    }
+}
+
+/* In blocks, a candidate's test lasts p readings, and each stage frees an element of TESTED. That
+ * keeps the change of the reading's own prediction, until the last stage applies them all. */
+INLINE void move_predictions_in_stages(newton *e, size_t stage) {
+    const size_t p = ORDER_P(e);
+    const real *const psi = PSI(e) + EXTRAS(e) + 1u;
+    TESTED(e)[p - stage] = moved_prediction(e, psi, psi + p);
+    for (size_t i = 0u; stage == p && can_move_predictions(e) && i < p; i++) {
+        move_prediction(REGRESSOR(e) + i, TESTED(e)[i]);
+    }
+}
+
+#endif
