@@ -37,6 +37,7 @@ class Subject:
     samples: int = 20_000
     level: str = "-O2"
     scenes: int = 0  # How many of scenes.h are played, to find the worst step.
+    between: bool = False  # Newton takes readings between thresholds.
 
     def _plant(self) -> Path:
         """Write plant.h: a stable box, and the bits of a plant at its centre."""
@@ -59,6 +60,7 @@ class Subject:
         half = self.n // 2
         macros = [self.name, f"P={half}", f"Q={half}", f"BLOCK={self.block or self.n}"]
         macros.append(f"SCENES={self.scenes}")
+        macros += ["BETWEEN"] * self.between
         if self.unrolled:
             macros += [f"BINID_P={half}", f"BINID_Q={half}", "BINID_DELAY=0"]
         return [f"-I{self._plant()}", *(f"-D{macro}" for macro in macros)]

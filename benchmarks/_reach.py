@@ -20,8 +20,9 @@ def _counts(folder: str) -> Counter[tuple[Path, int]]:
     compiler = "gcc", "-std=c99", f"-I{CORE}"
     run(*compiler, "--coverage", "-c", *(x for x in CORE.glob("*.c") if "f64" not in x.name))
     objects = list(Path(folder).glob("*.o"))
-    for name, block in [*((name, 0) for name in CORE_PARTS), ("NEWTON", 1)]:
-        subject = Subject(name, "host", 4, block=block, samples=4, scenes=EVERY_SCENE)
+    variants = [("NEWTON", 1, False), ("NEWTON", 0, True), ("NEWTON", 1, True)]
+    for name, block, between in [*((name, 0, False) for name in CORE_PARTS), *variants]:
+        subject = Subject(name, "host", 4, False, block, 4, scenes=EVERY_SCENE, between=between)
         run(*compiler, *subject.definitions(), PROGRAMS / "cover.c", *objects, "-lgcov")
         run("./a.out")
     counts: Counter[tuple[Path, int]] = Counter()

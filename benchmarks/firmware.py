@@ -16,6 +16,7 @@ STEPS = {
     "M4F gradient, orders fixed": Subject("GRADIENT", "m4f", 0, True, 0, LONG, scenes=EVERY_SCENE),
     "M4F Newton, block n": Subject("NEWTON", "m4f", 0, scenes=EVERY_SCENE),
     "M4F Newton, block 1": Subject("NEWTON", "m4f", 0, block=1, samples=SHORT, scenes=EVERY_SCENE),
+    "M4F `step_between`, block n": Subject("NEWTON", "m4f", 0, scenes=EVERY_SCENE, between=True),
     "M4F controller, block n": Subject("CONTROLLER", "m4f", 0, samples=40_000, scenes=EVERY_SCENE),
     "M0 `arm_lms_q31`": Subject("LMS_Q31", "m0", 0, samples=SHORT),
     "M0 `arm_lms_q15`": Subject("LMS_Q15", "m0", 0, samples=SHORT),

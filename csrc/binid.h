@@ -140,7 +140,7 @@ typedef struct {
 } binid_gradient_config_f32;
 
 /* The workspace's length, in floats (or doubles). */
-#define BINID_GRADIENT_WORKSPACE(p, q, delay) (9ul * (p) + 8ul * (q) + (delay) + 1ul)
+#define BINID_GRADIENT_WORKSPACE(p, q, delay) (7ul * (p) + 6ul * (q) + (delay) + 1ul)
 
 binid_status binid_gradient_init_f32(binid_gradient_f32 *estimator,
                                      const binid_gradient_config_f32 *config, float *workspace,

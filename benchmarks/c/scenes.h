@@ -83,7 +83,13 @@ static unsigned set_up(const scene *s) {
     return INIT(&changed);
 }
 
+/* Bring the count to just before it wraps. */
 static void spoil(uint32_t k) {
+#ifdef GRADIENT
+    if (k % 128u == 0u) {
+        object.monitor.count = object.quiet_until = UINT32_MAX - k / 128u;
+    }
+#endif
     (void)k;
 }
 #else

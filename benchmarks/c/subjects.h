@@ -74,9 +74,18 @@ static const binid_newton_config_f32 config = {
 #define INIT(config) binid_newton_init_f32(&object, config, workspace, sizeof workspace / 4u)
 #ifdef NEWTON
 #define START() INIT(&config)
-#define STEP_AT(u, bit, level) binid_newton_step_at_f32(&object, u, bit, level)
 #define SKIP(u) binid_newton_skip_f32(&object, u)
+#ifdef BETWEEN /* The bit says which of two neighbouring bands. Now and then the outer end is      \
+                  open. */
+#define BAND(u) (object.monitor.count % 8u == 7u ? 2e9f : (u) * (u) + 0.5f)
+#define STEP_AT(u, bit, level)                                                                     \
+    binid_newton_step_between_f32(&object, u, (level) - (bit) * BAND(u), (level) + !(bit) * BAND(u))
+#define STEP(u, bit)                                                                               \
+    binid_newton_step_between_f32(&object, u, (bit) ? -2.0f : 0.3f, (bit) ? 0.3f : 2.0f)
+#else
+#define STEP_AT(u, bit, level) binid_newton_step_at_f32(&object, u, bit, level)
 #define STEP(u, bit) binid_newton_step_f32(&object, u, bit)
+#endif
 #else
 static binid_controller_f32 controller;
 static float history[BINID_CONTROLLER_WORKSPACE(P + SPARE_P)], applied;

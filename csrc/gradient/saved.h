@@ -37,7 +37,7 @@ void NAME(gradient_walk_)(binid_codec_ *codec, void *object) {
 
     if (codec->loading) {
         e->centre = last_bit == 2u ? e->plain_centre : e->next_centre[last_bit];
-        schedule(e);
+        start_schedule(e);
     }
 }
 

@@ -12,23 +12,27 @@ INLINE real schedule_k(const gradient *e) {
     return (real)e->monitor.count + e->k_base;
 }
 
-/* Work out k for the next reading, and for how many readings there is nothing to do but count. */
-COLD OUTLINE void schedule(gradient *e) {
-    const uint32_t count = e->monitor.count;
-    uint32_t quiet = monitor_slack(&e->monitor);
-    e->numerator = e->gain;
-    e->k_base = (real)e->monitor.count_high * TWO_TO_32 + (e->gain_offset + 1);
-    if (schedule_k(e) >= e->k_floor) {
+/* Whenever the count's low word wraps. */
+INLINE void rebase(gradient *e) {
+    e->k_base = (real)e->monitor.count_high * TWO_TO_32 + e->first_k;
+}
+
+/* Meet the floor, if the next reading's k does. Otherwise `quiet` readings need only be counted. */
+INLINE void schedule(gradient *e, real k, uint32_t quiet) {
+    if (k >= e->k_floor) {
         e->k_base = STANDING_K;
-        e->numerator = e->gain_floor * e->k_base;
-    } else if (schedule_k(e) + 2 * WINDOW >= e->k_floor) {
+        e->numerator = e->gain_floor * STANDING_K;
+    } else if (quiet != 0u && k + 2 * WINDOW >= e->k_floor) {
         quiet = 0u;
     }
-    if (e->gathering && quiet > GATHER - 1u - count % GATHER) {
-        quiet = GATHER - 1u - count % GATHER;
-    }
     BINID_ASSERT(quiet < WINDOW);
-    e->quiet_until = count + quiet;
+    e->quiet_until = e->monitor.count + quiet;
+}
+
+COLD HELPER void start_schedule(gradient *e) {
+    e->numerator = e->gain;
+    rebase(e);
+    schedule(e, schedule_k(e), monitor_slack(&e->monitor));
 }
 
 #endif

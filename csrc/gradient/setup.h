@@ -27,7 +27,7 @@ COLD void NAME(gradient_reset)(gradient *e) {
         e->diverged_windows = 0u;
         e->centre = e->plain_centre;
         e->gathering = false;
-        schedule(e);
+        start_schedule(e);
     }
 }
 
@@ -61,18 +61,19 @@ COLD binid_status NAME(gradient_init)(gradient *e, const NAME(gradient_config) *
     e->undelayed_limit = DELAY(e) == 0u ? e->signal_limit : 0u;
     e->phi = e->theta + ORDER_N(e);
     e->input = e->phi + ORDER_P(e);
+    e->line = CARRY(e) + ORDER_N(e);
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         const real lower = config->lower[i], upper = config->upper[i];
         THETA0(e)[i] = config->theta0 != NULL ? config->theta0[i] : (lower + upper) * R(0.5);
-        /* Any part of the box will do as a window, until the first step fits it. */
-        BOUND(e, WINDOW_START, i) = BOUND(e, LOWER, i) = lower;
-        BOUND(e, WINDOW_SPAN, i) = 0;
+        BOUND(e, LOWER, i) = lower;
         BOUND(e, UPPER, i) = upper;
     }
 
     gradient_settings_keep(e, config);
+    e->first_k = e->gain_offset + 1;
     e->k_floor = e->gain_floor > 0 ? e->gain / e->gain_floor : ENDLESS_K;
-    e->k_gather = larger(GATHER_FROM, GATHER_FROM_RATIO * (e->gain_offset + 1));
+    e->k_gather = larger(GATHER_FROM, GATHER_FROM_RATIO * e->first_k);
+    e->k_gather = e->k_floor >= e->k_gather ? e->k_gather : ENDLESS_K;
 
     sensor_keep(&e->sensor, &config->sensor);
     per_sigma = cells_per_sigma(sensor->noise);

@@ -1,9 +1,5 @@
 /* The gradient step's passes over theta in single precision, tuned for microcontrollers.
  *
- * Windows. Floats of one sign are ordered as their bits are. So each parameter keeps the range of
- * bits that its box has on its present side of zero, and one integer comparison shows that there is
- * nothing to clamp.
- *
  * Gathering. After some 1e6 readings an update would be smaller than theta's last digit, and
  * rounding would bias the estimate. From k_gather on, updates are summed apart, and every GATHER-th
  * reading adds them to theta and carries the remainder.
@@ -11,48 +7,40 @@
 #include "workspace.h"
 #include "../shared/vector.h"
 
-#if defined(__GNUC__) && defined(__thumb2__) && defined(__ARM_FP)
-#define THUMB_FPU 1
+/* x < y. Without the FPU it compares integers that are in the order of the floats. */
+INLINE bool less(real x, real y) {
+#if THUMB_FPU
+    return x < y;
 #else
-#define THUMB_FPU 0
+    const int32_t i = (int32_t)word_of(x), j = (int32_t)word_of(y);
+    return (i & j) < 0 ? i > j : i < j;
 #endif
-
-/* Clamp a parameter's new value, and fit its window to it. */
-INLINE real confine(real *record, real x) {
-    const real_word minus = word_of(-R(0.0));
-    real_word sign, start;
-    x = clamp(x, record[LOWER], record[UPPER]);
-    sign = word_of(x) & minus;
-    start = word_of(record[sign != 0u ? UPPER : LOWER]);
-    start = (start & minus) == sign ? start : sign;
-    record[WINDOW_SPAN] = real_of(word_of(record[sign != 0u ? LOWER : UPPER]) - start);
-    record[WINDOW_START] = real_of(start);
-    return x;
 }
 
-/* Step `*record` back to the one before, and test x against its window. */
-INLINE bool in_window(real **record, real x) {
+/* Step `*record` back to the one before. If x has left that parameter's box, put it on the bound
+ * and return true. */
+INLINE bool confine(const real **record, real *x) {
 #if THUMB_FPU
-    uint32_t start, span; /* One instruction, where gcc spends four. */
-    __asm__("ldrd %1, %2, [%0, #-16]!"
-            : "+r"(*record), "=r"(start), "=r"(span)
-#ifdef BINID_P
-            : "m"(*(const real(*)[FIELDS])(*record - FIELDS)));
+    LOAD_PAIR(*record, lower, upper, "s2", "s3");
 #else
-            :
-            : "memory");
+    const real lower = (*record -= FIELDS)[LOWER], upper = (*record)[UPPER];
 #endif
-#else
-    const real *const window = *record -= RECORD_STEP;
-    const real_word start = word_of(window[WINDOW_START]), span = word_of(window[WINDOW_SPAN]);
-#endif
-    return word_of(x) - start <= span;
+    if (UNLIKELY(less(*x, lower))) {
+        KEEP_LOOP(); /* And the branch, which is shorter than a conditional move. */
+        *x = lower;
+    } else if (UNLIKELY(less(upper, *x))) {
+        KEEP_LOOP();
+        *x = upper;
+    } else {
+        return false;
+    }
+    return true;
 }
 
 /* theta = clamp(theta + g phi). It moves phi along, and returns phi . theta. */
 INLINE real move(gradient *e, const real *from, size_t n, real g) {
-    real *phi = PHI(e), *theta = phi, *record = BOX_END(e);
-    const real *const first = e->theta;
+    real *phi = PHI(e), *theta = phi;
+    const real *const first = e->theta, *record = BOX_END(e);
     real y = -R(0.0); /* Adds nothing, not even a sign. */
     phi += n;
     (void)first, (void)from;
@@ -60,9 +48,7 @@ INLINE real move(gradient *e, const real *from, size_t n, real g) {
     do {
         const real x = KNOWN(from[n - 1u], phi[-1]);
         real moved = *--theta + g * x;
-        if (UNLIKELY(!in_window(&record, moved))) {
-            moved = confine(KNOWN(record, RECORD(e, (size_t)(theta - first))), moved);
-        }
+        confine(&record, &moved);
         *theta = moved;
         *phi-- = x;
         y += moved * x;
@@ -78,6 +64,19 @@ INLINE void gather(real *carry, real *phi, size_t n, real g) {
         carry[n] += g * x;
         KEEP_LOOP();
     }
+}
+
+/* The same, and add the carry to theta. */
+INLINE void add_carry(gradient *e, real g) {
+    real *theta = PHI(e), *phi = theta + ORDER_N(e), *carry = LINE(e);
+    const real *const first = e->theta, *record = BOX_END(e);
+    do {
+        const real x = phi[-1], old = *--theta, sum = *--carry + g * x;
+        real moved = old + sum;
+        *phi-- = x;
+        *carry = confine(&record, &moved) ? 0 : sum - (moved - old);
+        *theta = moved;
+    } while (theta != first);
 }
 
 /* The regressor as the two passes read it. */
@@ -104,15 +103,17 @@ INLINE real first_pass(gradient *e, real u, regressor *phi) {
 #else
     phi->values = PHI(e);
 #endif
-    return dot(e->theta, phi->values, ORDER_N(e));
+    return dot_in_pairs(e->theta, phi->values, ORDER_N(e));
 }
 
 /* Update theta by g phi, move phi along, and keep the prediction; `y` is the first pass's. */
 INLINE void second_pass(gradient *e, const regressor *phi, real g, real y) {
-    if (UNLIKELY(e->gathering)) {
+    if (LIKELY(!e->gathering)) {
+        y = move(e, phi->values, ORDER_N(e), g);
+    } else if (LIKELY(e->monitor.count % GATHER != GATHER - 1u)) {
         gather(CARRY(e), PHI(e), ORDER_N(e), g);
     } else {
-        y = move(e, phi->values, ORDER_N(e), g);
+        add_carry(e, g);
     }
     PHI(e)[0] = limit_prediction(e, y);
 }

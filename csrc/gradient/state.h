@@ -12,9 +12,11 @@ struct BINID_NAME_(gradient) {
     binid_monitor_ monitor;
     BINID_REAL_ numerator, k_base; /* The rate is numerator / (count + k_base). */
     BINID_REAL_ next_prediction;   /* But for the next input. See double.h. */
+    BINID_REAL_ first_k;           /* gain_offset + 1. */
     BINID_REAL_ k_floor, k_gather; /* Where the rate meets its floor, and gathering begins. */
     BINID_REAL_ scale, centre;     /* Position in the cells = centre - scale * y. */
     BINID_REAL_ plain_centre;      /* With no hysteresis, or after a missed reading. */
+    BINID_REAL_ *line;             /* The delay line, in the workspace. */
     BINID_MEMBERS_(BINID_GRADIENT_SETTINGS_)
     BINID_NAME_(sensor) sensor;
     binid_orders_ orders;

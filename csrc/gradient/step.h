@@ -7,30 +7,24 @@
 #include "double.h"
 #endif
 
-/* Add the gathered updates to theta. */
-COLD OUTLINE void add_carry(gradient *e) {
-    real *carry = CARRY(e), *record = RECORD(e, 0u);
-    for (real *theta = e->theta; theta != e->theta + ORDER_N(e);
-         theta++, carry++, record += RECORD_STEP) {
-        const real old = *theta, moved = old + *carry;
-        *theta = clamp(moved, record[FIELD(ORDER_N(e), LOWER)], record[FIELD(ORDER_N(e), UPPER)]);
-        *carry = *theta == moved ? *carry - (moved - old) : 0;
-    }
-}
-
 /* The end of a step that has more to do than count. */
 OUTLINE binid_status take_note(gradient *e, bool bit) {
-    const bool window_ended = monitor_note(&e->monitor, fingerprint(PHI(e)[ORDER_P(e) + 1u]), bit);
-    if (e->gathering && e->monitor.count % GATHER == 0u) {
-        add_carry(e);
+    real k;
+    if (!monitor_note(&e->monitor, fingerprint(INPUT(e)[1]), bit)) {
+        schedule(e, schedule_k(e), monitor_slack(&e->monitor));
+        return BINID_OK;
     }
-    if (window_ended) {
-        e->diverged_windows >>= 1;
-        e->gathering = SINGLE && smaller(schedule_k(e), e->k_floor) >= e->k_gather;
-    } else if (e->monitor.seen != SEEN_ALL && schedule_k(e) < e->k_floor) {
-        return BINID_OK; /* Still waiting for the bit or the input to change. */
+    e->diverged_windows >>= 1;
+    if (UNLIKELY(e->monitor.count == 0u)) {
+        rebase(e);
+        k = e->k_base;
+    } else {
+        k = schedule_k(e);
     }
-    schedule(e);
+    if (SINGLE && !e->gathering && k >= e->k_gather) {
+        e->gathering = true;
+    }
+    schedule(e, k, 0u);
     return BINID_OK;
 }
 
@@ -38,7 +32,8 @@ OUTLINE binid_status take_note(gradient *e, bool bit) {
 INLINE binid_status take_input(gradient *e, real *u) {
     /* With no delay, one test does for both. A zeroed estimator accepts nothing. */
     if (UNLIKELY(magnitude(*u) >= KNOWN(e->signal_limit, e->undelayed_limit))) {
-        if (e->signal_limit == 0u || !bounded(*u, MAX_SIGNAL)) {
+        if (UNLIKELY(magnitude(*u) >= e->signal_limit) &&
+            (e->signal_limit == 0u || !bounded(*u, MAX_SIGNAL))) {
             return e->signal_limit == 0u ? BINID_NOT_READY : BINID_BAD_SIGNAL;
         }
 #ifndef BINID_P

@@ -17,16 +17,14 @@ DEFINE_SETTINGS(gradient, BINID_GRADIENT_SETTINGS_, NAME(gradient_config), gradi
 #define BOX_END(e) ((e)->theta)
 #define PHI(e) KNOWN((e)->theta + ORDER_N(e), (e)->phi)
 #define INPUT(e) KNOWN(PHI(e) + ORDER_P(e), (e)->input)
-#define CARRY(e) (PHI(e) + ORDER_N(e) + 1u) /* Updates not yet added to theta. */
-#define LINE(e) (CARRY(e) + ORDER_N(e))     /* Inputs that wait out the delay. */
+#define CARRY(e) (PHI(e) + ORDER_N(e) + 1u)             /* Updates not yet added to theta. */
+#define LINE(e) KNOWN(CARRY(e) + ORDER_N(e), (e)->line) /* Inputs that wait out the delay. */
 #define THETA0(e) (LINE(e) + DELAY(e))
 #define SCRATCH(e) (THETA0(e) + ORDER_N(e)) /* p reals, for health alone. */
 
 /* The box. Single precision has a record per parameter, so that one pointer reaches all of it;
- * double precision has a row per field, for the vector units. For windows see single.h. */
+ * double precision has a row per field, for the vector units. */
 enum {
-    WINDOW_START,
-    WINDOW_SPAN,
     LOWER,
     UPPER,
     FIELDS
@@ -42,7 +40,7 @@ INLINE real limit_prediction(gradient *e, real y) {
     if (UNLIKELY(((high_word(y) - high_word(LEAST_USUAL)) & outside) != 0u)) {
         if (magnitude(y) >= e->signal_limit) { /* The box let in an unstable model. */
             e->diverged_windows = REPORTED_WINDOWS;
-            return clamp(y, -MAX_SIGNAL, MAX_SIGNAL);
+            return high_word(y) >> 31 != 0u ? -MAX_SIGNAL : MAX_SIGNAL;
         }
         return zero_below(y, NEGLIGIBLE);
     }

@@ -31,23 +31,9 @@ INLINE real residual_in_psi(const newton *e, real slope) {
     return RESIDUAL_SHARE * RESIDUAL_AGE * slope / ((RESIDUAL_AGE + e->age) * e->inverse_deviation);
 }
 
-/* Past predictions must move with the parameters, or slow poles would amplify the mismatch into an
- * error far larger than the step. This is how far the candidate moves one, whose psi has the
- * filtered outputs and inputs that are given. */
-OUTLINE real moved_prediction(const newton *e, const real *outputs, const real *inputs) {
-    const size_t p = ORDER_P(e);
-    const real *const from = e->x + EXTRAS(e), *const to = CANDIDATE(e) + EXTRAS(e);
-    real change = 0;
-    for (size_t i = 0u; i < p; i++) {
-        change += (to[i] - from[i]) * outputs[i];
-    }
-    for (size_t i = p; i < ORDER_N(e); i++) {
-        change += (to[i] - from[i]) * inputs[i - p];
-    }
-    return change;
-}
-
-/* Whether the last p predictions can be moved: that takes psi from an unbroken run of readings. */
+/* Past predictions must move with the parameters, each by its own psi times the step. Otherwise
+ * slow poles amplify the mismatch into an error far larger than the step. That takes psi from an
+ * unbroken run of readings. */
 INLINE bool can_move_predictions(const newton *e) {
     return e->streak > 2u * ORDER_P(e);
 }
@@ -72,11 +58,17 @@ OUTLINE void extend_history(newton *e) {
     history[2u * p] = PSI(e)[EXTRAS(e) + p];
 }
 
-/* With block = 1: all of them at once. The regressor has moved along already. */
-OUTLINE void move_predictions_now(newton *e) {
-    const real *const outputs = HISTORY(e), *const inputs = outputs + 2u * ORDER_P(e);
-    for (size_t lag = 1u; lag <= ORDER_P(e); lag++) {
-        move_prediction(REGRESSOR(e) + lag, moved_prediction(e, outputs + lag, inputs + lag));
+/* With block = 1: all of them at once. The regressor has moved along already, and GAIN is free. */
+HOT OUTLINE void move_predictions_now(newton *e) {
+    const size_t p = ORDER_P(e);
+    const real *const outputs = HISTORY(e), *const inputs = outputs + 2u * p;
+    real *const step = GAIN(e);
+    for (size_t i = 0u; i < ORDER_N(e); i++) {
+        step[i] = CANDIDATE(e)[EXTRAS(e) + i] - e->x[EXTRAS(e) + i];
+    }
+    for (size_t lag = 1u; lag <= p; lag++) {
+        move_prediction(REGRESSOR(e) + lag, dot_in_pairs(step, outputs + lag, p) +
+                                                dot_in_pairs(step + p, inputs + lag, ORDER_Q(e)));
     }
 }
 
@@ -84,10 +76,17 @@ OUTLINE void move_predictions_now(newton *e) {
  * keeps the change of the reading's own prediction, until the last stage applies them all. */
 INLINE void move_predictions_in_stages(newton *e, size_t stage) {
     const size_t p = ORDER_P(e);
-    const real *const psi = PSI(e) + EXTRAS(e) + 1u;
-    TESTED(e)[p - stage] = moved_prediction(e, psi, psi + p);
-    for (size_t i = 0u; stage == p && can_move_predictions(e) && i < p; i++) {
-        move_prediction(REGRESSOR(e) + i, TESTED(e)[i]);
+    const real *from = e->x + EXTRAS(e), *to = CANDIDATE(e) + EXTRAS(e);
+    const real *psi = PSI(e) + EXTRAS(e) + 1u, *const end = from + ORDER_N(e);
+    real change = 0;
+    do {
+        change += (*to++ - *from++) * *psi++;
+    } while (from != end);
+    TESTED(e)[p - stage] = change;
+    if (stage == p && can_move_predictions(e)) {
+        for (size_t i = 0u; i < p; i++) {
+            move_prediction(REGRESSOR(e) + i, TESTED(e)[i]);
+        }
     }
 }
 

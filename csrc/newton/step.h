@@ -52,8 +52,9 @@ INLINE void conclude(newton *e, forecast next) {
         }
         next.y = next.filtered = psi[p + 1u] = 0;
     }
-    if (e->guided) { /* Residuals keep next.filtered large while the other two decay. */
-        next.y = zero_below(next.y, NEGLIGIBLE);
+    /* Residuals keep next.filtered large while the other two decay. */
+    if (UNLIKELY(magnitude(next.y) < magnitude(NEGLIGIBLE)) && e->guided) {
+        next.y = 0;
         psi[p + 1u] = zero_below(psi[p + 1u], NEGLIGIBLE);
     }
     REGRESSOR(e)[0] = next.y;
@@ -181,7 +182,9 @@ HOT OUTLINE real learn_now(newton *e, evidence bit, real variance) {
 INLINE real learn(newton *e, evidence reading, real variance, real *y) {
     real residual = -R(0.0); /* Adds nothing, not even a sign. */
     if (e->guided) {
-        e->streak = (uint16_t)(e->streak + !can_move_predictions(e));
+        if (UNLIKELY(!can_move_predictions(e))) {
+            e->streak++;
+        }
         residual = residual_in_psi(e, reading.slope);
     }
     if (e->block_length == 1u) {

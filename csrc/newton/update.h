@@ -34,6 +34,17 @@ OUTLINE void clear_column(newton *e, size_t j) {
     }
 }
 
+/* A narrow box is a narrow prior. `factor` turns these parameters into those of x. */
+OUTLINE void narrow_prior(newton *e, size_t first, size_t end, real factor) {
+    real *const d = VARIANCE(e) + EXTRAS(e);
+    for (size_t i = first; i < end; i++) {
+        const real width = (UPPER(e)[i] - LOWER(e)[i]) * factor, reach = R(0.5) * width;
+        if (width < MAX_SIGNAL) {
+            d[i] = smaller(d[i], reach * reach);
+        }
+    }
+}
+
 /* Forget what P has learned. The controller's hint does, and signals far outside their ranges. */
 COLD OUTLINE void restart_covariance(newton *e) {
     fill(SCORE_SUM(e), (size_t)(CANDIDATE(e) - SCORE_SUM(e)), 0);
@@ -41,16 +52,11 @@ COLD OUTLINE void restart_covariance(newton *e) {
     for (size_t j = 0u; e->block_length == 1u && j < SIZE(e); j++) {
         clear_column(e, j);
     }
-    for (size_t j = 0u; j < SIZE(e); j++) {
-        VARIANCE(e)[j] = variance_cap(e, j);
-    }
-    for (size_t i = 0u; i < ORDER_N(e); i++) { /* A narrow box is a narrow prior. */
-        const real width = (UPPER(e)[i] - LOWER(e)[i]) * (i < ORDER_P(e) ? 1 : b_factor(e, e->x));
-        real *const d = VARIANCE(e) + EXTRAS(e) + i;
-        if (width < MAX_SIGNAL && (i < ORDER_P(e) || !e->learn_sigma)) {
-            const real reach = R(0.5) * width;
-            *d = smaller(*d, reach * reach);
-        }
+    fill(VARIANCE(e), SIZE(e), e->b_variance_cap);
+    fill(VARIANCE(e) + EXTRAS(e), ORDER_P(e), PRIOR_A);
+    narrow_prior(e, 0u, ORDER_P(e), 1);
+    if (!e->learn_sigma) {
+        narrow_prior(e, ORDER_P(e), ORDER_N(e), b_factor(e, e->x));
     }
     e->streak = 0u;
     e->alpha = 1;
@@ -221,12 +227,12 @@ INLINE void work_column(newton *e, size_t j) {
         clear_column(e, j);
     }
     if (j > 0u) {
-        f += dot(column, SKETCH(e), j);
+        f += dot_in_pairs(column, SKETCH(e), j);
     }
     if (LIKELY(magnitude(f) < magnitude(MOST_PROJECTION))) {
         real d = update_column(e, column, j, f, 1);
         if (j > 0u) {
-            g += dot(column, SCORE(e), j);
+            g += dot_in_pairs(column, SCORE(e), j);
         }
         if (LIKELY(magnitude(g) < magnitude(MOST_PROJECTION))) {
             d *= g;
@@ -266,7 +272,7 @@ HOT OUTLINE real project_psi(newton *e, real leaning) {
         psi = CANDIDATE(e);
     }
     for (size_t j = 0u; j < SIZE(e); j++) {
-        real f = j > 0u ? psi[j] + dot(COLUMN(e, j), psi, j) : psi[j];
+        real f = j > 0u ? psi[j] + dot_in_pairs(COLUMN(e, j), psi, j) : psi[j];
         if (UNLIKELY(magnitude(f) >= magnitude(MOST_PROJECTION))) {
             restart_covariance(e);
             f = 0;

@@ -15,7 +15,8 @@ INLINE bool leaves_table(real *position, uint32_t end) {
     if (LIKELY(high_word(*position) < end)) {
         return false;
     }
-    *position = real_of(*position > 0 ? ((real_word)end << (REAL_BITS - 32)) - 1u : 0u);
+    *position =
+        real_of(high_word(*position) >> 31 == 0u ? ((real_word)end << (REAL_BITS - 32)) - 1u : 0u);
     return true;
 }
 

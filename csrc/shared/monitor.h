@@ -39,7 +39,9 @@ INLINE bool monitor_note(binid_monitor_ *m, uint32_t input, bool bit) {
     if (LIKELY(++m->count % WINDOW != 0u)) {
         return false;
     }
-    m->count_high += m->count == 0u;
+    if (UNLIKELY(m->count == 0u)) {
+        m->count_high++;
+    }
     m->seen_before = m->seen;
     m->seen = 0u;
     return true;

@@ -45,6 +45,19 @@ INLINE bool any_negative(const lanes *x) {
 #define HOT
 #endif
 
+#if defined(__GNUC__) && defined(__thumb2__) && defined(__ARM_FP) && REAL_BITS == 32
+#define THUMB_FPU 1
+/* Declare the two reals before `pointer`, and step it back over them: one instruction, where gcc
+ * spends three. It needs two registers that follow each other. */
+#define LOAD_PAIR(pointer, first, second, low, high)                                               \
+    register real first __asm__(low), second __asm__(high);                                        \
+    __asm__("vldmdb %0!, {" low ", " high "}"                                                      \
+            : "+r"(pointer), "=t"(first), "=t"(second)                                             \
+            : "m"(*(const real(*)[2])((pointer) - 2)))
+#else
+#define THUMB_FPU 0
+#endif
+
 /* For n >= 1. The first element, which holds the newest prediction, is needed last. */
 INLINE real dot(const real *x, const real *y, size_t n) {
     real sum = -R(0.0); /* Adds nothing, not even a sign. */
@@ -64,6 +77,25 @@ INLINE real dot(const real *x, const real *y, size_t n) {
         sum += x[n] * y[n];
     } while (n > 0u);
     return sum;
+}
+
+/* The same result, in fewer instructions on a Cortex-M with an FPU, but more flash. */
+INLINE real dot_in_pairs(const real *x, const real *y, size_t n) {
+#if THUMB_FPU && !defined(BINID_P)
+    const real *x_end = x + n, *y_end = y + n;
+    real sum = -R(0.0);
+    if (n % 2u != 0u) {
+        sum = *--x_end * *--y_end;
+    }
+    while (x_end != x) {
+        LOAD_PAIR(x_end, x0, x1, "s2", "s3");
+        LOAD_PAIR(y_end, y0, y1, "s4", "s5");
+        sum = sum + x1 * y1 + x0 * y0;
+    }
+    return sum;
+#else
+    return dot(x, y, n);
+#endif
 }
 
 /* x += scale * y. */

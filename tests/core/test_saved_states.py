@@ -151,7 +151,7 @@ def test_the_states_of_every_release_open_whole(path):
 def test_a_newton_estimator_of_format_1_goes_on_with_the_present_method(dtype):
     opened = NewtonEstimator.from_bytes((FIXTURES / f"format-1/newton-{dtype}.state").read_bytes())
     truth = opened.model
-    opened.run(*record(20_000, Sensor(opened.sensor.threshold, opened.sigma), model=truth))
+    opened.run(*record(20_000, opened.sensor, model=truth))
     assert opened.to_bytes()[4] == 3
     assert (abs(opened.theta - truth.theta) < 4 * opened.stderr).all()
 
