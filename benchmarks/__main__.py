@@ -7,6 +7,7 @@ NAMES = (
     "speed",
     "paper",
     "newton",
+    "thresholds",
     "fit",
     "recordings",
     "process",

@@ -17,14 +17,22 @@ def respond(a: Floats, b: Floats, u: Floats, delay: int = 0) -> Floats:
     return np.asarray(lfilter(b, np.r_[1.0, -a], lag(u, delay)), float)
 
 
-def information(model: Model, u: Floats, threshold: float | None, sigma: float) -> Floats:
-    """The Fisher information of theta in the whole record. No threshold is an analog sensor."""
+def information(
+    model: Model, u: Floats, threshold: float | tuple[float, ...] | None, sigma: float
+) -> Floats:
+    """The Fisher information of theta in the whole record.
+
+    Several thresholds share one noise, and no threshold is an analog sensor.
+    """
     y = model.respond(u)
     y_filtered, u_filtered = (respond(model.a, np.ones(1), x) for x in (y, u))
     columns = [lag(y_filtered, i + 1) for i in range(len(model.a))]
     slopes = np.column_stack(columns + [lag(u_filtered, j) for j in range(len(model.b))])
     weight = np.ones(len(u))
-    if threshold is not None:
+    if isinstance(threshold, tuple):
+        z = (np.r_[-np.inf, threshold, np.inf] - y[:, None]) / sigma
+        weight = (np.diff(norm.pdf(z)) ** 2 / np.maximum(np.diff(norm.cdf(z)), 1e-15)).sum(axis=1)
+    elif threshold is not None:
         z = (threshold - y) / sigma
         weight = np.exp(2 * norm.logpdf(z) - norm.logcdf(z) - norm.logcdf(-z))
     return np.asarray((slopes * weight[:, None]).T @ slopes / sigma**2, float)

@@ -6,6 +6,7 @@ from pybinid.controller import Controller
 from pybinid.fitting import FitResult, ProcessFitResult, fit, fit_process
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health, Phase
+from pybinid.ladder import Ladder
 from pybinid.model import Model
 from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
@@ -19,6 +20,7 @@ __all__ = [
     "FitResult",
     "GradientEstimator",
     "Health",
+    "Ladder",
     "Model",
     "NewtonEstimator",
     "NoiseTable",

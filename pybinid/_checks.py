@@ -121,13 +121,17 @@ def floats(name: str, values: ArrayLike, length: int | None = None) -> Floats:
     return np.ascontiguousarray(signal(name, values, length), dtype=np.float64)
 
 
+def _is_absent(value: object) -> bool:
+    return value is None or type(value).__name__ == "NAType"  # pandas.NA, without importing pandas
+
+
 def bit(name: str, value: object) -> int:
     """Return 0, 1 or MISSED."""
     if type(value) is int and 0 <= value <= 1:
         return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = None if np.ma.is_masked(value) else value.item()
-    if value is None or type(value).__name__ == "NAType":  # pandas.NA, without importing pandas
+    if _is_absent(value):
         return MISSED
     if isinstance(value, numbers.Real | np.bool_):
         if value in (0, 1):
@@ -165,13 +169,14 @@ def bit_array(values: NDArray[Any], first: int = 0) -> Bits:
     return np.asarray(ones.view(np.int8) - missed.view(np.int8), np.int8)
 
 
-def _ends(name: str, values: Any, length: int) -> Floats:
-    """One end of each reading, with NaN for a missed one."""
+def gappy(name: str, values: Any, length: int | None) -> Floats:
+    """Return a new vector, with NaN for each entry that is None or masked."""
     array = _vector(name, values, length)
     if array.dtype.kind not in "biuf":
         for i, x in enumerate(values):
-            if not (x is None or isinstance(x, numbers.Real)):
+            if not (_is_absent(x) or isinstance(x, numbers.Real | np.bool_)):
                 raise ValueError(f"{name}[{i}] is {x!r}; it must be a number, or None")
+        array = np.array([np.nan if _is_absent(x) else x for x in values])
     ends = array.astype(np.float64)
     return np.where(np.ma.getmaskarray(values), np.nan, ends) if np.ma.isMA(values) else ends
 
@@ -180,7 +185,7 @@ def between(
     low: Any, high: Any, length: int, dtype: str, index: str = "[{}]"
 ) -> tuple[Floats, Floats]:
     """Return the ends of readings. An open end is infinite, and a missed reading has two."""
-    lows, highs = _ends("low", low, length), _ends("high", high, length)
+    lows, highs = gappy("low", low, length), gappy("high", high, length)
     missed = np.isnan(lows) & np.isnan(highs)
     lows[missed | (lows <= -MAX_SIGNAL)], highs[missed | (highs >= MAX_SIGNAL)] = -np.inf, np.inf
     sound = (lows <= MAX_SIGNAL) & (highs >= -MAX_SIGNAL)

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from pybinid.ladder import Ladder
 from pybinid.sensor import Sensor
 
 Config: TypeAlias = dict[str, Any]
@@ -29,6 +30,8 @@ FLOAT_TYPES = ("float64", "float32")
 
 
 def sensor_config(sensor: Sensor) -> Config:
+    if isinstance(sensor, Ladder):
+        raise ValueError("sensor is a Ladder; give a NewtonEstimator its .sensor, and run_between")
     if not isinstance(sensor, Sensor):
         raise ValueError(f"sensor is {sensor!r}; it must be a Sensor(threshold, sigma)")
     return {

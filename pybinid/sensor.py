@@ -91,6 +91,8 @@ class Sensor:
     false_rate: float = 0.0
 
     def __post_init__(self) -> None:
+        if isinstance(self.threshold, list | tuple):
+            raise ValueError(f"threshold is {self.threshold!r}; for several, use a Ladder")
         checked = {
             name: _checks.number(name, getattr(self, name), setting.low, setting.high)
             for name, setting in TABLES["sensor"].items()

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pybinid import _checks
 from pybinid._checks import Bits, Floats
+from pybinid.ladder import Ladder, Levels
 from pybinid.model import Model
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import LAPLACE_SCALE, LOGISTIC_SCALE, NoiseTable, Sensor, known_sigma
@@ -64,6 +65,10 @@ class Comparator:
             return self._noise.logistic(0, LOGISTIC_SCALE, samples)
         return self._noise.laplace(0, LAPLACE_SCALE, samples)
 
+    def noise(self, samples: int) -> Floats:
+        """The next samples of the noise, in the output's units."""
+        return self._sigma * self._draw(samples)
+
     def _decides(self, margin: Any) -> Any:
         """Whether the margin lies outside the dead band. Inside, the last decision stands."""
         half = self._sensor.hysteresis / 2
@@ -81,7 +86,7 @@ class Comparator:
         """The bits for the next samples of the noise-free output."""
         sensor = self._sensor
         level = sensor.threshold if thresholds is None else thresholds
-        margin = level - output - self._sigma * self._draw(len(output))
+        margin = level - output - self.noise(len(output))
         bits = self._latch(margin) if sensor.hysteresis and len(output) else margin >= 0
         if sensor.false_rate:
             bits ^= self._faults.random(len(output)) < sensor.false_rate
@@ -98,6 +103,46 @@ class Comparator:
             self._below = margin >= 0
         false = bool(sensor.false_rate) and self._faults.random() < sensor.false_rate
         return int(self._below ^ false ^ (sensor.polarity == "above"))
+
+
+class LadderReader:
+    """A simulated `Ladder`. Its levels do not depend on how the output is cut into calls."""
+
+    def __init__(self, ladder: Ladder, seed: int = 0) -> None:
+        self._ladder, self._comparator = ladder, Comparator(ladder.sensor, seed)
+        self._thresholds, self._faults = np.array(ladder.thresholds), _generator(seed, 2)
+        self._last: int | None = None
+
+    def _latch(self, reading: Floats, levels: NDArray[np.intp]) -> None:
+        """A level stays while the reading is within the dead bands of its two thresholds."""
+        half, last = self._ladder.hysteresis / 2, self._last
+        least, most = (np.searchsorted(self._thresholds, reading + x) for x in (-half, half))
+        for k, (low, high) in enumerate(zip(least.tolist(), most.tolist(), strict=True)):
+            levels[k] = last = int(levels[k]) if last is None else min(max(last, low), high)
+        self._last = last
+
+    def read(self, output: Floats, thresholds: Floats | None = None) -> Levels:
+        """The levels for the next samples of the noise-free output."""
+        if thresholds is not None:
+            raise ValueError("a Ladder's thresholds are fixed; leave out any others")
+        top, rate = len(self._thresholds), self._ladder.false_rate
+        reading = output + self._comparator.noise(len(output))
+        levels = np.searchsorted(self._thresholds, reading)
+        if self._ladder.hysteresis:
+            self._latch(reading, levels)
+        if rate:  # One draw says whether a level is false, and by how many steps round the ladder.
+            draws = self._faults.random(len(output)) / rate
+            levels = (levels + np.where(draws < 1, 1 + np.floor(draws * top), 0)) % (top + 1)
+        return levels.astype(np.int16)
+
+    def read_one(self, output: float, threshold: float | None) -> int:
+        """`read` for one sample."""
+        others = None if threshold is None else np.array([threshold])
+        return int(self.read(np.array([output]), others)[0])
+
+
+def _reader(sensor: Sensor | Ladder, seed: int) -> Comparator | LadderReader:
+    return LadderReader(sensor, seed) if isinstance(sensor, Ladder) else Comparator(sensor, seed)
 
 
 class _Drift:
@@ -140,15 +185,15 @@ def _sampled(
 
 def simulate(
     model: Model | ProcessModel,
-    sensor: Sensor,
+    sensor: Sensor | Ladder,
     u: ArrayLike,
     seed: int = 0,
     *,
     thresholds: ArrayLike | None = None,
     dt: float | None = None,
     drift: float = 0.0,
-) -> Bits:
-    """The bits that ``sensor`` gives while ``u`` drives ``model`` from rest.
+) -> NDArray[Any]:
+    """The bits that ``sensor`` gives, or a `Ladder`'s levels, as ``u`` drives ``model`` from rest.
 
     ``thresholds`` replaces the sensor's threshold with one level per sample. ``dt`` and ``drift``
     are those of `Plant`.
@@ -160,7 +205,7 @@ def simulate(
     if not np.isfinite(output).all():
         raise ValueError(OVERFLOW)
     levels = None if thresholds is None else _checks.floats("thresholds", thresholds, len(output))
-    return Comparator(sensor, seed).read(output, levels)
+    return _reader(sensor, seed).read(output, levels)
 
 
 def record_in_parts(
@@ -196,7 +241,7 @@ class Plant:
     ----------
     model : Model or ProcessModel
         It starts from rest.
-    sensor : Sensor
+    sensor : Sensor or Ladder
     seed : int
         With the same inputs, the bits are those of `simulate`.
     dt : float, optional
@@ -214,14 +259,14 @@ class Plant:
     def __init__(
         self,
         model: Model | ProcessModel,
-        sensor: Sensor,
+        sensor: Sensor | Ladder,
         seed: int = 0,
         *,
         dt: float | None = None,
         drift: float = 0.0,
     ) -> None:
         model, self._drift = _sampled(model, dt, drift, seed)
-        self._comparator, self._offset = Comparator(sensor, seed), model.offset
+        self._comparator, self._offset = _reader(sensor, seed), model.offset
         self._a: list[float] = model.a.tolist()
         self._b: list[float] = [0.0] * model.delay + model.b.tolist()
         self._outputs = deque([0.0] * len(self._a), len(self._a))
@@ -229,7 +274,7 @@ class Plant:
         self.output = model.offset
 
     def step(self, u: float, threshold: float | None = None, load: float = 0.0) -> int:
-        """Apply ``u``, and return the bit. ``load`` is added to this sample's output."""
+        """Apply ``u``, and return the bit or level. ``load`` is added to this sample's output."""
         u, load = _checks.number("u", u), _checks.number("load", load)
         level = None if threshold is None else _checks.number("threshold", threshold)
         self._inputs.appendleft(u)

@@ -11,6 +11,7 @@
 #define CELL 6u         /* Numbers in a cell of the loss table. */
 #define TINY 1e-100     /* Fed to each recursion, so that none decays into slow subnormals. */
 #define FORGOTTEN 1e-30 /* What is left of the initial state when it is dropped. */
+#define LEAST_GAP 1e-12 /* Between the losses at two thresholds, where a noise has no density. */
 #define PRIOR_RMS 10.0  /* The excess, in units of the noise, where the prior starts to tell. */
 
 typedef struct {
@@ -70,6 +71,59 @@ static void read_plain(const likelihood_record *record, double r) {
         record->loss[k] = result.loss;
         record->slope[k] = result.slope;
         record->weight[k] = result.weight;
+    }
+}
+
+/* A reading between two thresholds has the chance of passing the nearer one, less that of passing
+ * the further too. Taking both from the same tail keeps their digits. */
+static reading read_between(const likelihood_record *record, size_t k, double r) {
+    const double excess = record->output[k] - r * record->level[k];
+    const size_t below = excess > 0;
+    const double width = below ? record->half_width[k] : -record->half_width[k];
+    const reading near = look_up(record, below, excess - r * width);
+    const reading far = look_up(record, below, excess + r * width);
+    const double gap = fmax(far.loss - near.loss, LEAST_GAP), odds = 1 / expm1(gap);
+    const double to_near = (1 + odds) * near.slope, to_far = -odds * far.slope;
+    /* The curvatures in the two excesses, and across them. */
+    const double of_near = (1 + odds) * near.weight + odds * to_near * near.slope;
+    const double of_far = -odds * far.weight - (1 + odds) * to_far * far.slope;
+    const double both = to_near * to_far;
+    reading result;
+    double shift;
+
+    result.loss = near.loss + log1p(odds);
+    result.slope = to_near + to_far;
+    result.weight = fmax(of_near + of_far + 2 * both, 0);
+    /* Move the lever to where the output and r are independent, and keep the rest apart. */
+    shift = width * fmin(fmax((of_near - of_far) / (result.weight + TINY), -1), 1);
+    record->lever[k] += shift;
+    record->r_slope[k] = width * (to_far - to_near) + result.slope * shift;
+    record->r_weight[k] =
+        fmax(width * width * (of_near + of_far - 2 * both) - result.weight * shift * shift, 0);
+    return result;
+}
+
+static void read_ladder(const likelihood_record *record, double r) {
+    for (size_t k = 0u; k < record->rows; k++) {
+        reading result = {0, 0, 0};
+        double trust = 1; /* The chance that the reading is true. */
+        record->lever[k] = record->level[k];
+        record->r_slope[k] = record->r_weight[k] = 0;
+        if (record->below[k] >= 0) {
+            result = record->half_width[k] > 0 ? read_between(record, k, r)
+                                               : look_up(record, (size_t)record->below[k],
+                                                         record->output[k] - r * record->level[k]);
+            if (record->false_floor > 0) {
+                const double chance = record->true_share * exp(-result.loss);
+                trust = chance / (record->false_floor + chance);
+                result.loss = -log(record->false_floor + chance);
+            }
+        }
+        record->loss[k] = result.loss;
+        record->slope[k] = trust * result.slope;
+        record->weight[k] = trust * trust * result.weight;
+        record->r_slope[k] *= trust;
+        record->r_weight[k] *= trust * trust;
     }
 }
 
@@ -148,7 +202,11 @@ static double add_prior(likelihood_record *record, double n, double r) {
     ridge = 0.5 * n * power / (1 + power * power) / unit;
     for (size_t k = 0u; k < record->rows; k++) {
         if (record->below[k] >= 0) {
-            record->slope[k] += ridge * (record->output[k] - r * record->level[k]);
+            const double pull = ridge * (record->output[k] - r * record->level[k]);
+            if (record->half_width != NULL) { /* The prior's own lever is the level. */
+                record->r_slope[k] += pull * (record->lever[k] - record->level[k]);
+            }
+            record->slope[k] += pull;
             record->weight[k] += ridge;
         }
     }
@@ -159,11 +217,13 @@ double likelihood_loss(likelihood_record *record, size_t p, size_t q, const doub
                        double radius, double *scratch) {
     const double r = x[p + q + 1u];
 
-    if (!roots_within(x, p, radius, scratch)) {
+    if (!roots_within(x, p, radius, scratch) || (record->half_width != NULL && !(r > 0))) {
         return HUGE_VAL;
     }
     simulate(record, p, q, x);
-    if (record->half_band > 0) {
+    if (record->half_width != NULL) {
+        read_ladder(record, r);
+    } else if (record->half_band > 0) {
         read_latched(record, r);
     } else {
         read_plain(record, r);
@@ -253,6 +313,10 @@ HOT static void add_chunk(const likelihood_record *record, size_t p, size_t q, c
         for (size_t j = 0u; j <= i; j++) {
             gram[i * n + j] += long_dot(signals[WEIGHTED], regressor(signals, p, q, j), rows);
         }
+    }
+    for (size_t k = start; record->half_width != NULL && k < start + rows; k++) {
+        score[p + q + 1u] += record->r_slope[k];
+        gram[(p + q + 1u) * (n + 1u)] += record->r_weight[k];
     }
 }
 

@@ -26,12 +26,19 @@ typedef struct {
      * must then describe the comparator alone, and false_rate is applied here. */
     double half_band, false_rate;
 
+    /* For a sensor with several thresholds; otherwise `half_width` is NULL. Where it is positive,
+     * the reading lay that near its level on either side. The cells then describe a true reading,
+     * whose chance becomes false_floor + true_share times that. */
+    const double *half_width;
+    double false_floor, true_share;
+    double *r_slope, *r_weight; /* Results: what a width adds to the derivatives in r alone. */
+
     /* Results of likelihood_loss, one for each row. */
     double *output; /* w */
     double *loss;   /* Minus the log of the reading's chance, given the earlier ones. */
     double *slope;  /* The total loss's derivative in the excess. */
     double *weight; /* Its curvature. */
-    double *lever;  /* Minus the excess's derivative in r. Without hysteresis it is `level`. */
+    double *lever;  /* Minus the excess's derivative in r. For a plain bit it is `level`. */
 } likelihood_record;
 
 /* The total loss, with a weak prior against an unbounded excess. It is infinite unless all poles

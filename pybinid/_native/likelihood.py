@@ -26,6 +26,14 @@ class LossTable(NamedTuple):
     reach: float
 
 
+class Bands(NamedTuple):
+    """The readings of a sensor with several thresholds. See likelihood.h."""
+
+    half_width: Floats
+    false_floor: float
+    true_share: float
+
+
 class Likelihood:
     """One record. `loss` fills the arrays of row results, and `sums` reads them."""
 
@@ -38,6 +46,7 @@ class Likelihood:
         table: LossTable,
         half_band: float,
         false_rate: float,
+        bands: Bands | None = None,
     ) -> None:
         self.rows = rows = len(u)
         self.output, self.losses, self.slope, self.weight = np.zeros((4, rows))
@@ -56,8 +65,12 @@ class Likelihood:
             "loss": self.losses,
             "slope": self.slope,
             "weight": self.weight,
-            "lever": level.copy() if half_band else level,
+            "lever": level.copy() if half_band or bands else level,
         }
+        if bands:
+            record.false_floor, record.true_share = bands.false_floor, bands.true_share
+            arrays["half_width"] = bands.half_width
+            arrays["r_slope"], arrays["r_weight"] = np.zeros((2, rows))
         self._buffers = {name: ffi.from_buffer("double[]", x) for name, x in arrays.items()}
         self._buffers["below"] = ffi.from_buffer("int8_t[]", below)
         for name, buffer in self._buffers.items():

@@ -31,10 +31,12 @@ FOR_BOTH = tuple(name for name in setting_names("process") if name in CONTROL)
 ONLINE = (*ONLY["gradient"], *ONLY["newton"], "input_range", "output_range")
 
 
-def add_estimator_options(parser: argparse.ArgumentParser, dtype: str) -> None:
+def add_estimator_options(
+    parser: argparse.ArgumentParser, dtype: str, several: bool = False
+) -> None:
     """Add the flags that `estimator_from` reads. ``dtype`` is the command's default precision."""
     add_order_options(parser)
-    add_sensor_options(parser)
+    add_sensor_options(parser, several)
     parser.set_defaults(default_dtype=dtype)
     add = parser.add_argument_group("estimator").add_argument
     add("--method", choices=tuple(ONLY), help="default: gradient with --gain, otherwise newton")
@@ -134,6 +136,8 @@ def _new_estimator(options: argparse.Namespace, experiment: "Experiment | None")
         return GradientEstimator(options.p, options.q, sensor, bounds=bounds, **settings)
     if experiment is not None and (span := _span(experiment.thresholds)):
         settings.setdefault("output_range", span)
+    if thresholds := getattr(options, "thresholds", None):
+        settings.setdefault("output_range", (thresholds[0], thresholds[-1]))
     if limits := getattr(options, "limits", None):
         settings.setdefault("input_range", limits)
     if options.lower or options.upper:

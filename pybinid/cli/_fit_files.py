@@ -44,6 +44,7 @@ def arma_content(result: FitResult) -> dict[str, Any]:
     return _common(result.model, np.r_[result.stderr, result.offset_stderr], result) | {
         "validation": result.validation and dataclasses.asdict(result.validation),
         "candidates": [dataclasses.asdict(candidate) for candidate in result.candidates],
+        **({"thresholds": result.ladder.thresholds} if result.ladder else {}),
     }
 
 

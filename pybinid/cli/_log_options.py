@@ -4,6 +4,7 @@ import argparse
 
 import numpy as np
 
+from pybinid.cli._model_options import ladder_from
 from pybinid.logs import Experiment, Log, read_log
 from pybinid.logs._log import DATE_ORDERS, TIME_UNITS
 
@@ -54,6 +55,15 @@ def add_log_options(parser: argparse.ArgumentParser, optional: bool = False) -> 
     group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet (default: the longest)")
 
 
+def add_ladder_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that name the columns of a sensor with several thresholds."""
+    group = parser.add_argument_group("reading a log of several thresholds")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--switches", metavar="COLUMNS", help="one for each threshold, from the lowest up")
+    add("--level", metavar="COLUMN", help="the number of thresholds below the reading")
+    add("--reading", metavar="COLUMN", help="the reading in output units, such as whole degrees")
+
+
 def load_log(options: argparse.Namespace) -> Log:
     """Return the log that the options name."""
     return read_log(
@@ -88,6 +98,24 @@ def _adopt_facts(options: argparse.Namespace, log: Log) -> None:
 def load_experiment(options: argparse.Namespace, log: Log | None = None) -> Experiment:
     """Return the experiment that the options name. The caller prints its warnings."""
     log = log or load_log(options)
+    flags = vars(options)
+    if ladder := ladder_from(options):
+        if options.bit or options.threshold_column or options.bit_level is not None:
+            raise ValueError(
+                "--bit, --bit-level and --threshold-column are for one threshold; name the "
+                "columns with --switches, --level or --reading"
+            )
+        options.facts = {}
+        return log.ladder_experiment(
+            ladder,
+            options.input,
+            switches=options.switches and options.switches.split(","),
+            level=options.level,
+            reading=options.reading,
+            polarity=flags.get("polarity"),
+        )
+    if any(flags.get(name) for name in ("switches", "level", "reading")):
+        raise ValueError("--switches, --level and --reading need two or more values of --threshold")
     _adopt_facts(options, log)
     return log.experiment(
         options.input,

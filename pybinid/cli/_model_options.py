@@ -1,10 +1,13 @@
 """The flags that describe a plant's orders and a sensor, as every command spells them."""
 
 import argparse
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pybinid.ladder import MOST_THRESHOLDS, Ladder
 from pybinid.model import Model
 from pybinid.sensor import NOISES, POLARITIES, Sensor
 
@@ -28,11 +31,50 @@ def add_order_options(parser: argparse.ArgumentParser, required: bool = False) -
     group.add_argument("--delay", type=int, help="samples from the input to its first effect")
 
 
-def add_sensor_options(parser: argparse.ArgumentParser) -> None:
+def _thresholds(text: str) -> list[float]:
+    """An argparse type: a comma list, or FIRST:LAST:STEP."""
+    if ":" not in text:
+        if not text.strip():
+            raise argparse.ArgumentTypeError("it needs a number")
+        return numbers(text)
+    values = numbers(text.replace(":", ","))
+    first, last, step = values if len(values) == 3 else (0, 0, 0)
+    if not (step > 0 and 0 < (last - first) / step < MOST_THRESHOLDS):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not FIRST:LAST:STEP, rising, with at most {MOST_THRESHOLDS:,} thresholds"
+        )
+    return [first + i * step for i in range(math.floor((last - first) / step + 1e-9) + 1)]
+
+
+class _Thresholds(argparse.Action):
+    """One value goes to ``threshold``, and several to ``thresholds``."""
+
+    def __call__(self, _: Any, options: Any, values: Any, flag: str | None = None) -> None:
+        options.threshold, options.thresholds = (None, values) if values[1:] else (values[0], None)
+
+
+def add_thresholds_option(parser: argparse.ArgumentParser, add: Callable[..., object]) -> None:
+    """Add a --threshold that takes several values too."""
+    parser.set_defaults(thresholds=None)
+    add(
+        "--threshold",
+        "--thresholds",
+        type=_thresholds,
+        action=_Thresholds,
+        metavar="LEVELS",
+        help="the comparator's level, in output units; or several, as in --threshold=-1,0,1 or "
+        "FIRST:LAST:STEP",
+    )
+
+
+def add_sensor_options(parser: argparse.ArgumentParser, several: bool = False) -> None:
     """Add a flag for each field of a `Sensor`. Each is None if it is left out."""
     group = parser.add_argument_group("sensor")
     add = group.add_argument
-    add("--threshold", type=float, help="the comparator's level, in output units")
+    if several:
+        add_thresholds_option(parser, add)
+    else:
+        add("--threshold", type=float, help="the comparator's level, in output units")
     add("--sigma", type=float, help="the noise's standard deviation, if it is known")
     add("--noise", choices=NOISES, help="the noise's shape (default: normal)")
     add(
@@ -44,8 +86,24 @@ def add_sensor_options(parser: argparse.ArgumentParser) -> None:
     add("--false-rate", type=float, help="the chance that a bit is inverted")
 
 
+def ladder_from(options: argparse.Namespace) -> Ladder | None:
+    """The sensor, if it has several thresholds."""
+    flags = vars(options)
+    if not flags.get("thresholds"):
+        return None
+    return Ladder(
+        options.thresholds,
+        flags.get("sigma"),
+        flags.get("noise") or "normal",
+        hysteresis=flags.get("hysteresis") or 0.0,
+        false_rate=flags.get("false_rate") or 0.0,
+    )
+
+
 def sensor_from(options: argparse.Namespace, experiment: "Experiment | None" = None) -> Sensor:
     """The sensor. Without --threshold its level is the median of the log's thresholds, or 0."""
+    if ladder := ladder_from(options):
+        return ladder.sensor
     threshold = options.threshold
     if experiment is not None and experiment.thresholds is not None:
         if threshold is not None:

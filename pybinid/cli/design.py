@@ -12,15 +12,18 @@ import numpy as np
 
 from pybinid import _checks, design
 from pybinid._checks import Floats
+from pybinid.cli._ladder_plan import ladder_plan, ladder_rows
 from pybinid.cli._model_options import (
     add_plant_options,
     add_sensor_options,
+    ladder_from,
     numbers,
     plant_from,
     sensor_from,
 )
 from pybinid.design._box import MAX_P
 from pybinid.design._trial import MOST_FOR_A_SEARCH, require_stable
+from pybinid.ladder import Ladder
 from pybinid.logs import read_log
 from pybinid.model import Model
 from pybinid.sensor import Sensor
@@ -32,7 +35,10 @@ SAMPLES, MAX_SAMPLES = 20_000, 10_000_000
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Example: pybinid design --a 0.8 --b 0.6 --sigma 0.5"
     add_plant_options(parser, "the guessed plant")
-    add_sensor_options(parser)
+    add_sensor_options(parser, several=True)
+    parser.add_argument(
+        "--most-thresholds", type=int, metavar="N", help="place 1 to N thresholds, for N up to 8"
+    )
 
     group = parser.add_argument_group("the input: a PRBS, unless another is given")
     add = group.add_mutually_exclusive_group().add_argument
@@ -75,22 +81,26 @@ def _input(options: argparse.Namespace) -> Floats:
 
 
 def _accuracy(
-    options: argparse.Namespace, model: Model, sensor: Sensor, u: Floats
+    options: argparse.Namespace, model: Model, sensor: Sensor | Ladder, u: Floats
 ) -> dict[str, Any]:
     learn = {"learn_offset": options.learn_offset, "learn_sigma": options.learn_sigma}
     bound = design.cramer_rao(model, sensor, u, **learn)
+    accuracy = _checks.number("--accuracy", options.accuracy, 1e-12)
+    plan = {
+        "samples": len(u),
+        "excited": bound.excited,
+        "stderr": bound.stderr.tolist(),
+        "output_error": bound.output_error,
+        "samples_needed": bound.samples_for(accuracy, stderr=options.stderr),
+    }
+    if isinstance(sensor, Ladder):
+        return plan | {"thresholds": sensor.thresholds}
     level = design.best_threshold(model, sensor, u, **learn, progress=True)
     best = bound
     if level is not None:
         best = design.cramer_rao(model, dataclasses.replace(sensor, threshold=level), u, **learn)
-    accuracy = _checks.number("--accuracy", options.accuracy, 1e-12)
-    return {
-        "samples": len(u),
-        "excited": bound.excited,
+    return plan | {
         "threshold": sensor.threshold,
-        "stderr": bound.stderr.tolist(),
-        "output_error": bound.output_error,
-        "samples_needed": bound.samples_for(accuracy, stderr=options.stderr),
         "best_threshold": level,
         "samples_needed_at_best": best.samples_for(accuracy, stderr=options.stderr),
     }
@@ -124,13 +134,15 @@ def _warnings(options: argparse.Namespace, plan: dict[str, Any]) -> Iterator[str
             "the input does not excite every coefficient, or a zero of the model cancels a pole; "
             "use a richer input, such as a PRBS, or lower orders"
         )
-    elif plan["samples_needed"] is None and options.learn_sigma:
+    elif plan["samples_needed"] is None and options.learn_sigma and "threshold" in plan:
         yield (
             "this threshold cannot show the scale if sigma must be learned; know sigma, move the "
             "threshold during the experiment, or know the offset and set the threshold away from it"
         )
     elif plan["samples_needed"] is None:
         yield "the output seldom comes near the threshold, so the bits say too little; move it"
+    if "thresholds" in plan:
+        return
     if plan["best_gain"] is None:
         yield "no gain makes the gradient estimator converge here"
     if plan["box_stable"] is False:
@@ -143,17 +155,17 @@ def _accuracy_rows(options: argparse.Namespace, plan: dict[str, Any]) -> Iterato
     yield "input", ("excites" if plan["excited"] else "does not excite") + " the plant"
     wanted = f"an output error of {100 * options.accuracy:g} %"
     wanted += " and the given standard errors" if options.stderr else ""
+    place = f"threshold {plan['threshold']:g}" if "threshold" in plan else "the given thresholds"
     if plan["samples_needed"] is None:
-        yield "bound", f"infinite at threshold {plan['threshold']:g}"
+        yield "bound", f"infinite at {place}"
     else:
         errors = ", ".join(f"{x:.2g}" for x in plan["stderr"])
         yield "bound", f"after {plan['samples']:,} samples, standard errors {errors}"
         yield "", f"and an output error of {100 * plan['output_error']:.2g} %"
-        yield (
-            "samples",
-            f"{plan['samples_needed']:,} for {wanted} at threshold {plan['threshold']:g}",
-        )
-    if plan["best_threshold"] is not None:
+        yield "samples", f"{plan['samples_needed']:,} for {wanted} at {place}"
+    if "best_thresholds" in plan:
+        yield from ladder_rows(plan)
+    elif plan["best_threshold"] is not None:
         needed = plan["samples_needed_at_best"]
         yield "threshold", f"best at {plan['best_threshold']:.6g}, which needs {needed:,} samples"
 
@@ -194,13 +206,20 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError("a plan needs a guess at the noise level; give --sigma")
     _checks.integer("p", len(model.a), 0, MAX_P)  # Or the stable box would fail, after the work.
     require_stable(model, MOST_FOR_A_SEARCH)
-    plan = _accuracy(options, model, sensor, u) | _gradient(options, model, sensor, u)
+    ladder = ladder_from(options)
+    if ladder and (options.gain or options.lower or options.upper):
+        raise ValueError("the gradient estimator takes one threshold; leave out its gain and box")
+    plan = _accuracy(options, model, ladder or sensor, u)
+    if ladder or options.most_thresholds is not None:
+        plan |= ladder_plan(options, model, ladder or sensor, u)
+    if not ladder:
+        plan |= _gradient(options, model, sensor, u)
     plan["warnings"] = list(_warnings(options, plan))
     if options.json:
         # JSON has no infinity, so each becomes null.
         print(json.dumps(json.loads(json.dumps(plan), parse_constant=lambda _: None), indent=2))
     else:
-        rows = [*_accuracy_rows(options, plan), *_gradient_rows(plan)]
+        rows = [*_accuracy_rows(options, plan), *([] if ladder else _gradient_rows(plan))]
         print("\n".join(f"{name:<12}{text}" for name, text in rows), flush=True)
     for text in plan["warnings"]:
         print(f"warning: {text}", file=sys.stderr)

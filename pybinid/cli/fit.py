@@ -9,14 +9,20 @@ from pathlib import Path
 from pybinid import _checks, _model_file
 from pybinid._progress import ticker
 from pybinid.cli import _fit_files
-from pybinid.cli._log_options import add_log_options, load_experiment
-from pybinid.cli._model_options import add_order_options, add_sensor_options, sensor_from
+from pybinid.cli._log_options import add_ladder_options, add_log_options, load_experiment
+from pybinid.cli._model_options import (
+    add_order_options,
+    add_sensor_options,
+    ladder_from,
+    sensor_from,
+)
 from pybinid.cli._output import output_path
 from pybinid.fitting import FitResult, ProcessFitResult, _warnings, fit
 from pybinid.fitting._form import Choice, choose_form
 from pybinid.fitting._result import report as arma_report
 from pybinid.fitting.process import _fit as process
 from pybinid.fitting.process._result import report as process_report
+from pybinid.ladder import Ladder
 from pybinid.logs import Experiment
 from pybinid.plots import new_figure
 from pybinid.plots.fit import plot_fit
@@ -40,11 +46,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "and --delay that is left out is chosen too."
     )
     add_log_options(parser)
+    add_ladder_options(parser)
     form = parser.add_argument_group("form").add_mutually_exclusive_group().add_argument
     form("--process", action="store_true", help="a gain, lags and a dead time, for a slow plant")
     form("--arma", action="store_true", help="coefficients, for a fast or resonant plant")
     add_order_options(parser)
-    add_sensor_options(parser)
+    add_sensor_options(parser, several=True)
     add = parser.add_argument
     add("--offset", type=float, help="the output at zero input, if it is known")
     add("--at-rest", action="store_true", help="the input had long been 0 when the log began")
@@ -70,6 +77,8 @@ def _check(options: argparse.Namespace) -> None:
     """Fail before the work, and before anything is written."""
     if options.process and _has_orders(options):
         raise ValueError("a process model has no orders; leave out --p, --q and --delay")
+    if options.process and options.thresholds:
+        raise ValueError("a process model takes one threshold; leave out --process, or give one")
     taken = {Path(options.log).resolve(): "the log"}
     for flag in ("save", "plot", "signal"):
         path = getattr(options, flag)
@@ -81,14 +90,14 @@ def _check(options: argparse.Namespace) -> None:
 
 def _sensor(options: argparse.Namespace, experiment: Experiment) -> tuple[Sensor, list[str]]:
     sensor = sensor_from(options, experiment)
-    if options.threshold is None and experiment.thresholds is None:
+    if options.threshold is None and experiment.thresholds is None and not options.thresholds:
         if options.offset is not None:
             raise ValueError("--offset needs the threshold in the same units; give --threshold")
         return sensor, [NO_THRESHOLD]
     if options.offset is not None:
         _checks.number("--offset", options.offset)
         # A column that is the drive as well has no sensor's polarity: 1 only means on.
-        drive_only = experiment.columns["input"] == experiment.columns["bit"]
+        drive_only = experiment.columns["input"] == experiment.columns.get("bit")
         if drive_only and options.polarity is None and options.offset > sensor.threshold:
             return inverted(sensor), [COOLER]
     return sensor, []
@@ -97,6 +106,8 @@ def _sensor(options: argparse.Namespace, experiment: Experiment) -> tuple[Sensor
 def _choose(options: argparse.Namespace, experiment: Experiment, sensor: Sensor) -> Choice:
     if options.arma or _has_orders(options):
         return Choice(None, "it was asked for" if options.arma else "orders were given")
+    if options.thresholds:
+        return Choice(None, "the sensor has several thresholds")
     job = process.Job.of(
         experiment.u,
         experiment.bits,
@@ -115,12 +126,15 @@ def _choose(options: argparse.Namespace, experiment: Experiment, sensor: Sensor)
 def _fit_arma(options: argparse.Namespace, experiment: Experiment, sensor: Sensor) -> FitResult:
     # `fit` knows an offset of zero, so count the levels from the known one.
     offset, thresholds = options.offset or 0.0, experiment.thresholds
+    moved: Sensor | Ladder = dataclasses.replace(sensor, threshold=sensor.threshold - offset)
+    if ladder := ladder_from(options):
+        moved = dataclasses.replace(ladder, thresholds=tuple(x - offset for x in ladder.thresholds))
     result = fit(
         experiment.u,
         experiment.bits,
         options.p,
         options.q,
-        dataclasses.replace(sensor, threshold=sensor.threshold - offset),
+        moved,
         delay=options.delay,
         thresholds=None if thresholds is None else thresholds - offset,
         learn_offset=options.offset is None,
@@ -131,6 +145,7 @@ def _fit_arma(options: argparse.Namespace, experiment: Experiment, sensor: Senso
         result,
         model=dataclasses.replace(result.model, offset=result.model.offset + offset),
         sensor=dataclasses.replace(result.sensor, threshold=sensor.threshold),
+        ladder=ladder and dataclasses.replace(ladder, sigma=result.sensor.sigma),
         output=result.output + offset,
         warnings=(*result.warnings, *[REST_UNUSED] * options.at_rest),
     )

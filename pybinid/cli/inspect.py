@@ -7,13 +7,18 @@ import sys
 import numpy as np
 
 from pybinid._checks import Floats
-from pybinid.cli._log_options import add_log_options, load_experiment, load_log
+from pybinid.cli._log_options import add_ladder_options, add_log_options, load_experiment, load_log
+from pybinid.cli._model_options import add_thresholds_option
 from pybinid.logs import Experiment, Log
+
+NAMING = ("input", "bit", "threshold_column", "switches", "level", "reading")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
     add_log_options(parser)
+    add_ladder_options(parser)
+    add_thresholds_option(parser, parser.add_argument)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -25,7 +30,7 @@ def run(options: argparse.Namespace) -> None:
         experiment = load_experiment(options, log)
     except ValueError as error:
         # Any table may be inspected, but a column that was asked for must be usable.
-        if options.input or options.bit or options.threshold_column:
+        if any(getattr(options, name) for name in NAMING):
             raise
         problem = str(error)
     warnings = (experiment or log).warnings
@@ -68,10 +73,11 @@ def _describe(log: Log, experiment: Experiment | None, problem: str | None) -> s
     lines.append("")
     if experiment:
         bits = experiment.bits[~np.isnan(experiment.bits)]
-        lines.append(
-            f"The bit is 1 in {bits.mean():.1%} of {len(bits)} readings, "
-            f"and changes {np.count_nonzero(np.diff(bits))} times."
-        )
+        start = f"The bit is 1 in {bits.mean():.1%} of"
+        if "bit" not in chosen:
+            start = f"The level runs from {bits.min():g} to {bits.max():g} in"
+        changes = np.count_nonzero(np.diff(bits))
+        lines.append(f"{start} {len(bits)} readings, and changes {changes} times.")
     else:
         lines.append(f"Not ready for fit or replay: {problem}.")
     return "\n".join(lines)

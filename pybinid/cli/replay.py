@@ -3,7 +3,8 @@
 import argparse
 
 from pybinid.cli._estimator_options import Online, add_estimator_options, estimator_from
-from pybinid.cli._log_options import add_log_options, load_experiment
+from pybinid.cli._log_options import add_ladder_options, add_log_options, load_experiment
+from pybinid.cli._model_options import ladder_from
 from pybinid.cli._output import (
     add_result_options,
     output_path,
@@ -14,16 +15,19 @@ from pybinid.cli._output import (
 )
 from pybinid.design import box_is_stable
 from pybinid.design._box import MAX_P
+from pybinid.newton import NewtonEstimator
 from pybinid.plots import new_figure
 from pybinid.plots.online import plot_convergence
 
 PLOT_POINTS, PLOT_VALUES = 5000, 1_000_000  # Along each curve, and in all.
+ONE_BIT_ONLY = "the gradient estimator takes one threshold; for several, use --method newton"
 MOST_WORK = 1e13  # Multiply-adds: about a quarter of an hour.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_log_options(parser)
-    add_estimator_options(parser, "float64")
+    add_ladder_options(parser)
+    add_estimator_options(parser, "float64", several=True)
     add_result_options(parser)
     parser.add_argument("--plot", type=output_path, metavar="FILE", help="draw the estimate's path")
 
@@ -41,13 +45,20 @@ def _refuse_endless_work(estimator: Online, samples: int) -> None:
 def run(options: argparse.Namespace) -> None:
     if options.plot:
         new_figure()  # Without matplotlib, fail before the work.
-    log = load_experiment(options)
+    log, ladder = load_experiment(options), ladder_from(options)
+    if ladder and (options.gain or options.method == "gradient"):
+        raise ValueError(ONE_BIT_ONLY)
     estimator = estimator_from(options, log)
     _refuse_endless_work(estimator, len(log.u))
     points = min(PLOT_POINTS, PLOT_VALUES // (estimator.p + estimator.q))
     every = 1 + len(log.u) // points if options.plot else 0
     with progress_bar(len(log.u)) as bar:
-        trace = estimator._run(log.u, log.bits, log.thresholds, every, bar.update)
+        if ladder is None:
+            trace = estimator._run(log.u, log.bits, log.thresholds, every, bar.update)
+        elif isinstance(estimator, NewtonEstimator):
+            trace = estimator._run_between(log.u, *ladder.intervals(log.bits), every, bar.update)
+        else:
+            raise ValueError(ONE_BIT_ONLY)
 
     warnings = list(log.warnings)
     if options.gain and estimator.p > MAX_P:
@@ -56,7 +67,7 @@ def run(options: argparse.Namespace) -> None:
         warnings.append(
             "the box may hold unstable plants; `pybinid design` finds one that does not"
         )
-    if not options.state and options.threshold is None and log.thresholds is None:
+    if not (options.state or ladder) and options.threshold is None and log.thresholds is None:
         warnings.append("there is no --threshold, so the offset is measured from the threshold")
     show(summary(estimator, warnings), options.json)
     save_results(options, estimator.model, log.dt, estimator.to_bytes)

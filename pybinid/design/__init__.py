@@ -2,6 +2,7 @@
 
 from pybinid.design._bound import Bound, best_threshold, cramer_rao
 from pybinid.design._box import box_is_stable, stable_box
+from pybinid.design._ladder import best_thresholds
 from pybinid.design._rate import Rate, gradient_rate
 from pybinid.design._theorem import Condition, paper_condition
 
@@ -10,6 +11,7 @@ __all__ = [
     "Condition",
     "Rate",
     "best_threshold",
+    "best_thresholds",
     "box_is_stable",
     "cramer_rao",
     "gradient_rate",

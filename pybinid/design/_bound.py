@@ -1,7 +1,8 @@
 """The Cramér-Rao bound, and what follows from it."""
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +11,13 @@ from numpy.typing import ArrayLike
 from pybinid import _checks
 from pybinid._checks import Floats
 from pybinid._progress import ticker
-from pybinid.design._trial import MOST_FOR_A_BOUND, Trial
+from pybinid.design._trial import MOST_FOR_A_BOUND, Trial, comparator
+from pybinid.ladder import Ladder
 from pybinid.model import Model
-from pybinid.sensor import Sensor
+from pybinid.sensor import Noise, Sensor, noise_cdf, noise_pdf
 
 SINGULAR = 1e-13  # Relative to the largest eigenvalue, this is rounding error.
+FINE_STEP, FINE_REACH = 0.02, 10  # Sigmas. A ladder this fine stands for an analog sensor.
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +77,27 @@ def _inverse(gram: Floats) -> Floats | None:
     return None if values[0] < SINGULAR * values[-1] else vectors / values @ vectors.T * scale
 
 
-class _Information:
+def _band_weights(noise: Noise, margins: Iterable[Floats], floor: float, share: float) -> Floats:
+    """Each row's information on the output in sigmas, across the two, and on the log of sigma.
+
+    A band between two margins has the chance ``floor + share * (its part of the noise)``.
+    """
+
+    def edge(x: Floats) -> Floats:
+        density = noise_pdf(noise, x)
+        return np.array([noise_cdf(noise, x), density, x * density])
+
+    edges = map(edge, margins)
+    ends = np.zeros((3, 1)), np.array([[1.0], [0], [0]])
+    total = np.zeros((3, 1))
+    for low, high in itertools.pairwise(itertools.chain(ends[:1], edges, ends[1:])):
+        part, in_output, in_noise = share * (high - low)
+        chance = np.where(floor + part > 1e-13, floor + part, np.inf)
+        total = total + np.array([in_output**2, in_output * in_noise, in_noise**2]) / chance
+    return total
+
+
+class Information:
     """A trial's Fisher information, at any threshold."""
 
     def __init__(self, trial: Trial, learn_offset: bool, learn_sigma: bool) -> None:
@@ -85,14 +108,40 @@ class _Information:
         self._excited = _inverse(late.T @ late) is not None
 
     def bound(self, levels: Floats | float) -> Bound:
+        """With one threshold, at these levels."""
         trial, slopes = self._trial, self._slopes
-        rows, n = trial.psi.shape
         margin = trial.margin(levels)
         density, variance = trial.bit_moments(margin)
         weight = density**2 / np.where(variance > 1e-15, variance, np.inf)
         if self._learn_sigma:
             slopes = np.c_[slopes, margin]
-        covariance = _inverse(slopes.T * weight @ slopes) if self._excited else None
+        return self._bound(slopes.T * weight @ slopes)
+
+    def of(self, sensor: Sensor | Ladder) -> Bound:
+        """With this sensor's thresholds."""
+        if isinstance(sensor, Sensor):
+            return self.bound(sensor.threshold)
+        floor = sensor.sensor.false_rate
+        margins, share = self._trial.margins(sensor), 1 - sensor.false_rate - floor
+        return self._weighted(_band_weights(sensor.noise, margins, floor, share))
+
+    def analog(self) -> Bound:
+        """With a sensor that reads the noisy output exactly."""
+        margins = (np.array([x]) for x in np.arange(-FINE_REACH, FINE_REACH, FINE_STEP))
+        return self._weighted(_band_weights(self._trial.sensor.noise, margins, 0, 1))
+
+    def _weighted(self, weights: Floats) -> Bound:
+        slopes, sigma = self._slopes, self._trial.sigma
+        in_output, across, in_noise = np.broadcast_to(weights, (3, len(slopes)))
+        gram = slopes.T * in_output @ slopes / sigma**2
+        if self._learn_sigma:
+            edge = across @ slopes / sigma
+            gram = np.block([[gram, edge[:, None]], [edge, in_noise.sum()]])
+        return self._bound(gram)
+
+    def _bound(self, gram: Floats) -> Bound:
+        trial, (rows, n) = self._trial, self._trial.psi.shape
+        covariance = _inverse(gram) if self._excited else None
         if covariance is None:
             return Bound(rows, np.diag(np.full(n, np.inf)), math.inf, self._excited)
         size = len(self._gram)
@@ -103,7 +152,7 @@ class _Information:
 
 def cramer_rao(
     model: Model,
-    sensor: Sensor,
+    sensor: Sensor | Ladder,
     u: ArrayLike,
     *,
     thresholds: ArrayLike | None = None,
@@ -114,7 +163,7 @@ def cramer_rao(
 
     Parameters
     ----------
-    model, sensor : Model, Sensor
+    model, sensor : Model, and Sensor or Ladder
         Guesses, ``sensor.sigma`` included. The model must be stable.
     u : array_like
         The input.
@@ -124,10 +173,12 @@ def cramer_rao(
         Whether the offset and the noise level must be estimated too. With one fixed threshold,
         both together leave the scale unknown and the bound infinite.
     """
-    trial = Trial(model, sensor, u, MOST_FOR_A_BOUND)
-    information = _Information(trial, learn_offset, learn_sigma)
+    trial = Trial(model, comparator(sensor), u, MOST_FOR_A_BOUND)
+    information = Information(trial, learn_offset, learn_sigma)
     if thresholds is None:
-        return information.bound(sensor.threshold)
+        return information.of(sensor)
+    if isinstance(sensor, Ladder):
+        raise ValueError("a Ladder's thresholds are fixed; leave out any others")
     return information.bound(_checks.floats("thresholds", thresholds, len(trial.u)))
 
 
@@ -147,12 +198,10 @@ def best_threshold(
     """
     trial = Trial(model, sensor, u)
     with ticker(progress, "planning") as tick:
-        return _best_level(trial, _Information(trial, learn_offset, learn_sigma), tick)
+        return best_level(trial, Information(trial, learn_offset, learn_sigma), tick)
 
 
-def _best_level(
-    trial: Trial, information: _Information, tick: Callable[[], object]
-) -> float | None:
+def best_level(trial: Trial, information: Information, tick: Callable[[], object]) -> float | None:
     from scipy.optimize import minimize_scalar
 
     def cost(level: float) -> float:

@@ -1,5 +1,6 @@
 """The signals of a planned experiment, which every figure of the plan averages over."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import Floats
+from pybinid.ladder import Ladder, dead_band_shifts
 from pybinid.model import MOST_QUICK_POLES, Model
 from pybinid.sensor import Sensor, known_sigma, noise_cdf, noise_pdf
-from pybinid.signals import Comparator
+from pybinid.signals import Comparator, LadderReader
 
 MAX_ENTRIES = 50_000_000  # Of a matrix of regressors: 400 MB.
 #: The most p + q for one bound, and for a search. The work grows as its cube.
@@ -34,6 +36,21 @@ def require_stable(model: Model, most: int = MOST_FOR_A_BOUND) -> float:
     if radius >= 1:
         raise ValueError(f"the model has a pole at radius {radius:.6g}; a plan needs a stable one")
     return radius
+
+
+def with_thresholds(sensor: Sensor | Ladder, thresholds: Sequence[float]) -> Sensor | Ladder:
+    """A sensor of the same kind of comparator, with these thresholds."""
+    if len(thresholds) == 1:
+        return replace(comparator(sensor), threshold=thresholds[0])
+    band, rate = sensor.hysteresis, sensor.false_rate
+    return Ladder(tuple(thresholds), sensor.sigma, sensor.noise, hysteresis=band, false_rate=rate)
+
+
+def comparator(sensor: Sensor | Ladder) -> Sensor:
+    """The sensor, or one comparator that is as often false as the ladder."""
+    if isinstance(sensor, Ladder):
+        return replace(sensor.sensor, false_rate=sensor.false_rate)
+    return sensor
 
 
 class Trial:
@@ -81,6 +98,15 @@ class Trial:
             below = Comparator(plain).read(output, np.broadcast_to(levels, len(output)))
             margin[1:] += self.sensor.hysteresis * (below[:-1] - 0.5)
         return margin / self.sigma
+
+    def margins(self, ladder: Ladder) -> Iterator[Floats]:
+        """`margin` for each threshold of a ladder."""
+        output = self.y + self.model.offset
+        levels = np.zeros(1, np.int16)
+        if ladder.hysteresis:
+            levels = LadderReader(replace(ladder, false_rate=0.0)).read(output)
+        for i, threshold in enumerate(ladder.thresholds):
+            yield (threshold + dead_band_shifts(ladder, levels, i) - output) / self.sigma
 
     def bit_moments(self, margin: Floats) -> tuple[Floats, Floats]:
         """The noise's density at each margin, and the variance of the bit once it is debiased."""

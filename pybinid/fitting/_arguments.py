@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from pybinid import _checks
 from pybinid._checks import Bits, BitsLike, Floats
+from pybinid.ladder import Ladder, Levels, dead_band_shifts
 from pybinid.sensor import Sensor
 
 
@@ -19,3 +20,18 @@ def checked_record(
     if thresholds is None:
         return inputs, readings, np.broadcast_to(sensor.threshold, len(inputs))
     return inputs, readings, _checks.floats("thresholds", thresholds, len(inputs))
+
+
+def bands(ladder: Ladder, levels: Levels) -> tuple[Bits, Floats, Floats]:
+    """For each row: whether the reading has an upper end, its middle, and half its width.
+
+    An outer level has its one threshold for a middle, and no width.
+    """
+    top, thresholds = len(ladder.thresholds), np.array(ladder.thresholds)
+    ends = np.clip([levels - 1, np.where(levels < 0, 0, levels)], 0, top - 1)
+    low, high = thresholds[ends] + dead_band_shifts(ladder, levels, ends)
+    bits = np.where(levels < 0, _checks.MISSED, levels < top).astype(np.int8)
+    middle = (low + high) / 2
+    if (levels >= 0).any():  # A missed reading must not pull on the units.
+        middle[levels < 0] = middle[levels >= 0].mean()
+    return bits, middle, (high - low) / 2

@@ -1,6 +1,7 @@
 """The entry point: checks, the search, and the result in the caller's units."""
 
 import enum
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,17 +11,19 @@ from pybinid import _checks
 from pybinid._checks import BitsLike
 from pybinid._progress import ticker
 from pybinid.fitting import _warnings
-from pybinid.fitting._arguments import checked_record
+from pybinid.fitting._arguments import bands, checked_record
 from pybinid.fitting._feedback import find_feedback
 from pybinid.fitting._orders import Request
 from pybinid.fitting._result import Candidate, FitResult
 from pybinid.fitting._solve import SIGNIFICANT, Solution, solve
 from pybinid.fitting._units import Record
 from pybinid.fitting._validation import evidence, validate
+from pybinid.ladder import Ladder, level_array
 from pybinid.model import Model
 from pybinid.sensor import MIN_SIGMA, Sensor, inverted
 
 MAX_P, MAX_Q = 64, 512  # A pass over the record costs (p + q)^2 a row.
+RELAY_CANDIDATES = 3
 
 
 class _Default(enum.Enum):
@@ -35,7 +38,7 @@ def fit(
     bits: BitsLike,
     p: int | None = None,
     q: int | None = None,
-    sensor: Sensor | None = None,
+    sensor: Sensor | Ladder | None = None,
     *,
     delay: int | _Default | None = _Default.DELAY,
     thresholds: ArrayLike | None = None,
@@ -52,10 +55,11 @@ def fit(
     u : array_like
         The input.
     bits : array_like
-        0 or 1 for each sample; None, NaN or a masked entry is a missed reading.
+        0 or 1 for each sample, or a `Ladder`'s level. None, NaN or a masked entry is a missed
+        reading.
     p, q : int, optional
         The numbers of feedback and input coefficients, up to 64 and 512. None has one chosen.
-    sensor : Sensor, optional
+    sensor : Sensor or Ladder, optional
         By default ``Sensor(0, None)``: outputs count from the threshold, and the noise is unknown.
     delay : int or None
         Samples from the input to its first effect; None has it chosen. Left out, it is 0 if p and
@@ -83,14 +87,37 @@ def fit(
         None if delay is None else _checks.integer("delay", delay, 0, _checks.MAX_ORDER),
     )
     sensor = Sensor(0, None) if sensor is None else sensor
-    u, readings, levels = checked_record(u, bits, sensor, thresholds)
     dt = None if dt is None else _checks.number("dt", dt, 1e-18)
 
     with ticker(progress) as tick:
-        feedback = find_feedback(u, readings)
-        record = Record(u, readings, levels, sensor, dt, feedback, tick)
-        method = _fit_a_row_later if feedback and feedback.same_row else _fit
+        if isinstance(sensor, Ladder):
+            record = _ladder_record(u, bits, sensor, thresholds, dt, tick)
+        else:
+            u, readings, levels = checked_record(u, bits, sensor, thresholds)
+            record = Record(u, readings, levels, sensor, dt, find_feedback(u, readings), tick)
+        method = _fit_a_row_later if record.feedback and record.feedback.same_row else _fit
         return method(record, request, learn_offset)
+
+
+def _ladder_record(
+    u: ArrayLike,
+    values: BitsLike,
+    ladder: Ladder,
+    thresholds: ArrayLike | None,
+    dt: float | None,
+    tick: Callable[[], object],
+) -> Record:
+    if thresholds is not None:
+        raise ValueError("a Ladder's thresholds are fixed; leave out any others")
+    inputs = _checks.floats("u", u)
+    levels = level_array(ladder, values, len(inputs))
+    bits, middles, half_widths = bands(ladder, levels)
+    # A relay answers one of the switches, and the busiest few are the likely ones.
+    passed = np.minimum(levels[1:], levels[:-1])[(np.diff(levels) != 0) & (levels[1:] >= 0)]
+    busiest = np.argsort(-np.bincount(passed[passed >= 0]), kind="stable")[:RELAY_CANDIDATES]
+    switches = (np.where(levels < 0, _checks.MISSED, levels <= i).astype(np.int8) for i in busiest)
+    feedback = next(filter(None, (find_feedback(inputs, switch) for switch in switches)), None)
+    return Record(inputs, bits, middles, ladder.sensor, dt, feedback, tick, ladder, half_widths)
 
 
 def _fit(record: Record, request: Request, learn_offset: bool) -> FitResult:
@@ -144,6 +171,7 @@ def _blank(record: Record, request: Request, reason: str) -> FitResult:
         candidates=(),
         output=np.full(len(record.u), np.nan),
         probability=np.full(len(record.u), np.nan),
+        ladder=record.ladder,
     )
 
 
@@ -157,7 +185,7 @@ def _result(solution: Solution, notes: list[str]) -> FitResult:
     if from_r and sensor.sigma is None and not solution.noiseless:
         sensor = replace(sensor, sigma=min(max(sigma, MIN_SIGMA), _checks.MAX_SIGNAL))
 
-    model = units.model(point, sigma)
+    model, ladder = units.model(point, sigma), units.record.ladder
     root = units.jacobian(point, sigma, from_r) @ solution.spread.root
     covariance = solution.spread.widening * root @ root.T
     output = units.output(problem.target(point).output, sigma)
@@ -177,5 +205,6 @@ def _result(solution: Solution, notes: list[str]) -> FitResult:
             for x, score in solution.ranking[:5]
         ),
         output=output,
-        probability=np.where(units.record.bits == 1, chance, 1 - chance),
+        probability=chance if ladder else np.where(units.record.bits == 1, chance, 1 - chance),
+        ladder=ladder and replace(ladder, sigma=sensor.sigma),
     )

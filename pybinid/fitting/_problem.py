@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pybinid._checks import MISSED, Bits, Floats
-from pybinid._native.likelihood import Likelihood, Orders
+from pybinid._native.likelihood import Bands, Likelihood, Orders
 from pybinid.fitting._loss import loss_table
 from pybinid.sensor import Noise
 
@@ -70,6 +70,7 @@ class Problem:
     first: int = 0  # Earlier bits depend on inputs from before the record.
     known_r: float | None = None
     free_c: bool = True
+    bands: Bands | None = None  # With several thresholds. A level is then a band's middle or end.
 
     @cached_property
     def below(self) -> Bits:
@@ -86,7 +87,9 @@ class Problem:
     def likelihood(self) -> Likelihood:
         table = loss_table(self.noise, 0.0 if self.half_band else self.false_rate)
         rate = max(self.false_rate, LEAST_FALSE_RATE)
-        return Likelihood(self.u, self.level, self.below, self.first, table, self.half_band, rate)
+        return Likelihood(
+            self.u, self.level, self.below, self.first, table, self.half_band, rate, self.bands
+        )
 
     def free(self, orders: Orders, poles: bool = True) -> NDArray[np.bool_]:
         """Which parameters may move."""
@@ -97,8 +100,13 @@ class Problem:
         """Some of the rows, as a record of their own."""
         if start == 0 and stop >= len(self.u):
             return self
-        rows = slice(start, stop)
-        return replace(self, u=self.u[rows], level=self.level[rows], readings=self.readings[rows])
+        return self.rows(slice(start, stop), self.readings)
+
+    def rows(self, rows: slice, readings: Bits) -> "Problem":
+        """Those rows of the record, and of ``readings``."""
+        u, level = np.ascontiguousarray(self.u[rows]), np.ascontiguousarray(self.level[rows])
+        bands = self.bands and self.bands._replace(half_width=self.bands.half_width[rows].copy())
+        return replace(self, u=u, level=level, readings=readings[rows], bands=bands)
 
     def after(self, first: int) -> "Problem":
         """The same record, with the bits before row ``first`` left out."""

@@ -8,6 +8,7 @@ import numpy as np
 from pybinid._checks import Floats
 from pybinid.fitting._phrases import duration, estimate, gain_stderr, modes
 from pybinid.fitting._validation import Validation
+from pybinid.ladder import Ladder
 from pybinid.model import Model, parameter_names
 from pybinid.sensor import Sensor
 
@@ -48,10 +49,12 @@ class FitResult:
     output : ndarray
         The model's output over the record, from the estimated initial state.
     probability : ndarray
-        The model's chance that each bit is 1.
+        The model's chance that each bit is 1; or for a `Ladder`, of the level that was read.
 
         Both are NaN for the first ``delay + q - 1`` samples, which depend on inputs from before
         the record, and ``probability`` also for a missed reading.
+    ladder : Ladder or None
+        The one that was given, with ``sigma`` as in `sensor`, which is then its middle comparator.
     """
 
     model: Model
@@ -64,6 +67,7 @@ class FitResult:
     candidates: tuple[Candidate, ...]
     output: Floats = field(repr=False)
     probability: Floats = field(repr=False)
+    ladder: Ladder | None = None
 
     @property
     def theta(self) -> Floats:
@@ -102,9 +106,10 @@ def _rows(result: FitResult) -> Iterator[tuple[str, str]]:
     if validation is None:
         yield "validation", "none: the record is too short"
     else:
+        kind = "levels" if result.ladder else "bits"
         yield (
             "validation",
-            f"{100 * validation.accuracy:.1f} % of {validation.bits} held-out bits predicted "
+            f"{100 * validation.accuracy:.1f} % of {validation.bits} held-out {kind} predicted "
             f"({100 * validation.baseline:.1f} % by a constant output)",
         )
     for i, other in enumerate(result.candidates[1:]):

@@ -65,6 +65,10 @@ def crude_targets(problem: Problem) -> list[Target]:
     """Outputs guessed from the bits alone: a step to the reading's side of the threshold."""
     side = np.where(problem.seen, 1.0 - 2.0 * problem.below, 0.0)
     sweep, r = float(problem.level.std()), problem.known_r
+    if problem.bands:  # The middle of each band, and as far beyond the two outer thresholds.
+        width = problem.bands.half_width
+        middle = problem.level + np.where(width > 0, 0, side * (width.max() or 1))
+        return [Target(x * middle, x) for x in ([r] if r else [1 / middle.std(), 3 / middle.std()])]
     if not sweep:
         r = float(problem.level.any()) if r is None else r
         return [Target(r * problem.level + side, r)]

@@ -1,15 +1,17 @@
 """Between the caller's units and the standard ones in which the search works."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pybinid._checks import MAX_SIGNAL, Bits, Floats
+from pybinid._native.likelihood import Bands
 from pybinid.fitting._feedback import Feedback
 from pybinid.fitting._loss import noise_unit
 from pybinid.fitting._problem import Point, Problem
+from pybinid.ladder import Ladder
 from pybinid.model import Model
 from pybinid.sensor import Sensor
 
@@ -25,10 +27,14 @@ class Record:
     dt: float | None
     feedback: Feedback | None
     tick: Callable[[], object]
+    #: With several thresholds, `bits` is 0 for the top level alone, and `thresholds` holds the
+    #: middle of each reading's band, or its one end.
+    ladder: Ladder | None = None
+    half_widths: Floats | None = None
 
     @property
     def swept(self) -> bool:
-        return bool(len(self.thresholds) and np.ptp(self.thresholds))
+        return bool(self.ladder or (len(self.thresholds) and np.ptp(self.thresholds)))
 
 
 class Axis(NamedTuple):
@@ -61,10 +67,15 @@ class Units:
         record, sensor = self.record, self.record.sensor
         level, bits = self.level.standard(record.thresholds), record.bits
         known_r = None
-        if not level.any() and not sensor.hysteresis:
+        if not level.any() and not sensor.hysteresis and not record.ladder:
             known_r = 0.0  # There is no length to measure the noise by.
         elif use_sigma and sensor.sigma is not None:
             known_r = self.level.size / (sensor.sigma * self._noise)
+        bands = None
+        if record.ladder and record.half_widths is not None:
+            true_share = 1 - record.ladder.false_rate - sensor.false_rate
+            bands = Bands(record.half_widths / self.level.size, sensor.false_rate, true_share)
+            sensor = replace(sensor, hysteresis=0, false_rate=0)  # The bands hold both.
         return Problem(
             self.input.standard(record.u),
             level,
@@ -75,6 +86,7 @@ class Units:
             record.tick,
             known_r=known_r,
             free_c=self.centred,
+            bands=bands,
         )
 
     def sigma(self, r: float) -> float:

@@ -1,7 +1,7 @@
 """Tests of a fit against a model that ignores the input."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class Validation:
     bits : int
         The number of bits held out.
     accuracy : float
-        The share of them that the model predicts.
+        The share of them that the model predicts, with a chance above a half.
     baseline : float
         The share that a model of a constant output predicts.
     explained : float
@@ -40,13 +40,10 @@ class Validation:
 
 def _constant(problem: Problem) -> Point:
     """The best model of a constant output."""
-    start = Point(Orders(0, 0, 0), np.array([0.0, problem.known_r or 0.0]))
+    start = Point(Orders(0, 0, 0), np.array([0.0, problem.known_r or float(bool(problem.bands))]))
     if (every := len(problem.u) // 4096) > 1 and not problem.half_band:
         # Without dynamics a sample of the rows gives a start that saves most of the passes.
-        rows = np.arange(0, len(problem.u), every | 1)
-        sample = replace(
-            problem, u=problem.u[rows], level=problem.level[rows], readings=problem.below[rows]
-        )
+        sample = problem.rows(slice(None, None, every | 1), problem.below)
         start = descend(sample.after(0), start)
     return descend(problem, start, tolerance=ROUGH)
 

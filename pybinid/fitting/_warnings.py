@@ -24,6 +24,10 @@ NO_RESPONSE = (
 DELAY_RAISED = (
     "each row's input was chosen from that row's bit and cannot have caused it, so the delay is 1"
 )
+FALLING_LEVELS = (
+    "the gain is negative; if the output should rise with the input, the levels count the wrong "
+    "way: 0 is below the lowest threshold"
+)
 WEAK_RESPONSE = (
     "the bits change so slowly that the model could match them by chance; "
     "log for longer, or move the input more often"
@@ -40,7 +44,14 @@ def no_information(record: Record, request: Request) -> str | None:
             f"too few samples: {len(bits)} usable bits hold no information on {unknowns} unknowns; "
             "log for longer, or lower the orders and the delay"
         )
-    if bits.min() == bits.max():
+    if record.ladder:
+        places = record.thresholds[delay + q - 1 :][record.bits[delay + q - 1 :] >= 0]
+        if np.ptp(places) <= record.ladder.hysteresis and bits.min() == bits.max():
+            return (
+                "the level never changes, so the record holds no information; "
+                "move the thresholds into the output's range, or drive the plant harder"
+            )
+    elif bits.min() == bits.max():
         return (
             f"every bit is {bits[0]}, so the record holds no information; "
             "move the threshold into the output's range, or drive the plant harder"
@@ -56,7 +67,8 @@ def no_information(record: Record, request: Request) -> str | None:
 def unknown_scale(solution: Solution) -> str:
     record = solution.units.record
     cures = ["give sigma"] * (record.sensor.sigma is None and not solution.noiseless)
-    cures.append("move the threshold during the experiment" + " by more" * record.swept)
+    moving = "move the threshold during the experiment" + " by more" * record.swept
+    cures.append("drive the output across two thresholds" if record.ladder else moving)
     if solution.units.centred:
         cures.append("give a known offset with a threshold away from it")
     else:
@@ -69,6 +81,8 @@ def unknown_scale(solution: Solution) -> str:
             f"in arbitrary units. {cure}"
         )
     cause = "the threshold moves too little to show it"
+    if record.ladder:
+        cause = "the output crosses too few of the thresholds to show it"
     if not record.swept:
         cause = "one fixed threshold cannot show it"
     return (
@@ -142,6 +156,8 @@ def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
     )
     if record.feedback:
         yield _closed_loop(record.feedback, record.sensor.polarity, model)
+    elif model.dc_gain < 0 and record.ladder:
+        yield FALLING_LEVELS
     elif model.dc_gain < 0 and not (record.swept and proof > SIGNIFICANT):
         yield negative_gain(record.sensor.polarity)
     radius = float(abs(model.poles[0])) if p else 0.0

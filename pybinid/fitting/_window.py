@@ -25,6 +25,8 @@ def window(problem: Problem, least: int) -> tuple[int, int]:
     readings = problem.below[problem.seen]
     turned = np.zeros(rows, bool)
     turned[problem.seen] = readings != np.roll(readings, 1)
+    if problem.bands:
+        turned[1:] |= np.diff(problem.level) != 0
     bit_changes, input_changes = (
         _totals(turned),
         _totals(np.r_[False, problem.u[1:] != problem.u[:-1]]),

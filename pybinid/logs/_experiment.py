@@ -19,7 +19,7 @@ class Experiment:
     u : ndarray
         The input. It is finite: where the log has no value, the one before is held.
     bits : ndarray
-        0.0 or 1.0, and NaN for a missed reading.
+        0.0 or 1.0, or the levels of several thresholds; and NaN for a missed reading.
     thresholds : ndarray or None
         The sensor's threshold, if the log has a column for it.
     dt : float or None
@@ -28,7 +28,8 @@ class Experiment:
         Everything that was skipped, inferred or filled in, the log's own warnings included.
     columns : dict
         The names of the columns taken as ``"input"``, ``"bit"`` and, if any, ``"threshold"``.
-        In a thermostat's log the first two may be the same.
+        In a thermostat's log the first two may be the same. Several thresholds have
+        ``"level"``, ``"reading"``, or ``"switch 1"`` and so on, in place of the bit.
     """
 
     u: Floats
@@ -57,7 +58,16 @@ def build(
         chosen = {**chosen, "input": column, "bit": column}
         notes.append(f"{column.name!r} is given only where it changes, so each state was held")
     bits, more = to_bits(chosen["bit"], level, named)
-    notes += more
+    return assemble(chosen, replace(chosen["bit"], values=bits), dt, [*earlier, *notes, *more])
+
+
+def assemble(
+    chosen: Mapping[str, Column], readings: Column, dt: float | None, earlier: Sequence[str]
+) -> Experiment:
+    """Make an experiment of the chosen input and threshold, and of these bits or levels."""
+    if np.isnan(chosen["input"].values).all():
+        raise ValueError(f"the column {chosen['input'].name!r} has no numbers")
+    bits, kind, notes = readings.values, "bit" if "bit" in chosen else "level", []
     u, unknown = _held(chosen["input"]), np.isnan(chosen["input"].values)
     thresholds = None
     if "threshold" in chosen:
@@ -68,20 +78,20 @@ def build(
         notes.append(f"dropped {counted(start, 'row')} before the input's first value")
     for missing, sentence in (
         (unknown, "the input is missing in {}, and was held at its last value"),
-        (np.isnan(bits), "the bit counts as a missed reading in {}"),
+        (np.isnan(bits), f"the {kind} counts as a missed reading in {{}}"),
     ):
         rows = np.flatnonzero(missing[start:]) + start + 1
         if len(rows):
             notes.append(f"{sentence.format(counted(len(rows), 'row'))} (first in row {rows[0]})")
     if np.isnan(bits[start:]).all():
-        raise ValueError(f"no row has both an input and a reading in {chosen['bit'].name!r}")
+        raise ValueError(f"no row has both an input and a reading in {readings.name!r}")
     return Experiment(
         u[start:],
         bits[start:],
         None if thresholds is None else thresholds[start:],
         dt,
         (*earlier, *notes),
-        {role: chosen[role].name for role in ("input", "bit", "threshold") if role in chosen},
+        {role: chosen[role].name for role in ("input", "bit", *chosen) if role in chosen},
     )
 
 

@@ -1,18 +1,22 @@
 """The reader's two steps: from a file to its signals, and from those to an experiment."""
 
 import os
+from collections.abc import Sequence
 
 from pybinid import _checks
 from pybinid._checks import Floats
+from pybinid.ladder import Ladder
 from pybinid.logs import _facts, _gzip, _npy, _vcd, _workbook
 from pybinid.logs._clock import Timed, place
 from pybinid.logs._dates import ORDERS
-from pybinid.logs._experiment import Experiment, build
+from pybinid.logs._experiment import Experiment, assemble, build
+from pybinid.logs._ladder import Wanted, read_ladder
 from pybinid.logs._names import SECONDS
 from pybinid.logs._roles import assign
 from pybinid.logs._source import decode, read_bytes
 from pybinid.logs._table import Options
 from pybinid.logs._text import read_text
+from pybinid.sensor import POLARITIES
 
 TIME_UNITS = ("ps", "ns", "us", "ms", "s", "min", "h", "day")
 DATE_ORDERS = tuple(ORDERS)
@@ -79,6 +83,42 @@ class Log:
         wanted = {"input": input, "bit": bit, "threshold": threshold_column}
         chosen, notes = assign(self._timed.columns, wanted, bit_level is not None, self.dt)
         return build(chosen, bit_level, bit is not None, self.dt, [*self.warnings, *notes])
+
+    def ladder_experiment(
+        self,
+        ladder: Ladder,
+        input: str | int | None = None,
+        *,
+        switches: Sequence[str | int] | None = None,
+        level: str | int | None = None,
+        reading: str | int | None = None,
+        polarity: str | None = None,
+    ) -> Experiment:
+        """`experiment` for a sensor with several thresholds. Its ``bits`` are the levels.
+
+        Parameters
+        ----------
+        ladder : Ladder
+        input : str or int, optional
+        switches, level, reading : optional
+            At most one of: a column for each switch, from the lowest threshold up; a column that
+            counts the thresholds below the reading; and one in the output's units, such as whole
+            degrees. By default the columns are found by their names and contents.
+        polarity : {"below", "above"}, optional
+            Where each switch is 1. By default their order and their values tell.
+        """
+        if not isinstance(ladder, Ladder):
+            raise ValueError(f"ladder is {ladder!r}; it must be a Ladder")
+        if isinstance(switches, str):
+            raise ValueError(f"switches is {switches!r}; give a list of columns")
+        if polarity is not None:
+            _checks.choice("polarity", polarity, POLARITIES)
+        if self._timed.obstacle:
+            raise ValueError(self._timed.obstacle)
+        wanted = Wanted(input, polarity, switches, level, reading)
+        thresholds = _checks.floats("thresholds", ladder.thresholds)
+        chosen, levels, notes = read_ladder(self._timed.columns, thresholds, wanted)
+        return assemble(chosen, levels, self.dt, [*self.warnings, *notes])
 
 
 def read_log(

@@ -3,13 +3,15 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pybinid import _checks
 from pybinid._checks import Bits, BitsLike, Floats
 from pybinid.fitting import FitResult
+from pybinid.ladder import Ladder, Levels, dead_band_shifts, level_array
 from pybinid.model import Model
 from pybinid.plots import BLUE, LEGEND, ORANGE, RED, new_figure
+from pybinid.sensor import MIN_SIGMA, noise_cdf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,18 +39,43 @@ def _lifetime(model: Model) -> float:
     return float(-1 / np.log(np.clip(abs(model.poles).max(initial=0), 0.3, 1 - 1e-9)))
 
 
-def _draw_bits(axes: "Axes", result: FitResult, bits: Bits, levels: Floats, unit: str) -> None:
-    # The last stretch of the record in which the prediction crosses its mean 40 times.
+def _shown_rows(result: FitResult, bits: NDArray[Any]) -> NDArray[np.intp]:
+    """The last stretch of the record in which the prediction crosses its mean 40 times."""
     known = np.flatnonzero(np.isfinite(result.output))
     turns = known[1:][np.diff(result.output[known] > result.output[known].mean())]
     stop = int(np.flatnonzero(bits >= 0)[-1]) + 1
     turns = turns[turns < stop]
     start = max(min(turns[-40] if len(turns) >= 40 else 0, stop - 150), known[0])
-    rows = np.arange(start, stop, 1 + (stop - start) // 3000)
+    return np.arange(start, stop, 1 + (stop - start) // 3000)
+
+
+def _label_record(axes: "Axes", result: FitResult, what: str, unit: str) -> None:
+    axes.set(xlabel="time (s)" if result.model.dt else "sample", ylabel=f"output{unit}")
+    axes.set_title(f"{what} against the prediction", loc="left")
+    axes.legend(ncols=5, loc="lower right", bbox_to_anchor=(1, 0.98), columnspacing=1, **LEGEND)
+
+
+def _draw_levels(
+    axes: "Axes", result: FitResult, ladder: Ladder, levels: Levels, unit: str
+) -> None:
+    rows = _shown_rows(result, levels)
+    time, output = rows * (result.model.dt or 1), result.output[rows]
+    axes.plot(time, output, color="0.25", linewidth=1, label="predicted output")
+    ends = np.array(ladder.intervals(np.where(levels[rows] < 0, np.nan, levels[rows])))
+    shown = np.r_[output, ends[np.isfinite(ends)]]
+    limits = shown.min() - 0.1 * np.ptp(shown), shown.max() + 0.1 * np.ptp(shown)
+    style: dict[str, Any] = {"color": BLUE, "alpha": 0.3, "linewidth": 0, "step": "mid"}
+    axes.fill_between(time, *np.clip(ends, *limits), label="where the reading lay", **style)
+    axes.set_ylim(*limits)
+    _label_record(axes, result, "Levels", unit)
+
+
+def _draw_bits(axes: "Axes", result: FitResult, bits: Bits, levels: Floats, unit: str) -> None:
+    rows = _shown_rows(result, bits)
     time, output = rows * (result.model.dt or 1), result.output[rows]
     axes.plot(time, output, color="0.25", linewidth=1, label="predicted output")
     if not np.ptp(levels[rows]):
-        axes.axhline(levels[stop - 1], color="0.6", linewidth=0.8, label="threshold")
+        axes.axhline(levels[rows[-1]], color="0.6", linewidth=0.8, label="threshold")
     # Each bit is drawn at its threshold if that moves, and otherwise on the prediction.
     height = levels[rows] if np.ptp(levels[rows]) else output
     for bit, colour in ((1, BLUE), (0, ORANGE)):
@@ -57,9 +84,7 @@ def _draw_bits(axes: "Axes", result: FitResult, bits: Bits, levels: Floats, unit
     wrong = (bits[rows] >= 0) & ((result.probability[rows] > 0.5) != (bits[rows] == 1))
     style: dict[str, Any] = {"color": RED, "ms": 6, "fillstyle": "none", "markeredgewidth": 0.7}
     axes.plot(time[wrong], height[wrong], "o", label="not predicted", **style)
-    axes.set(xlabel="time (s)" if result.model.dt else "sample", ylabel=f"output{unit}")
-    axes.set_title("Bits against the prediction", loc="left")
-    axes.legend(ncols=5, loc="lower right", bbox_to_anchor=(1, 0.98), columnspacing=1, **LEGEND)
+    _label_record(axes, result, "Bits", unit)
 
 
 def _draw_step(axes: "Axes", result: FitResult, unit: str) -> None:
@@ -98,9 +123,17 @@ def _draw_frequency(gain: "Axes", phase: "Axes", result: FitResult, unit: str) -
     phase.set(xscale="log", ylabel="phase (deg)", xlabel="Hz" if model.dt else "cycles/sample")
 
 
-def _draw_rates(axes: "Axes", result: FitResult, bits: Bits) -> None:
-    seen = np.isfinite(result.probability)
-    chance = result.probability[seen]
+def _switch_bits(result: FitResult, ladder: Ladder, levels: Levels) -> tuple[Floats, Bits]:
+    """The chance and the bit of one switch in each row. The switches take turns."""
+    index = np.arange(len(levels)) % len(ladder.thresholds)
+    threshold = np.array(ladder.thresholds)[index] + dead_band_shifts(ladder, levels, index)
+    chance = noise_cdf(ladder.noise, (threshold - result.output) / (ladder.sigma or MIN_SIGMA))
+    return np.where(levels < 0, np.nan, chance), (levels <= index).astype(np.int8)
+
+
+def _draw_rates(axes: "Axes", probability: Floats, bits: Bits) -> None:
+    seen = np.isfinite(probability)
+    chance = probability[seen]
     bins = np.minimum((10 * chance).astype(int), 9)
     counts = np.bincount(bins)
     predicted, observed, variance = (
@@ -115,9 +148,13 @@ def _draw_rates(axes: "Axes", result: FitResult, bits: Bits) -> None:
 
 
 def plot_fit(result: FitResult, bits: BitsLike, thresholds: ArrayLike | None = None) -> "Figure":
-    """Draw a fit. ``bits`` and ``thresholds`` are the ones that it was made from."""
-    rows = len(result.output)
-    readings = _checks.bit_array(_checks.bit_vector(bits, rows))
+    """Draw a fit. ``bits``, or a ladder's levels, and ``thresholds`` are those it was made from."""
+    rows, ladder = len(result.output), result.ladder
+    readings: NDArray[Any] = (
+        level_array(ladder, bits, rows)
+        if ladder
+        else _checks.bit_array(_checks.bit_vector(bits, rows))
+    )
     levels = np.full(rows, result.sensor.threshold)
     if thresholds is not None:
         levels = _checks.floats("thresholds", thresholds, rows)
@@ -131,10 +168,14 @@ def plot_fit(result: FitResult, bits: BitsLike, thresholds: ArrayLike | None = N
     axes = figure.subplot_mosaic("BBB;SGR;SPR", height_ratios=(1.7, 1, 1))
     axes["P"].sharex(axes["G"])
     unit = "" if result.scale_known else " (scale unknown)"
-    _draw_bits(axes["B"], result, readings, levels, unit)
+    if ladder:
+        _draw_levels(axes["B"], result, ladder, readings, unit)
+        _draw_rates(axes["R"], *_switch_bits(result, ladder, readings))
+    else:
+        _draw_bits(axes["B"], result, readings, levels, unit)
+        _draw_rates(axes["R"], result.probability, readings)
     _draw_step(axes["S"], result, unit)
     _draw_frequency(axes["G"], axes["P"], result, unit)
-    _draw_rates(axes["R"], result, readings)
     for panel in axes.values():
         panel.grid(alpha=0.25)
     return figure
