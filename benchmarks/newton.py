@@ -13,9 +13,11 @@ from benchmarks._common import Rows, table
 from benchmarks.measures import excess, information, regret
 from benchmarks.plants import PLANTS, SMALL_PLANTS, random_plant
 from pybinid import GradientEstimator, NewtonEstimator, Plant, Sensor, fit, prbs, simulate
+from pybinid.signals import record_in_parts
 
 SAMPLES, RUNS, THRESHOLD = 100_000, 50, 0.3
-UNSEEN = range(1000, 1300)  # Seeds of plants that no constant was chosen on.
+UNSEEN = range(8000, 8300)  # Seeds of plants that no constant was chosen on.
+LONG, LONG_RUNS = 50_000_000, 6
 METHODS = "Newton, `block=1`", "Newton, `block=n`", "`fit`"
 GAINS = (0.3, 1, 3, 10, 30, 100)
 VARIANTS = [(spread, dtype) for spread in (False, True) for dtype in ("float64", "float32")]
@@ -82,13 +84,13 @@ def measured(name: str, sigma: float, false_rate: float = 0.0) -> list[tuple[Any
     return [case.newton(*variant) for variant in VARIANTS]
 
 
-def unseen(seed: int) -> list[tuple[float, bool, bool]]:
+def unseen(seed: int, samples: int) -> list[tuple[float, bool, bool]]:
     """For each of `METHODS`: the regret, whether it raised no doubt, and whether it is far off."""
     model, sigma = random_plant(seed)
-    sensor, u, p, q = Sensor(THRESHOLD, sigma), prbs(SAMPLES, seed), len(model.a), len(model.b)
+    sensor, u, p, q = Sensor(THRESHOLD, sigma), prbs(samples, seed), len(model.a), len(model.b)
     bits, found = simulate(model, sensor, u, seed), []
     for block in (1, p + q):
-        estimator = NewtonEstimator(p, q, sensor, block=block)
+        estimator = NewtonEstimator(p, q, sensor, block=block, dtype="float32")
         estimator.run(u, bits)
         found.append((estimator.model, estimator.stderr, not estimator.health))
     result = fit(u, bits, p, q, sensor, learn_offset=False)
@@ -100,11 +102,50 @@ def unseen(seed: int) -> list[tuple[float, bool, bool]]:
 
 
 def unseen_rows() -> Rows:
-    with ProcessPoolExecutor(2) as pool:
-        runs = np.array(list(pool.map(unseen, UNSEEN)))
-    for name, (regrets, clear, far) in zip(METHODS, runs.transpose(1, 2, 0), strict=True):
-        shares = (100 * float(np.mean(x)) for x in (regrets > 10, clear, clear * far))
-        yield name, *np.percentile(regrets, [50, 90, 100]), *shares
+    for samples, shown in ((SAMPLES, "1e5"), (SAMPLES // 10, "1e4")):
+        with ProcessPoolExecutor(2) as pool:
+            runs = np.array(list(pool.map(partial(unseen, samples=samples), UNSEEN)))
+        for name, (regrets, clear, far) in zip(METHODS, runs.transpose(1, 2, 0), strict=True):
+            shares = (100 * float(np.mean(x)) for x in (regrets > 10, clear, clear * far))
+            yield shown, name, *np.percentile(regrets, [50, 90, 100]), *shares
+
+
+def long_run(name: str, seed: int) -> Any:
+    """Each parameter's error in standard errors, for the two block sizes."""
+    model, sensor = PLANTS[name], Sensor(THRESHOLD, 0.5)
+    orders = len(model.a), len(model.b)
+    both = [NewtonEstimator(*orders, sensor, block=m, dtype="float32") for m in (1, sum(orders))]
+    for part in record_in_parts(model, sensor, [LONG], seed):
+        for estimator in both:
+            estimator.run(*part)
+    return [(x.theta - model.theta) / x.stderr for x in both]
+
+
+def bias_rows() -> Rows:
+    for name in ("rc", "two_lag"):
+        with ProcessPoolExecutor(2) as pool:
+            errors = np.array(list(pool.map(partial(long_run, name), range(LONG_RUNS))))
+        bias, worst = abs(errors.mean(axis=0)).max(axis=1), abs(errors).max(axis=(0, 2))
+        yield name, bias[0], worst[0], bias[1], worst[1]
+
+
+def burst_rows(start: int = 5000, length: int = 2000) -> Rows:
+    """One bit in 20 is false for a while, and the estimator is not told."""
+    for name in SMALL_PLANTS:
+        case = Case(name, 0.1)
+
+        def job(seed: int, case: Case = case) -> list[float]:
+            u = prbs(SAMPLES, seed)
+            bits, errors = simulate(case.model, case.sensor, u, seed), []
+            bits[start : start + length] ^= np.random.default_rng(seed).random(length) < 0.05
+            for block in (1, case.n):
+                estimator = NewtonEstimator(*case.orders, case.sensor, block=block, dtype="float32")
+                estimator.run(u, bits)
+                errors.append(case.excess(estimator.theta))
+            return errors
+
+        errors = each_run(job, 20)
+        yield name, *(x for block in errors.T for x in np.percentile(block, [50, 100]))
 
 
 def accuracy_rows() -> Rows:
@@ -161,20 +202,17 @@ def drift_rows(before: int = 20_000, after: int = 5000) -> Rows:
 
 
 def main() -> None:
-    header = [
-        "method",
-        "median",
-        "90th percentile",
-        "worst",
-        "% above 10",
-        "% with no doubt raised",
-    ]
-    header.append("% with none, yet 5 errors off")
+    header = ["samples", "method", "median", "90th percentile", "worst", "% above 10"]
+    header += ["% with no doubt raised", "% with none, yet 5 errors off"]
     table(f"Regret on {len(UNSEEN)} random plants", header, unseen_rows())
     header = ["plant", "n", "sigma", "block 1, f64", "f32", "block n, f64", "f32", "gradient"]
     table("Median excess on the named plants", header, accuracy_rows())
     header = ["plant", "% of 95 % intervals that hold", "worst cost of 1 % false bits"]
     table("Intervals, and false bits", header, interval_rows())
+    header = ["plant", "block 1: median", "worst", "block n: median", "worst"]
+    table("Excess after a burst of undeclared false bits", header, burst_rows())
+    header = ["plant", "block 1: bias", "worst error", "block n: bias", "worst error"]
+    table("After 5e7 samples, in standard errors", header, bias_rows())
     header = ["plant", "median excess over an analog sensor's bound"]
     table("A steered threshold, sigma 0.1", header, steered_rows())
     header = ["block", "% of runs back within 10 %"]

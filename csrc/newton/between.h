@@ -24,7 +24,7 @@ static edge find_edge(const newton *e, real x, real offset) {
 }
 
 static real root_of_weight(real weight) {
-    return square_root(larger(weight, 0) + LEAST_WEIGHT);
+    return square_root(clamp(weight, 0, MOST_VARIANCE) + LEAST_WEIGHT);
 }
 
 /* The slopes are the likelihood's. The weights are its curvature in the two margins, in a form that

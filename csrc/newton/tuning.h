@@ -145,8 +145,8 @@
 #define FORGOTTEN_VARIANCE 20
 /* Nor has it while A is uncertain by more than this share, at any of the frequencies with these
  * cosines: the model is then far from linear over its own error, and the errors are too small. */
-#define LINEAR_SHARE R(0.07)
-#define LINEAR_COSINES {1, R(0.998), R(0.88), 0, -1}
+#define LINEAR_SHARE R(0.06)
+#define LINEAR_COSINES {1, R(0.998), R(0.88), R(0.3), -R(0.45), -1}
 /* A direction is not excited if its variance is over this share of the prior, and of its cap, */
 #define UNEXCITED_PRIOR_SHARE R(0.25)
 #define UNEXCITED_CAP_SHARE R(0.1)

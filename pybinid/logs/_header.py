@@ -117,6 +117,9 @@ def _could_name(names: Sequence[str], used: Sequence[int]) -> bool:
     if len(names) <= used[-1]:
         return False
     kinds = Counter(kind(names[i], Numbers()) for i in used)
+    words = {names[i].lower() for i in used if names[i][:1].isalpha()}
+    if len(words) == len(used) and kinds["text"] and kinds["number"] >= 2:
+        return True  # Switches may be called low and high, which are states too.
     if kinds["number"] or kinds["stamp"]:
         # Channels may be called 1 and 2, but 'Record Length,1000' is no header.
         whole = all(names[i].isdigit() or kind(names[i], Numbers()) == "text" for i in used)

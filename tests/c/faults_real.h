@@ -56,6 +56,26 @@ static void T(gradient_refuses_bad_settings)(const subject *s) {
     REFUSES(gradient, T(gradient_config), upper, NULL, BINID_BAD_BOUNDS);
 }
 
+static void T(newton_refuses_bad_readings)(const subject *s) {
+    const REAL nan = (REAL)NOT_A_NUMBER, end = (REAL)INFINITE;
+    const REAL bad[][3] = {{1, nan, 1},    {1, 0, nan}, {1, -nan, end}, {1, -end, nan},
+                           {1, 1, 1},      {1, 2, 1},   {1, end, end},  {1, -end, -end},
+                           {1, 1e30, end}, {nan, 0, 1}};
+    rig r = rig_start(s);
+    static snapshot before;
+    rig_run(&r, 100);
+    take_snapshot(s, &before);
+    for (size_t i = 0; i < COUNT(bad); i++) {
+        CHECK(T(binid_newton_step_between)(&T(newton), bad[i][0], bad[i][1], bad[i][2]) ==
+              BINID_BAD_SIGNAL);
+        CHECK(unchanged(s, &before));
+    }
+    CHECK(T(binid_newton_step_between)(&T(newton), 1, -end, 0) == BINID_OK);
+    CHECK(T(binid_newton_step_between)(&T(newton), 1, 0, FLT_MAX) == BINID_OK);
+    CHECK(T(binid_newton_step_between)(&T(newton), 1, -1, 1) == BINID_OK);
+    CHECK(T(binid_newton_step_between)(&T(newton), 1, -end, end) == BINID_OK);
+}
+
 static void T(newton_refuses_bad_settings)(const subject *s) {
     const REAL bad[] = BAD_VALUES, unstable[N] = {1.3, -0.2, 0, 0};
     T(binid_newton_config) open = T(newton_configs)[2];
@@ -191,6 +211,7 @@ static void T(workspace_macros_suffice)(void) {
 static void T(refusals)(const subject *first) {
     T(gradient_refuses_bad_settings)(first);
     T(newton_refuses_bad_settings)(first + 1);
+    T(newton_refuses_bad_readings)(first + 1);
     T(controller_refuses_bad_settings)(first + 5);
     T(tables_are_checked)();
     T(workspace_macros_suffice)();

@@ -43,6 +43,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         double output;
         CHECK(!s->step(k % 5 - 2, (int)(random_word() >> 31), NULL, &output));
         CHECK(fabs(output) <= (s->controls ? 3 : 1e30));
+        if (strncmp(s->name, "newton", 6) == 0) { /* The subject is one of the two. */
+            binid_newton_step_between_f32(&newton_f32, 1, (float)(k % 3 - 2), (float)(k + 1));
+            binid_newton_step_between_f64(&newton_f64, 1, k % 3 - 2, k + 1);
+        }
         check_theta(s);
     }
     s->health();

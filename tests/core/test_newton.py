@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cases import NEWTONS, PLANT, SENSOR, SKEWED, make, record, trained
-from scipy.stats import chi2
+from scipy.stats import chi2, norm
 
+from benchmarks.measures import regret
 from pybinid import Health, Model, NewtonEstimator, Plant, Sensor, design, prbs, simulate
 
 newtons = pytest.mark.parametrize("name", NEWTONS)
@@ -133,3 +134,52 @@ def test_it_starts_from_a_model_at_rest(learn_offset):
     estimator = NewtonEstimator.from_model(model, Sensor(40, 0.5), **options)
     u = np.full(30, 80.0)
     assert estimator.run(u, [None] * 30, record=1).prediction == pytest.approx(model.respond(u))
+
+
+def slow_lags(*poles):
+    a = -np.poly(poles)[1:]
+    return Model(a, [1 / np.linalg.norm(Model(a, [1]).respond(np.r_[1.0, np.zeros(5000)]))])
+
+
+@pytest.mark.parametrize("spread", [False, True], ids=["at once", "in blocks"])
+@pytest.mark.parametrize("poles", [(0.97, 0.95, 0.6), (0.98, 0.96, 0.9)])
+def test_several_slow_poles_are_found(poles, spread):
+    """Spare poles would go to -1, or the model would never leave zero."""
+    model, sensor, errors = slow_lags(*poles), Sensor(0.3, 0.3), []
+    for seed in range(7):
+        block = len(poles) + 1 if spread else 1
+        estimator = NewtonEstimator(len(poles), 1, sensor, block=block, dtype="float32")
+        u, bits = record(100_000, sensor, seed, model)
+        estimator.run(u, bits)
+        errors.append(10 * regret(estimator.model, model, u[:10_000], 0.3, 0.3))
+    assert np.median(errors) < 3
+    assert sorted(errors)[-2] < 20
+
+
+def test_poles_that_the_bits_hardly_determine_are_no_clear_result():
+    model, sensor = slow_lags(0.98, 0.98, 0.86, 0.69), Sensor(0.3, 0.6)
+    for seed in range(5):
+        estimator = NewtonEstimator(4, 1, sensor)
+        estimator.run(*record(50_000, sensor, seed, model))
+        assert Health.CONVERGING in estimator.health
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_the_floor_on_false_bits_brings_no_bias(dtype):
+    """At the truth, the two bits' steps cancel when each is weighted by its chance."""
+    sensor, steps = Sensor(1.5, 0.5), []
+    for bit in (0, 1):
+        estimator = NewtonEstimator(0, 1, sensor, theta0=[0], theta0_weight=1e7, dtype=dtype)
+        estimator.step(1, bit)
+        steps.append(estimator.theta[0])
+    assert norm.sf(3) * steps[0] == pytest.approx(-norm.cdf(3) * steps[1], rel=0.01)
+
+
+@newtons
+def test_a_burst_of_undeclared_false_bits_does_no_lasting_harm(name):
+    sensor = Sensor(0.3, 0.1)
+    u, bits = record(100_000, sensor)
+    bits[3000:5000:20] ^= 1
+    estimator = make(name, sensor)
+    estimator.run(u, bits)
+    assert (abs(estimator.theta - PLANT.theta) < 4 * estimator.stderr).all()
