@@ -52,7 +52,10 @@ class Health(enum.IntFlag):
 
 
 _ADVICE = {
-    Health.CONVERGING: "still converging: too few informative readings so far; record for longer",
+    Health.CONVERGING: (
+        "still converging: too few informative readings so far; record for longer, or if that does"
+        " not help, lower the orders"
+    ),
     Health.UNEXCITED: (
         "unexcited: the input does not vary enough to tell the parameters apart; drive the plant"
         " with a richer signal, such as prbs, or lower the orders"

@@ -52,10 +52,10 @@ INLINE void conclude(newton *e, forecast next) {
         }
         next.y = next.filtered = psi[p + 1u] = 0;
     }
-    /* Residuals keep next.filtered large while the other two decay. */
-    if (UNLIKELY(magnitude(next.y) < magnitude(NEGLIGIBLE)) && e->guided) {
-        next.y = 0;
-        psi[p + 1u] = zero_below(psi[p + 1u], NEGLIGIBLE);
+    /* Residuals keep next.filtered large while the other two decay, the input first. */
+    if (UNLIKELY(magnitude(psi[p + 1u]) < magnitude(NEGLIGIBLE)) && e->guided) {
+        next.y = zero_below(next.y, NEGLIGIBLE);
+        psi[p + 1u] = 0;
     }
     REGRESSOR(e)[0] = next.y;
     psi[0] = next.y + next.filtered;

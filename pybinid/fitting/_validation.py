@@ -24,7 +24,7 @@ class Validation:
     bits : int
         The number of bits held out.
     accuracy : float
-        The share of them that the model predicts, with a chance above a half.
+        The share of them that the model predicts. A level counts if the output lies in its band.
     baseline : float
         The share that a model of a constant output predicts.
     explained : float
@@ -70,6 +70,11 @@ def validate(solution: Solution) -> Validation | None:
     def losses(fitted: Point) -> tuple[float, float]:
         problem.at(fitted.orders, fitted.x)
         rows = problem.likelihood.losses[cut:][held]
+        if problem.bands:
+            excess = (problem.likelihood.output / fitted.r - problem.level)[cut:][held]
+            width, below = problem.bands.half_width[cut:][held], problem.below[cut:][held] == 1
+            inside = np.where(width > 0, abs(excess) <= width, (excess <= 0) == below)
+            return float(inside.mean()), float(rows.sum())
         ties = np.isclose(rows, math.log(2))  # A coin gets half of these right.
         return float(np.mean(np.where(ties, 0.5, rows < math.log(2)))), float(rows.sum())
 

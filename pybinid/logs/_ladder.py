@@ -1,5 +1,6 @@
 """The levels of a sensor with several thresholds: from one column, or from one for each switch."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,6 +14,13 @@ from pybinid.logs._levels import is_binary, to_bits, two_levels
 from pybinid.logs._table import Column, counted, listed
 
 LEVEL_NAMES = _names.vocabulary("level levels")
+HEIGHTS = {
+    word: height
+    for height, words in enumerate(
+        ("low lo lower bottom min", "mid middle", "high hi upper top max")
+    )
+    for word in words.split()
+}
 HOW = "name the readings with --switches, --level or --reading"
 Name = str | int
 
@@ -106,12 +114,27 @@ def _named_input(columns: list[Column]) -> Column | None:
     return None
 
 
+def _height(name: str) -> float | None:
+    """Where a switch's name puts it, as 'too_low' and 'sw2' do."""
+    said = [HEIGHTS[word] for word in _names.words(name) if word in HEIGHTS]
+    numbers = [float(text) for text in re.findall(r"(?:(?<!\w)-)?\d+(?:\.\d+)?", name)]
+    return next(reversed(said or numbers), None)
+
+
+def _in_order(switches: list[Column]) -> list[str]:
+    """Their names from the lowest up, if the names say so, and otherwise as in the file."""
+    heights = {x: column.name for column in switches if (x := _height(column.name)) is not None}
+    if len(heights) == len(switches):
+        return [heights[x] for x in sorted(heights)]
+    return [column.name for column in switches]
+
+
 def _inferred(free: list[Column], wanted: Wanted, top: int) -> tuple[Wanted, list[str]]:
     """Fill in which columns hold the readings. The input is not among the free ones."""
     named = [column for column in free if _names.key(column.name) in LEVEL_NAMES]
     switches = [c for c in free if is_binary(c.values) or two_levels(c.values)]
     if len(switches) == top and not named:
-        return wanted._replace(switches=[column.name for column in switches]), []
+        return wanted._replace(switches=_in_order(switches)), []
     candidates = named or lively(free)
     if len(candidates) != 1:
         raise ValueError(

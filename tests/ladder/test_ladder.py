@@ -110,6 +110,7 @@ def test_a_sensor_of_whole_degrees_needs_no_noise_and_no_orders():
     result = fit(u, simulate(plant, ladder, u), sensor=replace(ladder, sigma=None))
     assert (result.model.delay, result.scale_known, result.warnings) == (2, True, ())
     assert result.theta == pytest.approx(plant.theta, abs=0.002)
+    assert 0.1 < result.validation.baseline < 0.3 < 0.98 < result.validation.accuracy
 
 
 @pytest.mark.parametrize("level", [0, 1, 3, None])

@@ -41,10 +41,12 @@ def run(capsys, command):
         (BELOW, {}),
         ({name: 3.3 * ~x for name, x in BELOW.items()}, {}),
         (BELOW | {"high": ~BELOW["high"]}, {}),
-        (dict(reversed(BELOW.items())), {"polarity": "below"}),
+        (dict(reversed(BELOW.items())), {}),
+        (dict(zip(("sw10", "sw9", "sw8"), reversed(BELOW.values()), strict=True)), {}),
+        (dict(zip("xyz", reversed(BELOW.values()), strict=True)), {"polarity": "below"}),
         (dict(reversed(BELOW.items())) | {"door": U > 0}, {"switches": ["low", "mid", 2]}),
     ],
-    ids=["level", "counts", "degrees", "named", "below", "volts", "window", "top first", "listed"],
+    ids=lambda value: ",".join(value),
 )
 def test_each_layout_gives_the_same_levels(columns, options):
     write(**columns)
