@@ -210,9 +210,9 @@ typedef struct {
 #define BINID_NEWTON_WORKSPACE(p, q, delay)                                                        \
     (((p) + (q) + 2ul) * ((p) + (q) + 29ul) / 2ul + 4ul * (p) + (delay) - 5ul)
 #define BINID_NEWTON_SAVED_SIZE(p, q, delay, real)                                                 \
-    (61ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
+    (62ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
      BINID_SAVED_BYTES_(BINID_NEWTON_SETTINGS_, real) +                                            \
-     sizeof(real) * (19ul + BINID_NEWTON_WORKSPACE(p, q, delay)))
+     sizeof(real) * (21ul + BINID_NEWTON_WORKSPACE(p, q, delay) - (p)))
 
 /* These mean the same as the gradient estimator's. Health takes O(n^2). */
 binid_status binid_newton_init_f32(binid_newton_f32 *estimator,

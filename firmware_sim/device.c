@@ -23,8 +23,9 @@ static enum {
     PROCESS
 } method;
 static bool controls;
-static bool came_in_version_1; /* Then the host may be of the first release. */
-static bool under_first_law;
+static bool came_in_version_1;   /* Then the host may be of the first release. */
+static bool under_first_law;     /* That law takes the next step. */
+static bool first_law_is_latest; /* The present law has not stepped since it did. */
 static float fixed_threshold, input_unit;
 
 static union {
@@ -184,7 +185,7 @@ binid_status device_load(const uint8_t *saved, size_t size) {
     if (RUNS(NEWTON) && came_in_version_1) {
         binid_newton_first_method__f32(OBJECT(newton_f32));
     }
-    under_first_law = CONTROLS && came_in_version_1;
+    first_law_is_latest = under_first_law = CONTROLS && came_in_version_1;
     if (FIRST_LAW) {
         first_law_take_over(&controller, saved);
     }
@@ -192,16 +193,22 @@ binid_status device_load(const uint8_t *saved, size_t size) {
 }
 
 binid_status device_choose_law(bool lock_step, uint8_t *scratch, size_t capacity) {
-    binid_status status;
+    binid_status status = BINID_OK;
     size_t size;
-    if (!CONTROLS || !came_in_version_1 || under_first_law == lock_step) {
+    if (!CONTROLS || !came_in_version_1) {
         return BINID_OK;
     }
-    status = device_save(scratch, capacity, &size);
-    if (status == BINID_OK && lock_step) {
-        first_law_take_over(&controller, scratch);
-    } else if (status == BINID_OK) {
-        status = binid_controller_restore_f32(&controller, scratch, size);
+    if (lock_step && !first_law_is_latest) {
+        status = binid_controller_save_first__f32(&controller, scratch, capacity, &size);
+        if (status == BINID_OK) {
+            first_law_take_over(&controller, scratch);
+            first_law_is_latest = true;
+        }
+    } else if (!lock_step && first_law_is_latest) {
+        status = first_law_save_at_rest(scratch, capacity, &size);
+        if (status == BINID_OK) {
+            status = binid_controller_restore_f32(&controller, scratch, size);
+        }
     }
     under_first_law = status == BINID_OK ? lock_step : under_first_law;
     return status;
@@ -227,7 +234,7 @@ binid_status device_configure(const uint8_t *saved, size_t size) {
 
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size) {
     if (CONTROLS && came_in_version_1) {
-        return under_first_law
+        return first_law_is_latest
                    ? first_law_save(saved, capacity, size)
                    : binid_controller_save_first__f32(&controller, saved, capacity, size);
     }
@@ -285,6 +292,7 @@ void device_step(value command, const reading *sample) {
                        sample->has_threshold && !sample->missed ? sample->threshold.real
                                                                 : first_law_threshold());
     } else if (CONTROLS) {
+        first_law_is_latest = false;
         STEP(controller, f32, &controller, real, , &u);
     } else if (RUNS(NEWTON)) {
         STEP(newton, f32, OBJECT(newton_f32), real, );
@@ -321,7 +329,9 @@ unsigned device_watch(uint8_t *phase, value *estimate) {
     *phase = NO_PHASE;
     estimate->word = UINT32_C(0x7FC00000);
     if (!RUNS(PROCESS)) {
-        return CONTROLS ? binid_controller_health_f32(&controller) : 0u;
+        return FIRST_LAW  ? first_law_health()
+               : CONTROLS ? binid_controller_health_f32(&controller)
+                          : 0u;
     }
     if (binid_process_report_f32(OBJECT(process_f32), &view) == BINID_OK) {
         *phase = (uint8_t)view.phase;

@@ -102,6 +102,18 @@ static binid_status first_law_save(uint8_t *saved, size_t capacity, size_t *size
     return BINID_OK;
 }
 
+/* The same for the present law, which must not start from an input that this one chose. */
+static binid_status first_law_save_at_rest(uint8_t *saved, size_t capacity, size_t *size) {
+    const float u = law.u, bump = law.bump;
+    binid_status status;
+    law.u = base->config.safe_input;
+    law.bump = 0;
+    status = first_law_save(saved, capacity, size);
+    law.u = u;
+    law.bump = bump;
+    return status;
+}
+
 /* ---- A load on the output, or a sensor that has stuck */
 
 static bool faulty(void) {
@@ -422,6 +434,10 @@ static void first_law_manual(const float *input) {
         law.stuck = law.since_turn = law.far_run = 0u;
     }
     law.manual = input != NULL;
+}
+
+static unsigned first_law_health(void) {
+    return law.flags;
 }
 
 static float first_law_input(void) {

@@ -195,7 +195,8 @@ static unsigned start(reader *request, bool in_full) {
     if (!sound(wanted.levels[0]) || !sound(wanted.levels[1]) || !signal_sound(threshold)) {
         return BINID_BAD_SIGNAL;
     }
-    status = device_choose_law(false, staged, sizeof staged);
+    status =
+        wanted.driver == BY_DEVICE ? device_choose_law(false, staged, sizeof staged) : BINID_OK;
     return status != BINID_OK || loop_start(&wanted) ? status : BINID_BAD_SETTING;
 }
 

@@ -187,16 +187,18 @@ def between(
     """Return the ends of readings. An open end is infinite, and a missed reading has two."""
     lows, highs = gappy("low", low, length), gappy("high", high, length)
     missed = np.isnan(lows) & np.isnan(highs)
-    lows[missed | (lows <= -MAX_SIGNAL)], highs[missed | (highs >= MAX_SIGNAL)] = -np.inf, np.inf
+    given = lows, highs
+    lows = np.where(missed | (lows <= -MAX_SIGNAL), -np.inf, lows)
+    highs = np.where(missed | (highs >= MAX_SIGNAL), np.inf, highs)
     sound = (lows <= MAX_SIGNAL) & (highs >= -MAX_SIGNAL)
     if sound.all():
         sound = lows.astype(dtype) < highs.astype(dtype)
     if not sound.all():
         at = index.format(i := int(np.argmin(sound)))
         raise ValueError(
-            f"low{at} is {lows[i]:.9g} and high{at} is {highs[i]:.9g}; low must be less than high"
-            f" in {dtype}, and each infinite or within {MAX_SIGNAL:g}. A missed reading has None"
-            " for both"
+            f"low{at} is {given[0][i]:.9g} and high{at} is {given[1][i]:.9g}; low must be less than"
+            f" high in {dtype}, and each within {MAX_SIGNAL:g}. An open end is -inf or inf, and a"
+            " missed reading has None for both"
         )
     return lows, highs
 

@@ -31,7 +31,10 @@ FLOAT_TYPES = ("float64", "float32")
 
 def sensor_config(sensor: Sensor) -> Config:
     if isinstance(sensor, Ladder):
-        raise ValueError("sensor is a Ladder; give a NewtonEstimator its .sensor, and run_between")
+        raise ValueError(
+            "sensor is a Ladder, but this takes one threshold; for all of them, give a"
+            " NewtonEstimator its .sensor, and run_between"
+        )
     if not isinstance(sensor, Sensor):
         raise ValueError(f"sensor is {sensor!r}; it must be a Sensor(threshold, sigma)")
     return {

@@ -11,6 +11,7 @@ from pybinid._checks import MISSED, Floats
 from pybinid.sensor import Noise, Sensor
 
 MOST_THRESHOLDS = 4095  # Those of a 12-bit ADC.
+LEAST_GAP = 1e-9  # Between two thresholds, in output units.
 Levels: TypeAlias = NDArray[np.int16]
 
 
@@ -38,7 +39,7 @@ class Ladder:
     def __post_init__(self) -> None:
         values = _checks.floats("thresholds", self.thresholds)
         _checks.integer("the number of thresholds", len(values), 2, MOST_THRESHOLDS)
-        if not (rises := np.diff(values) >= 1e-9).all():
+        if not (rises := np.diff(values) >= LEAST_GAP).all():
             i = int(np.argmin(rises))
             raise ValueError(
                 f"thresholds[{i + 1}] is {values[i + 1]:g}, after {values[i]:g}; they must rise"
@@ -60,6 +61,11 @@ class Ladder:
             hysteresis=self.hysteresis,
             false_rate=self.false_rate / len(self.thresholds),
         )
+
+    def interval(self, level: int | None) -> tuple[float, float]:
+        """`intervals` for one level, for `NewtonEstimator.step_between`."""
+        low, high = self.intervals([level])
+        return float(low[0]), float(high[0])
 
     def intervals(self, levels: Any) -> tuple[Floats, Floats]:
         """The ``(low, high)`` of each level, for `NewtonEstimator.run_between`.

@@ -51,6 +51,12 @@ def test_replay_says_when_the_scale_is_unknown_and_hints_at_the_polarity(capsys)
     assert "change --polarity" in found["warnings"][-1]
 
 
+def test_a_model_of_unknown_scale_is_saved_as_one(capsys):
+    result(capsys, f"replay log.csv {ORDERS} --save model.json")
+    with pytest.warns(UserWarning, match="scale is unknown"):
+        Model.load("model.json")
+
+
 def test_replay_warns_of_a_box_with_unstable_plants(capsys):
     found = result(capsys, f"replay log.csv {GRADIENT} --upper=1.9,-0.35,1,1")
     assert "unstable plants" in found["warnings"][0]

@@ -115,7 +115,7 @@ INLINE bool instructive(const controller *c, const scene *s) {
 
 /* Whether a reading puts the output past the reference. A relay, or a loop that was disturbed, is
  * to stay at the threshold if it can be seen. If the reference lies on the bit's own side, only the
- * model can say so, and it is believed against a drive. */
+ * model can say so, and its word is enough to stop a drive. */
 INLINE bool reads_past(const controller *c, const scene *s, bool below, real level) {
     const real side = below ? -1 : 1, error = s->view.prediction + c->load - s->reference;
     if (on_relay(c, &s->view) || (c->guard.wary > 0u && !out_of_sight(s, s->aim)) ||

@@ -8,17 +8,17 @@
 /* A k so large that adding the count leaves it as it is: 2^64, or 2^96 in double. */
 #define STANDING_K (TWO_TO_32 * TWO_TO_32 * (SINGLE ? 1 : TWO_TO_32))
 
-INLINE real schedule_k(const gradient *e) {
+COMMON real schedule_k(const gradient *e) {
     return (real)e->monitor.count + e->k_base;
 }
 
 /* Whenever the count's low word wraps. */
-INLINE void rebase(gradient *e) {
+PART void rebase(gradient *e) {
     e->k_base = (real)e->monitor.count_high * TWO_TO_32 + e->first_k;
 }
 
 /* Meet the floor, if the next reading's k does. Otherwise `quiet` readings need only be counted. */
-INLINE void schedule(gradient *e, real k, uint32_t quiet) {
+PART void schedule(gradient *e, real k, uint32_t quiet) {
     if (k >= e->k_floor) {
         e->k_base = STANDING_K;
         e->numerator = e->gain_floor * STANDING_K;

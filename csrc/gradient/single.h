@@ -13,7 +13,7 @@ INLINE bool less(real x, real y) {
     return x < y;
 #else
     const int32_t i = (int32_t)word_of(x), j = (int32_t)word_of(y);
-    return (i & j) < 0 ? i > j : i < j;
+    return (i & j) < 0 ? i > j : i < j && (i != INT32_MIN || j != 0); /* -0 is not below 0. */
 #endif
 }
 
@@ -66,7 +66,7 @@ INLINE void gather(real *carry, real *phi, size_t n, real g) {
     }
 }
 
-/* The same, and add the carry to theta. */
+/* Gather this update, add the carry to theta, and keep what rounding lost. */
 INLINE void add_carry(gradient *e, real g) {
     real *theta = PHI(e), *phi = theta + ORDER_N(e), *carry = LINE(e);
     const real *const first = e->theta, *record = BOX_END(e);

@@ -93,6 +93,13 @@ static real learn_between(newton *e, real low, real high, real *y) {
     return learn(e, found.y, variance, y);
 }
 
+/* P is in units of the noise. As r grows, what it learned at a smaller r counts for less. */
+static void follow_scale(newton *e, real growth) {
+    for (size_t j = 0u; j < SIZE(e); j++) {
+        VARIANCE(e)[j] = smaller(VARIANCE(e)[j] * (growth * growth), variance_cap(e, j));
+    }
+}
+
 /* A threshold's dead band lies on the side away from the last reading. */
 static real with_hysteresis(const newton *e, real threshold) {
     const real side = e->last_side > 0 && threshold < e->last_high ? -R(0.5) : e->last_side;
@@ -101,15 +108,13 @@ static real with_hysteresis(const newton *e, real threshold) {
 
 /* Whether x is as far out as BINID_MAX_SIGNAL or further, with the sign of `end`. NaN is not. */
 static bool is_open(real x, real end) {
-    const real_word beyond = word_of(x) - word_of(end);
-    const real_word infinity = (real_word)(REAL_BITS == 32 ? 0xFFu : 0x7FFu)
-                               << (REAL_BITS == 32 ? 23 : 52);
-    return beyond <= infinity - word_of(MAX_SIGNAL);
+    return word_of(x) - word_of(end) <= INFINITY_WORD - word_of(MAX_SIGNAL);
 }
 
 binid_status NAME(newton_step_between)(newton *e, real u, real low, real high) {
     const bool open_below = is_open(low, -MAX_SIGNAL), open_above = is_open(high, MAX_SIGNAL);
     const binid_status status = newton_check(e, u);
+    real r;
     if (status != BINID_OK) {
         return status;
     }
@@ -120,6 +125,7 @@ binid_status NAME(newton_step_between)(newton *e, real u, real low, real high) {
     if (open_below && open_above) {
         return advance(e, u, 0, 0, -1);
     }
+    r = newton_r(e, e->x);
     if (open_below || open_above || e->paused) {
         advance(e, u, open_above ? -R(0.5) : R(0.5), with_hysteresis(e, open_above ? low : high),
                 open_above == e->sensor.above);
@@ -131,12 +137,18 @@ binid_status NAME(newton_step_between)(newton *e, real u, real low, real high) {
         note_reading(e, fingerprint(u),
                      (e->last_side < 0 || high < e->last_high) != e->sensor.above);
         e->last_side = R(0.5);
+        e->scaled_by_bands = e->learn_sigma;
         next.filtered += learn_between(e, from, to, &next.y);
         conclude(e, next);
         if (e->block_length > 1u) {
             advance_block(e);
         }
     }
+    if (e->scaled_by_bands) {
+        follow_scale(e, e->x[0] / r);
+    }
     e->last_high = open_above ? 0 : high;
+    e->lowest_high = open_above ? e->lowest_high : smaller(e->lowest_high, high);
+    e->highest_low = open_below ? e->highest_low : larger(e->highest_low, low);
     return BINID_OK;
 }

@@ -51,8 +51,8 @@ static void newton_hint(void *estimator, real pole, real gain, real u, real y) {
     e->hinted = !e->first_method;
     assume_steady(e, u, y);
     restart_covariance(e);
-    if (free && ORDER_P(e) == 1u &&
-        e->hinted) { /* One pole is all that the hint and the model have. */
+    /* With p = 1 the hint describes the whole model, so its pole is trusted. */
+    if (free && ORDER_P(e) == 1u && e->hinted) {
         const real doubt = HINT_POLE_DOUBT * (1 - theta[0]);
         VARIANCE(e)[EXTRAS(e)] = smaller(doubt * doubt, PRIOR_A);
         e->age = HINT_AGE / (1 - theta[0]);

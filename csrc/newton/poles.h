@@ -72,8 +72,9 @@ HOT OUTLINE void move_predictions_now(newton *e) {
     }
 }
 
-/* In blocks, a candidate's test lasts p readings, and each stage frees an element of TESTED. That
- * keeps the change of the reading's own prediction, until the last stage applies them all. */
+/* With block >= n, a candidate's test lasts p readings, and each stage frees an element of TESTED.
+ * That keeps the change of the reading's own prediction, until the last stage applies them all.
+ * Shorter blocks end the test sooner, and do without. */
 INLINE void move_predictions_in_stages(newton *e, size_t stage) {
     const size_t p = ORDER_P(e);
     const real *from = e->x + EXTRAS(e), *to = CANDIDATE(e) + EXTRAS(e);

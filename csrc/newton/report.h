@@ -152,6 +152,11 @@ binid_status NAME(newton_next_threshold)(const newton *e, real u, real *threshol
 
 static bool scale_known(const newton *e) {
     real variance = 0;
+    /* A band says something about r while the model is poor, even if its far end is never met. That
+     * stays in P, so ask for readings on the outer sides of two levels. */
+    if (e->scaled_by_bands && e->highest_low <= e->lowest_high) {
+        return false;
+    }
     for (size_t j = 0u; e->learn_sigma && j < SIZE(e); j++) {
         variance += factor_entry(e, 0u, j) * factor_entry(e, 0u, j) * VARIANCE(e)[j];
     }

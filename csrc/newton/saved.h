@@ -5,19 +5,20 @@
 
 /* Limits that only a damaged state passes: of a parameter, with room for a last step; of the
  * evidence and the correlation, far beyond what a window can gather; of 1 / sqrt(LARGEST); and of
- * the radius of a pole, with room for the rounding of the test. */
+ * the radius of a pole, with room for rounding. That can move three or more close poles far. */
 #define MOST_PARAMETER R(2e9)
 #define MOST_EVIDENCE R(1e30)
 #define MOST_CORRELATION R(1e4)
 #define LEAST_INVERSE_DEVIATION R(1e-19)
 #define MOST_RADIUS R(1.02)
+#define MOST_CLUSTER_RADIUS 3
 
 void NAME(newton_read_)(binid_codec_ *codec, NAME(newton_config) * config) {
     binid_codec_read_orders_(codec, &config->p, &config->q, &config->delay);
     read_sensor(codec, &config->sensor);
     newton_settings_read(codec, config);
-    codec_has(codec, 2u); /* See walk_hint, */
-    codec_has(codec, 3u); /* and walk_history. */
+    codec_has(codec, 2u); /* These two formats add no setting: only the hint, and the history. */
+    codec_has(codec, 3u);
     read_box(codec, config->p + config->q, &config->lower, &config->upper, &config->theta0);
 }
 
@@ -44,7 +45,8 @@ static void walk_parameters(binid_codec_ *codec, newton *e, real *x, bool checke
         }
     }
     if (x == e->x && codec->in != NULL) {
-        binid_codec_require_(codec, roots_within(SCRATCH(e), ORDER_P(e), MOST_RADIUS, SCRATCH(e)));
+        const real radius = ORDER_P(e) > 2u ? MOST_CLUSTER_RADIUS : MOST_RADIUS;
+        binid_codec_require_(codec, roots_within(SCRATCH(e), ORDER_P(e), radius, SCRATCH(e)));
     }
 }
 
@@ -78,10 +80,14 @@ static void walk_hint(binid_codec_ *codec, newton *e) {
 static void walk_history(binid_codec_ *codec, newton *e) {
     if (codec_has(codec, 3u)) {
         binid_codec_u16_(codec, &e->streak, ORDER_P(e) > 1u ? 2u * ORDER_P(e) + 1u : 0u);
+        binid_codec_require_(codec,
+                             !binid_codec_flag_(codec, &e->scaled_by_bands) || e->learn_sigma);
         walk_reals(codec, &e->last_high, 1u, MAX_SIGNAL);
+        walk_reals(codec, &e->lowest_high, 1u, MAX_SIGNAL);
+        walk_reals(codec, &e->highest_low, 1u, MAX_SIGNAL);
     } else if (codec->loading) {
         e->streak = 0u;
-        e->last_high = 0;
+        forget_bands(e);
         fill(HISTORY(e), e->block_length == 1u ? HISTORY_LENGTH(e) : 0u, 0);
     }
 }

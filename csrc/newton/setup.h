@@ -110,8 +110,8 @@ COLD static void prepare_table(newton *e) {
 COLD static void choose_method(newton *e, bool first) {
     e->first_method = first;
     e->guided = ORDER_P(e) > 1u && !first;
-    e->residual_rate = first ? e->false_rate : e->sensor.false_rate;
-    e->residual_share = 1 - 2 * e->residual_rate;
+    e->unfloored_false_rate = first ? e->false_rate : e->sensor.false_rate;
+    e->unfloored_true_share = 1 - 2 * e->unfloored_false_rate;
 }
 
 /* Shrink P as theta0_weight readings would have. A reading tells more about a slow plant, and more
@@ -150,8 +150,9 @@ COLD void NAME(newton_reset)(newton *e) {
     e->block_position = e->random = 0u;
     e->diverged_windows = 0u;
     e->testing_candidate = e->paused = e->hinted = false;
-    e->last_side = e->last_high = e->last_residual = e->correlation = e->correlation_variance =
+    e->last_side = e->last_residual = e->correlation = e->correlation_variance =
         e->sharpness_evidence = 0;
+    forget_bands(e);
     e->step_share = e->inflation = e->inverse_radius = 1;
     /* The output's range tells how large the parameters may be beside the noise. */
     e->sharpness =
@@ -199,6 +200,7 @@ void NAME(newton_first_method_)(newton *e) {
     choose_method(e, true);
     e->streak = 0u;
     e->hinted = false;
+    forget_bands(e);
     fill(HISTORY(e), e->block_length == 1u ? HISTORY_LENGTH(e) : 0u, 0);
 }
 

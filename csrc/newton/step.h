@@ -106,7 +106,7 @@ INLINE evidence weigh(newton *e, real x, real side) {
     evidence result;
     BINID_ASSERT(chance > 0 && chance < 1);
     result.root_weight = square_root(emphasis * density + LEAST_WEIGHT);
-    result.slope = emphasis * (e->residual_rate + e->residual_share * cdf - below);
+    result.slope = emphasis * (e->unfloored_false_rate + e->unfloored_true_share * cdf - below);
     note_fit(e, residual, 1 - absolute(residual), result.slope * x);
     return result;
 }
@@ -177,8 +177,8 @@ HOT OUTLINE real learn_now(newton *e, evidence bit, real variance) {
     return dot(e->x + EXTRAS(e), REGRESSOR(e) + 1u, ORDER_N(e));
 }
 
-/* Hand a reading to the update, which may change the prediction y. Returns what psi takes of its
- * residual. */
+/* Hand a reading to the update, which may change the prediction y. Returns the term to add to psi's
+ * filtered output, which is 0 unless it is guided. */
 INLINE real learn(newton *e, evidence reading, real variance, real *y) {
     real residual = -R(0.0); /* Adds nothing, not even a sign. */
     if (e->guided) {

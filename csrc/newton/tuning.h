@@ -103,7 +103,7 @@
 
 /* ---- Several poles: see poles.h */
 
-/* Divided by the early forgetting's divisor, the power of A(-1) that each reading adds. */
+/* Each reading multiplies the prior by A(-1) to the power of this over early_fading. */
 #define POLE_PRIOR 26
 /* The least A(-1) that the prior's slope is divided by. */
 #define LEAST_ALTERNATING R(0.1)

@@ -147,11 +147,12 @@ OUTLINE void propose(newton *e, real scale) {
 }
 
 /* psi's filter is 1 / A(z), at first with its poles drawn in. That would blind it to a slow pole
- * that it was given, and one pole has nothing to cancel. */
+ * that it was given, and one pole has nothing to cancel. And it would feign information on the
+ * scale that bands give, since b' psi would no longer be the prediction. */
 OUTLINE void set_filter(newton *e) {
     const real shrink = e->filter_shrink / (1 + e->age * e->inverse_horizon * FILTER_SHRINK_FADING);
     stretch_roots(FILTER(e), e->x + EXTRAS(e), ORDER_P(e),
-                  ORDER_P(e) == 1u && e->hinted ? 1 : 1 - shrink);
+                  (ORDER_P(e) == 1u && e->hinted) || e->scaled_by_bands ? 1 : 1 - shrink);
 }
 
 INLINE void accept(newton *e) {

@@ -120,6 +120,14 @@ INLINE binid_status newton_check(const newton *e, real u) {
                                                : BINID_OK;
 }
 
+/* Be as before the first reading between thresholds. */
+HELPER void forget_bands(newton *e) {
+    e->scaled_by_bands = false;
+    e->last_high = 0;
+    e->lowest_high = e->learn_offset ? MAX_SIGNAL : e->offset;
+    e->highest_low = e->learn_offset ? -MAX_SIGNAL : e->offset;
+}
+
 INLINE real variance_cap(const newton *e, size_t j) {
     return j - EXTRAS(e) < ORDER_P(e) ? PRIOR_A : e->b_variance_cap;
 }

@@ -18,12 +18,14 @@ typedef uint32_t real_word;
 #define R(x) x##f
 #define NAME(name) binid_##name##_f32
 #define PRECISION PRECISION_F32
+#define INFINITY_WORD UINT32_C(0x7F800000)
 #else
 typedef double real;
 typedef uint64_t real_word;
 #define R(x) x
 #define NAME(name) binid_##name##_f64
 #define PRECISION PRECISION_F64
+#define INFINITY_WORD UINT64_C(0x7FF0000000000000)
 #endif
 
 #define MAX_SIGNAL R(1e9)

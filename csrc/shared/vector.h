@@ -50,10 +50,16 @@ INLINE bool any_negative(const lanes *x) {
 /* Declare the two reals before `pointer`, and step it back over them: one instruction, where gcc
  * spends three. It needs two registers that follow each other. */
 #define LOAD_PAIR(pointer, first, second, low, high)                                               \
-    register real first __asm__(low), second __asm__(high);                                        \
-    __asm__("vldmdb %0!, {" low ", " high "}"                                                      \
-            : "+r"(pointer), "=t"(first), "=t"(second)                                             \
-            : "m"(*(const real(*)[2])((pointer) - 2)))
+    real first, second;                                                                            \
+    {                                                                                              \
+        register real x_ __asm__(low), y_ __asm__(high);                                           \
+        __asm__("vldmdb %0!, {" low ", " high "}"                                                  \
+                : "+r"(pointer), "=t"(x_), "=t"(y_)                                                \
+                : "m"(*(const real(*)[2])((pointer) - 2)));                                        \
+        first = x_;                                                                                \
+        second = y_;                                                                               \
+    }                                                                                              \
+    (void)0
 #else
 #define THUMB_FPU 0
 #endif

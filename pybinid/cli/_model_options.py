@@ -43,7 +43,10 @@ def _thresholds(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not FIRST:LAST:STEP, rising, with at most {MOST_THRESHOLDS:,} thresholds"
         )
-    return [first + i * step for i in range(math.floor((last - first) / step + 1e-9) + 1)]
+    steps = round((last - first) / step)
+    if not math.isclose(steps * step, last - first, rel_tol=1e-6):
+        raise argparse.ArgumentTypeError(f"steps of {step:g} from {first:g} do not end at {last:g}")
+    return [first + i * step for i in range(steps + 1)]
 
 
 class _Thresholds(argparse.Action):

@@ -1,6 +1,7 @@
 """How the online commands report: results on stdout, and messages on stderr."""
 
 import argparse
+import dataclasses
 import json
 import sys
 from collections.abc import Callable, Iterable
@@ -10,6 +11,8 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from pybinid import _model_file
+from pybinid._estimator import Estimator
 from pybinid._progress import pacing
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health
@@ -106,9 +109,12 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
 
 
 def save_results(
-    options: argparse.Namespace, model: Model, dt: float | None, state: Callable[[], bytes]
+    options: argparse.Namespace, estimator: Estimator, dt: float | None, state: Callable[[], bytes]
 ) -> None:
     if options.save:
-        Model(model.a, model.b, model.delay, model.offset, dt).save(options.save)
+        content = _model_file.fields(dataclasses.replace(estimator.model, dt=dt))
+        if Health.SCALE_UNKNOWN in estimator.health:
+            content["scale_known"] = False
+        _model_file.write(options.save, content)
     if options.save_state:
         options.save_state.write_bytes(state())

@@ -172,7 +172,7 @@ def _report(
     elif twin is not None:
         estimator, warnings = getattr(twin, "estimator", twin), extra.pop("warnings")
         show(summary(estimator, warnings) | extra, options.json, truth)
-        save_results(options, estimator.model, dt, twin.to_bytes)
+        save_results(options, estimator, dt, twin.to_bytes)
     elif options.json:
         print(json.dumps(extra))
     else:

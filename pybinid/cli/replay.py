@@ -70,6 +70,6 @@ def run(options: argparse.Namespace) -> None:
     if not (options.state or ladder) and options.threshold is None and log.thresholds is None:
         warnings.append("there is no --threshold, so the offset is measured from the threshold")
     show(summary(estimator, warnings), options.json)
-    save_results(options, estimator.model, log.dt, estimator.to_bytes)
+    save_results(options, estimator, log.dt, estimator.to_bytes)
     if trace is not None:
         plot_convergence(trace.steps, trace.theta, estimator.p).savefig(options.plot)

@@ -17,6 +17,8 @@ from pybinid.model import Model
 from pybinid.sensor import Noise, Sensor, noise_cdf, noise_pdf
 
 SINGULAR = 1e-13  # Relative to the largest eigenvalue, this is rounding error.
+LEAST_CHANCE, LEAST_VARIANCE = 1e-13, 1e-15  # Of a band and of a bit. Less is rounding error too.
+INFINITE_ERROR = 1e30  # It stands for infinity, which the optimiser cannot take.
 FINE_STEP, FINE_REACH = 0.02, 10  # Sigmas. A ladder this fine stands for an analog sensor.
 
 
@@ -92,7 +94,7 @@ def _band_weights(noise: Noise, margins: Iterable[Floats], floor: float, share: 
     total = np.zeros((3, 1))
     for low, high in itertools.pairwise(itertools.chain(ends[:1], edges, ends[1:])):
         part, in_output, in_noise = share * (high - low)
-        chance = np.where(floor + part > 1e-13, floor + part, np.inf)
+        chance = np.where(floor + part > LEAST_CHANCE, floor + part, np.inf)
         total = total + np.array([in_output**2, in_output * in_noise, in_noise**2]) / chance
     return total
 
@@ -112,7 +114,7 @@ class Information:
         trial, slopes = self._trial, self._slopes
         margin = trial.margin(levels)
         density, variance = trial.bit_moments(margin)
-        weight = density**2 / np.where(variance > 1e-15, variance, np.inf)
+        weight = density**2 / np.where(variance > LEAST_VARIANCE, variance, np.inf)
         if self._learn_sigma:
             slopes = np.c_[slopes, margin]
         return self._bound(slopes.T * weight @ slopes)
@@ -206,7 +208,7 @@ def best_level(trial: Trial, information: Information, tick: Callable[[], object
 
     def cost(level: float) -> float:
         tick()
-        return min(information.bound(level).output_error, 1e30)
+        return min(information.bound(level).output_error, INFINITE_ERROR)
 
     # The quantiles find the levels where the output dwells, however small the noise is.
     output, reach = trial.y + trial.model.offset, 2 * trial.sigma
@@ -214,7 +216,7 @@ def best_level(trial: Trial, information: Information, tick: Callable[[], object
     grid = np.unique(np.r_[even, np.quantile(output, np.linspace(0.02, 0.98, 21))])
     costs = [cost(level) for level in grid]
     i = int(np.argmin(costs))
-    if costs[i] >= 1e30:
+    if costs[i] >= INFINITE_ERROR:
         return None
     low, high = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
     found = minimize_scalar(

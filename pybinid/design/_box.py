@@ -14,6 +14,9 @@ from pybinid._checks import Floats
 from pybinid.design._trial import require_stable
 from pybinid.model import Model
 
+KEPT_MARGIN = 0.1  # The share of the poles' distance from the unit circle that a box keeps.
+ROUNDS, QUICK_ROUNDS, FEW_POLES = 12, 4, 8  # Of growing a box. Each test is slow with more poles.
+STEP_GROWTH, STEP_SHRINK = 1.5, 3  # Of a face's step, after it was taken and after it was refused.
 MAX_P = 64
 MAX_WORK = 4_000_000  # Frequencies times p^2 in one round. Past it the box counts as unstable.
 
@@ -68,20 +71,20 @@ def stable_box(model: Model) -> tuple[Floats, Floats]:
     Its poles stay a tenth as far from the unit circle as the model's, or further. Stability does
     not limit b, so each b may move by the size of the largest.
     """
-    radius, a = 0.9 + 0.1 * require_stable(model, 2 * _checks.MAX_ORDER), model.a
+    radius, a = 1 - KEPT_MARGIN * (1 - require_stable(model, 2 * _checks.MAX_ORDER)), model.a
     step = 1.0
     while step > 1e-15 and not within(a - 2 * step, a + 2 * step, radius):
         step /= 2
     sides, steps = np.array([a - step, a + step]), np.outer([-step, step], np.ones(len(a))) / 2
     # The faces take turns, so that none uses up the room of the others.
-    for _ in range(12 if len(a) <= 8 else 4):
+    for _ in range(ROUNDS if len(a) <= FEW_POLES else QUICK_ROUNDS):
         for face in np.ndindex(sides.shape):
             trial = sides.copy()
             trial[face] += steps[face]
             if within(trial[0], trial[1], radius):
                 sides = trial
-                steps[face] *= 1.5
+                steps[face] *= STEP_GROWTH
             else:
-                steps[face] /= 3
+                steps[face] /= STEP_SHRINK
     size = abs(model.b).max()
     return np.r_[sides[0], model.b - size], np.r_[sides[1], model.b + size]

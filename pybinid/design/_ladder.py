@@ -11,11 +11,13 @@ from pybinid._checks import Floats
 from pybinid._progress import ticker
 from pybinid.design._bound import Information, best_level
 from pybinid.design._trial import Trial, comparator, with_thresholds
-from pybinid.ladder import Ladder
+from pybinid.ladder import LEAST_GAP, Ladder
 from pybinid.model import Model
 from pybinid.sensor import Sensor
 
 MOST_PLACED = 8  # A search takes some 50 bounds for each threshold.
+NOISE_SPREADS, RANGE_SPREAD = (0.1, 3), 4  # Of the starts: in sigmas, and in the output's size.
+PLACE_TOLERANCE, ERROR_TOLERANCE = 0.02, 2e-4  # Shares of the output's size, and of the error.
 HOPELESS = 100.0  # The logarithm of an infinite error.
 
 
@@ -26,11 +28,15 @@ def _search(trial: Trial, cost: Callable[[Floats], float], count: int) -> Floats
     size = float(np.hypot(output.std(), trial.sigma))
     # Equal shares of the output, of the noisy output, and of its range.
     shares = (np.arange(count) + 0.5) / count
-    starts = [np.quantile(output, shares) + x * trial.sigma * (shares - 0.5) for x in (0.1, 3)]
-    starts.append(output.mean() + 4 * size * (shares - 0.5))
+    starts = [np.quantile(output, shares) + x * trial.sigma * (shares - 0.5) for x in NOISE_SPREADS]
+    starts.append(output.mean() + RANGE_SPREAD * size * (shares - 0.5))
     start = min(starts, key=cost)
     simplex = start + np.vstack([np.zeros(count), 0.5 * size / count * np.eye(count)])
-    options: Any = {"initial_simplex": simplex, "xatol": 0.02 * size, "fatol": 2e-4}
+    options: Any = {
+        "initial_simplex": simplex,
+        "xatol": PLACE_TOLERANCE * size,
+        "fatol": ERROR_TOLERANCE,
+    }
     found = minimize(cost, start, method="Nelder-Mead", options=options)
     return np.sort(found.x) if found.fun < HOPELESS else None
 
@@ -60,7 +66,7 @@ def best_thresholds(
 
         def cost(thresholds: Floats) -> float:
             tick()
-            if np.diff(np.sort(thresholds)).min() < 2e-9:
+            if np.diff(np.sort(thresholds)).min() < LEAST_GAP:
                 return HOPELESS
             ladder = with_thresholds(sensor, sorted(thresholds))
             return min(float(np.log(information.of(ladder).output_error)), HOPELESS)

@@ -61,7 +61,10 @@ class Trial:
     ) -> None:
         require_stable(model, most)
         if not isinstance(sensor, Sensor):
-            raise ValueError(f"sensor is {sensor!r}; it must be a Sensor")
+            hint = ". Only cramer_rao and best_thresholds take a Ladder" * isinstance(
+                sensor, Ladder
+            )
+            raise ValueError(f"sensor is {sensor!r}; it must be a Sensor" + hint)
         self.model, self.sensor, self.u = model, sensor, _checks.floats("u", u)
         self.sigma = known_sigma(sensor, "a plan")
         n = len(model.theta)

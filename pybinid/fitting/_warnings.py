@@ -26,7 +26,7 @@ DELAY_RAISED = (
 )
 FALLING_LEVELS = (
     "the gain is negative; if the output should rise with the input, the levels count the wrong "
-    "way: 0 is below the lowest threshold"
+    "way: 0 is below the lowest threshold, so list --switches in the other order"
 )
 WEAK_RESPONSE = (
     "the bits change so slowly that the model could match them by chance; "
@@ -155,7 +155,8 @@ def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
         max(solution.r_score, (solution.relaxed or solution).r_score),
     )
     if record.feedback:
-        yield _closed_loop(record.feedback, record.sensor.polarity, model)
+        alone = ", on the one switch that the relay answers" * bool(record.ladder)
+        yield _closed_loop(record.feedback, record.sensor.polarity, model) + alone
     elif model.dc_gain < 0 and record.ladder:
         yield FALLING_LEVELS
     elif model.dc_gain < 0 and not (record.swept and proof > SIGNIFICANT):

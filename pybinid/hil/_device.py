@@ -41,6 +41,8 @@ from pybinid.sensor import Sensor
 PROTOCOL = 1
 REFUSALS = {0x81: "the device does not understand the request", 0x82: "the device is running free"}
 
+CHECK_THE_BUILD = "is the firmware of this release, and built without -ffast-math?"
+
 Loop = Controller | ProcessController
 Twin = GradientEstimator | NewtonEstimator | Loop
 
@@ -222,7 +224,7 @@ class Device:
         if self._older_law:
             self.twin.restore(self._fetch())
         elif self.twin.to_bytes() != self._fetch():
-            raise DeviceError("the device's state differs from its twin's")
+            raise DeviceError(f"the device's state differs from its twin's; {CHECK_THE_BUILD}")
 
     def _word(self, value: float, scale: str, extra_bits: int = 0) -> bytes:
         """A signal as the board takes it: a float, or a count."""
@@ -254,10 +256,7 @@ class Device:
 
     def _compare(self, reply: bytes, expected: float) -> None:
         if reply[:4] != self._word(expected, "output_bits"):
-            raise DeviceError(
-                "the device's output differs from its twin's; is the firmware of this release,"
-                " and built without -ffast-math?"
-            )
+            raise DeviceError(f"the device's output differs from its twin's; {CHECK_THE_BUILD}")
 
     def step(
         self,

@@ -159,4 +159,5 @@ def only(role: str, candidates: list[Column]) -> Column:
     if len(candidates) == 1:
         return candidates[0]
     names, flag = listed(column.name for column in candidates), FLAGS[role]
-    raise ValueError(f"any of the columns {names} could be the {role}; name one with {flag}")
+    more = ", or give --threshold a value for each switch" * (role == "bit")
+    raise ValueError(f"any of the columns {names} could be the {role}; name one with {flag}{more}")

@@ -14,13 +14,15 @@ from pybinid.logs._levels import is_binary, to_bits, two_levels
 from pybinid.logs._table import Column, counted, listed
 
 LEVEL_NAMES = _names.vocabulary("level levels")
-HEIGHTS = {
-    word: height
-    for height, words in enumerate(
-        ("low lo lower bottom min", "mid middle", "high hi upper top max")
+#: Words that put a switch at the bottom, in the middle or at the top.
+HEIGHTS = tuple(
+    map(
+        _names.vocabulary,
+        ("low lo lower bottom min cold empty", "mid middle half", "high hi upper top max hot full"),
     )
-    for word in words.split()
-}
+)
+MOST_CONTRADICTING = 0.2  # A share of the rows. With more, the order of the switches is wrong.
+WILD = 5  # Spans of the ladder. A reading so far outside it may be an error code.
 HOW = "name the readings with --switches, --level or --reading"
 Name = str | int
 
@@ -50,8 +52,28 @@ def _from_level(column: Column, top: int) -> Floats:
     return column.values.copy()
 
 
-def _from_reading(column: Column, thresholds: Floats) -> Floats:
-    return np.where(np.isnan(column.values), np.nan, np.searchsorted(thresholds, column.values))
+def _from_reading(column: Column, thresholds: Floats) -> tuple[Floats, list[str]]:
+    values, notes = column.values, []
+    if np.isin(values, thresholds).sum() > np.isfinite(values).sum() / 2:
+        notes.append(
+            f"the values of {column.name!r} lie on the thresholds, and so count as just below "
+            "them; for a sensor that rounds, put the thresholds halfway between its values"
+        )
+    wild = abs(values - np.clip(values, thresholds[0], thresholds[-1])) > WILD * np.ptp(thresholds)
+    if wild.any():
+        notes.append(
+            f"{column.name!r} is far beyond the thresholds in {counted(int(wild.sum()), 'row')} "
+            f"(first {values[wild][0]:g}, in row {np.argmax(wild) + 1}); if that marks an error, "
+            "leave the cell empty"
+        )
+    return np.where(np.isnan(values), np.nan, np.searchsorted(thresholds, values)), notes
+
+
+def _could_be_other_readings(values: Floats, thresholds: Floats) -> bool:
+    """Whether valid levels, taken in the output's units, would be other levels, one for each."""
+    seen = np.unique(values[~np.isnan(values)])
+    levels = np.searchsorted(thresholds, seen)
+    return len(seen) > 1 and bool(np.diff(levels).all()) and not np.array_equal(levels, seen)
 
 
 def _from_switches(
@@ -76,6 +98,8 @@ def _from_switches(
     else:  # Then only the idle switches can tell.
         backwards = polarity == "above" if polarity else shares[0] > shares[-1]
     flipped ^= backwards
+    if polarity is not None and flipped.any() != flipped.all():
+        raise ValueError("some switches are 1 above and some below; leave out --polarity")
     if polarity is not None and (flipped != (polarity == "above")).all():
         if named:
             raise ValueError(
@@ -85,7 +109,7 @@ def _from_switches(
         columns, bits, flipped = columns[::-1], bits[::-1], ~flipped[::-1]
     below = np.where(flipped[:, None], 1 - bits, bits)
     tangled = (np.diff(below, axis=0) < 0).any(axis=0)
-    if tangled.sum() > 0.2 * whole.sum():
+    if tangled.sum() > MOST_CONTRADICTING * whole.sum():
         raise ValueError(
             f"the switches {listed(c.name for c in columns)} contradict each other in "
             f"{tangled.sum() / whole.sum():.0%} of the rows; list --switches from the lowest up"
@@ -114,9 +138,13 @@ def _named_input(columns: list[Column]) -> Column | None:
     return None
 
 
+def _switches(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if is_binary(column.values) or two_levels(column.values)]
+
+
 def _height(name: str) -> float | None:
     """Where a switch's name puts it, as 'too_low' and 'sw2' do."""
-    said = [HEIGHTS[word] for word in _names.words(name) if word in HEIGHTS]
+    said = [i for i, words in enumerate(HEIGHTS) if _names.mentions(name, words)]
     numbers = [float(text) for text in re.findall(r"(?:(?<!\w)-)?\d+(?:\.\d+)?", name)]
     return next(reversed(said or numbers), None)
 
@@ -129,10 +157,11 @@ def _in_order(switches: list[Column]) -> list[str]:
     return [column.name for column in switches]
 
 
-def _inferred(free: list[Column], wanted: Wanted, top: int) -> tuple[Wanted, list[str]]:
+def _inferred(free: list[Column], wanted: Wanted, thresholds: Floats) -> tuple[Wanted, list[str]]:
     """Fill in which columns hold the readings. The input is not among the free ones."""
+    top = len(thresholds)
     named = [column for column in free if _names.key(column.name) in LEVEL_NAMES]
-    switches = [c for c in free if is_binary(c.values) or two_levels(c.values)]
+    switches = _switches(free)
     if len(switches) == top and not named:
         return wanted._replace(switches=_in_order(switches)), []
     candidates = named or lively(free)
@@ -141,8 +170,13 @@ def _inferred(free: list[Column], wanted: Wanted, top: int) -> tuple[Wanted, lis
             f"{top} thresholds need {top} on/off columns, or one column of levels, but the log has "
             f"{listed(column.name for column in free) or 'only the input'}; {HOW}"
         )
-    name = candidates[0].name
-    if named or _are_levels(candidates[0].values, top):
+    name, values = candidates[0].name, candidates[0].values
+    if _are_levels(values, top) and _could_be_other_readings(values, thresholds):
+        raise ValueError(
+            f"{name!r} could count the thresholds below the reading, or be the reading in the "
+            f"output's units; give --level {name!r} or --reading {name!r}"
+        )
+    if named or _are_levels(values, top):
         note = f"took {name!r} as the level, from 0 to {top}; to choose otherwise, give --reading"
         return wanted._replace(level=name), [note] * (not named)
     return wanted._replace(reading=name), [f"took {name!r} as the reading, in the output's units"]
@@ -163,11 +197,10 @@ def read_ladder(
     )
     notes: list[str] = []
     if not given:
-        if drive is None and not any(_names.key(c.name) in LEVEL_NAMES for c in usable):
-            raise ValueError(
-                f"no column is named 'u' or 'level'; name the input with --input, or {HOW}"
-            )
-        wanted, notes = _inferred([c for c in usable if c is not drive], wanted, top)
+        plain = any(_names.key(c.name) in LEVEL_NAMES for c in usable)
+        if drive is None and not plain and len(_switches(usable)) != top:
+            raise ValueError(f"the input cannot be told from the readings; give --input, or {HOW}")
+        wanted, notes = _inferred([c for c in usable if c is not drive], wanted, thresholds)
 
     if wanted.switches is not None:
         switches = [_names.find(columns, name, "--switches") for name in wanted.switches]
@@ -185,7 +218,8 @@ def read_ladder(
         levels = _from_level(chosen["level"], top)
     else:
         chosen = {"reading": _names.find(columns, wanted.reading or "", "--reading")}
-        levels = _from_reading(chosen["reading"], thresholds)
+        levels, more = _from_reading(chosen["reading"], thresholds)
+        notes += more
 
     if drive is None:
         if not (rest := lively([c for c in usable if c not in chosen.values()])):

@@ -8,7 +8,7 @@ from cases import NEWTONS, PLANT, SENSOR, make, record, trained
 from scipy.stats import chi2
 
 from benchmarks.measures import information
-from pybinid import Health, Ladder, NewtonEstimator, Sensor, prbs, simulate
+from pybinid import Health, Ladder, Model, NewtonEstimator, Sensor, prbs, simulate
 
 newtons = pytest.mark.parametrize("name", NEWTONS)
 THREE = Ladder((-0.8, 0, 0.8), 0.2)
@@ -52,6 +52,24 @@ def test_two_thresholds_give_the_scale_with_no_sigma_and_no_offset(name, ladder)
     assert estimator.health == Health.OK
     assert (abs(estimator.theta - PLANT.theta) < 4 * estimator.stderr).all()
     assert (estimator.sigma, estimator.model.offset) == pytest.approx((0.2, 0.25), abs=0.01)
+
+
+@newtons
+def test_a_threshold_that_is_never_crossed_gives_no_scale(name):
+    ladder = Ladder((0, 10), 0.2)
+    estimator = make(name, replace(ladder.sensor, sigma=None), learn_offset=True)
+    estimator.run_between(*readings(ladder, 20_000))
+    assert Health.SCALE_UNKNOWN in NewtonEstimator.from_bytes(estimator.to_bytes()).health
+
+
+@pytest.mark.parametrize("block", [1, 2])
+def test_a_noise_far_below_the_range_is_found_on_a_slow_plant(block):
+    ladder, plant = Ladder(np.arange(20.5, 80), 0.2), Model([0.98], [0.012], offset=20)
+    ranges = {"input_range": (0, 100), "output_range": (20, 80)}
+    estimator = NewtonEstimator(1, 1, Sensor(50, None), block=block, learn_offset=True, **ranges)
+    u = 50 + 50 * prbs(100_000, hold=10)
+    estimator.run_between(u, *ladder.intervals(simulate(plant, ladder, u)))
+    assert (estimator.sigma, estimator.model.offset) == pytest.approx((0.2, 20), abs=0.04)
 
 
 @newtons

@@ -67,6 +67,14 @@ def test_a_state_for_other_orders_precision_or_settings_is_refused(name):
     assert estimator.to_bytes() == before
 
 
+def test_a_state_with_clustered_poles_restores_in_float32():
+    theta0 = [*-np.poly([0.8] * 8)[1:], 0]
+    estimator = NewtonEstimator(8, 1, Sensor(0, 1), theta0=theta0, dtype="float32")
+    for k in range(30):
+        estimator.step(1, k % 2)
+        assert NewtonEstimator.from_bytes(estimator.to_bytes()).model == estimator.model
+
+
 def test_a_later_format_asks_for_an_upgrade():
     with pytest.raises(ValueError, match="format 4; upgrade pybinid"):
         GradientEstimator.from_bytes(forge(make("gradient-float32").to_bytes(), 4, "H", 4))

@@ -42,7 +42,6 @@ def test_the_first_law_never_drives_the_pins():
         replay(device, loading)
         reply = device._request(Command.SAMPLES, b"\x06" + struct.pack("<f", 50))
         assert struct.unpack_from("<f", reply)[0] > 0
-        replay(device, loading)
         device._request(Command.START, struct.pack("<IIff", 1000, 1, 50, 50))
         while any(device._request(Command.STATUS)[:4]):
             pass
@@ -51,6 +50,15 @@ def test_the_first_law_never_drives_the_pins():
         state = device._fetch()
         assert state[:6] == b"BNID\1\0"
         assert load_state(state).estimator.steps <= 1
+
+
+def test_a_refused_start_changes_nothing():
+    exchanges = TRANSCRIPTS["an oven"]
+    with running() as simulation, connect(simulation.port) as device:
+        for exchange in exchanges:
+            replay(device, [exchange])
+            if exchange[0] == Command.SAMPLES:
+                assert device._link.request(Command.START, struct.pack("<IIff", 0, 1, 50, 50))[0]
 
 
 @pytest.mark.parametrize("block", [1, 4])

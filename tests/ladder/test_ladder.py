@@ -31,6 +31,7 @@ def test_a_level_counts_the_thresholds_below_the_reading():
     low, high = quiet.intervals([0, 1, 3, None])
     np.testing.assert_equal(low, [-np.inf, -0.8, 0.8, np.nan])
     np.testing.assert_equal(high, [-0.8, 0, np.inf, np.nan])
+    assert quiet.interval(2) == (0, 0.8)
 
 
 def test_each_threshold_has_its_own_dead_band():

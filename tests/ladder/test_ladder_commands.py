@@ -54,6 +54,28 @@ def test_each_layout_gives_the_same_levels(columns, options):
     assert (experiment.u.tolist(), experiment.bits.tolist()) == (U.tolist(), LEVELS.tolist())
 
 
+@pytest.mark.parametrize("name", ["level", "degrees"])
+def test_whole_degrees_are_not_taken_for_levels(name):
+    write(**{name: LEVELS + 19})
+    log, ladder = read_log("log.csv"), Ladder(np.arange(10.5, 41), None)
+    with pytest.raises(ValueError, match=f"give --level '{name}' or --reading"):
+        log.ladder_experiment(ladder)
+    assert log.ladder_experiment(ladder, reading=name).bits.tolist() == (LEVELS + 9).tolist()
+
+
+def test_readings_on_the_thresholds_and_error_codes_bring_warnings():
+    write(degrees=np.where(np.arange(len(U)) == 4, -127, LEVELS + 19))
+    warnings = read_log("log.csv").ladder_experiment(Ladder((19, 20, 21), None)).warnings
+    assert "halfway between" in warnings[1]
+    assert "first -127, in row 5" in warnings[2]
+
+
+def test_a_range_must_end_on_its_last_value(capsys):
+    with pytest.raises(SystemExit):
+        cli.main(["fit", "log.csv", "--threshold", "19.5:21:1"])
+    assert "do not end at 21" in capsys.readouterr().err
+
+
 def test_a_switch_that_never_trips_keeps_its_place():
     levels = np.minimum(LEVELS, 2)
     for flip in (False, True):

@@ -18,18 +18,22 @@ class Between(Step):
         bottom, top = (float(x[0]) for x in _checks.between([low], [high], 1, self.dtype, ""))
         if math.isinf(bottom) and math.isinf(top):
             return self.step(u, None)
-        moved_down = self._last_side < 0 or top < self._last_high
-        ends = [self._with_hysteresis(x) for x in (bottom, top)]
+        r, (first, second) = self._r(self._x), map(self._with_hysteresis, (bottom, top))
+        if math.isinf(bottom) or math.isinf(top) or not self._learning:
+            below, self._last_side = not math.isinf(top), 0
+            self.step(
+                u, int(below == (self.sensor.polarity == "below")), second if below else first
+            )
+        else:
+            self._monitor.note(u, self._last_side < 0 or top < self._last_high)
+            self._scaled_by_bands, self._last_side = self._learns_r, 1
+            ends = self._units.level(first), self._units.level(second)
+            self._prediction = self._take(u, lambda y, psi: self._judge(*ends, y, psi))
+            self.steps += 1
         self._last_high = 0.0 if math.isinf(top) else top
-        if math.isinf(bottom) or math.isinf(top):
-            below, self._last_side = math.isinf(bottom), 0
-            return self.step(u, int(below == (self.sensor.polarity == "below")), ends[below])
-        if self._learning:
-            self._monitor.note(u, moved_down)
-        first, second = map(self._units.level, ends)
-        self._prediction = self._take(u, lambda y, psi: self._judge(first, second, y, psi))
-        self._last_side = 1
-        self.steps += 1
+        if self._scaled_by_bands:  # As r grows, what was learned at a smaller r counts for less.
+            for j, d in enumerate(self._P.d):
+                self._P.d[j] = min(d * (self._x[0] / r) ** 2, self._variance_cap(j))
         return self._prediction
 
     def run_between(self, u: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:

@@ -41,7 +41,7 @@ class NewtonEstimator(NewtonArguments, Between, Report, Learner):
         if self._learns_c and weight:
             self._assume_steady(0, config["offset"])
         self._block_position, self._random, self._last_high = 0, Random(), 0.0
-        self._history = []
+        self._history, self._scaled_by_bands = [], False
         self._last_residual = self._correlation = self._correlation_variance = (
             self._sharpness_evidence
         ) = 0.0

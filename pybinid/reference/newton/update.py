@@ -58,7 +58,8 @@ class Update(Poles):
     def _set_filter(self) -> None:
         shrink = min(T.FILTER_SHRINK_PER_POLE * self.p, T.MOST_FILTER_SHRINK)
         shrink /= 1 + T.FILTER_SHRINK_FADING * self._age / self._horizon
-        self._filter = scale_roots(self._x[self._a], 1 - shrink * (self.p > 1 or not self._hinted))
+        exact = (self.p == 1 and self._hinted) or self._scaled_by_bands
+        self._filter = scale_roots(self._x[self._a], 1 if exact else 1 - shrink)
 
     def _accept(self, candidate: list[float]) -> None:
         self._x, self._step_share = candidate, min(2 * self._step_share, 1)

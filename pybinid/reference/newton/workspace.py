@@ -76,6 +76,7 @@ class Workspace(Reference):
     _streak: int
     _history: list[list[float]]  # The (a, b) part of psi for the latest readings, newest first.
     _last_high: float
+    _scaled_by_bands: bool
 
     _age: float
     _sharpness: float
