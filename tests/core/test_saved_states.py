@@ -3,6 +3,7 @@
 import itertools
 import json
 import struct
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -159,7 +160,7 @@ def test_the_states_of_every_release_open_whole(path):
 def test_a_newton_estimator_of_format_1_goes_on_with_the_present_method(dtype):
     opened = NewtonEstimator.from_bytes((FIXTURES / f"format-1/newton-{dtype}.state").read_bytes())
     truth = opened.model
-    opened.run(*record(20_000, opened.sensor, model=truth))
+    opened.run(*record(20_000, replace(opened.sensor, sigma=opened.sigma), model=truth))
     assert opened.to_bytes()[4] == 3
     assert (abs(opened.theta - truth.theta) < 4 * opened.stderr).all()
 

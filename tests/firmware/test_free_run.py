@@ -227,8 +227,9 @@ def test_a_board_that_falls_silent_leaves_no_false_result():
 def test_a_host_that_stalls_is_told_that_the_board_gave_up():
     with running() as simulation, connect(simulation.port, 0.5) as device:
         device.load(newton())
+        stalls = iter([1.5])
         with pytest.raises(DeviceError, match="heard nothing"):
-            device.run_free(10**7, 0.001, watch=lambda _: time.sleep(1.5))
+            device.run_free(10**7, 0.001, watch=lambda _: time.sleep(next(stalls, 0)))
         assert device.twin.steps > 0
 
 
