@@ -61,7 +61,7 @@ static void learn_scale_now(newton *e, evidence r) {
     add_multiple(STEP(e), GAIN(e), SIZE(e), r.slope / (r.root_weight * e->alpha));
 }
 
-/* `low` and `high` are in the units of C'. Returns the slope, and may predict again. */
+/* `low` and `high` are in the units of C'. The rest is as for `learn`. */
 static real learn_between(newton *e, real low, real high, real *y) {
     const real r = newton_r(e, e->x), output = *y + newton_c(e);
     const real level = clamp(output / r, low, high);
