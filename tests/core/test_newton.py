@@ -157,13 +157,20 @@ def test_several_slow_poles_are_found(poles, spread):
 
 
 def test_poles_that_the_bits_hardly_determine_are_no_clear_result():
-    model, sensor = slow_lags(0.98, 0.98, 0.86, 0.69), Sensor(0.3, 0.6)
-    clear = 0
-    for seed in range(20):
-        estimator = NewtonEstimator(4, 1, sensor)
-        estimator.run(*record(50_000, sensor, seed, model))
-        clear += not estimator.health
-    assert clear <= 2
+    """With two slow poles, A is most uncertain near z = 1, where it is 1 - a1 - a2."""
+    model, sensor = slow_lags(0.95, 0.9), Sensor(0.3, 1)
+    estimator, (u, bits), seen = (
+        NewtonEstimator(2, 1, sensor),
+        record(40_000, sensor, 0, model),
+        set(),
+    )
+    for start in range(0, len(u), 2000):
+        estimator.run(u[start : start + 2000], bits[start : start + 2000])
+        share = np.sqrt(estimator.covariance[:2, :2].sum()) / (1 - estimator.theta[:2].sum())
+        if not 0.045 < share < 0.06:  # In between, another frequency may decide.
+            assert (Health.CONVERGING in estimator.health) == (share > 0.06)
+            seen.add(estimator.health)
+    assert seen >= {Health.CONVERGING, Health.OK}
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
