@@ -78,6 +78,12 @@ class Ladder:
         return low, high
 
 
+def refuse_other_thresholds(thresholds: object) -> None:
+    """Check the per-sample ``thresholds`` argument of a call that was given a ladder."""
+    if thresholds is not None:
+        raise ValueError("a Ladder's thresholds are fixed; leave out any others")
+
+
 def level_array(ladder: Ladder, values: Any, length: int | None = None) -> Levels:
     """Return checked levels, with MISSED for a missed reading."""
     levels, top = _checks.gappy("levels", values, length), len(ladder.thresholds)

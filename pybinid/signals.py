@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pybinid import _checks
 from pybinid._checks import Bits, Floats
-from pybinid.ladder import Ladder, Levels
+from pybinid.ladder import Ladder, Levels, refuse_other_thresholds
 from pybinid.model import Model
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import LAPLACE_SCALE, LOGISTIC_SCALE, NoiseTable, Sensor, known_sigma
@@ -123,8 +123,7 @@ class LadderReader:
 
     def read(self, output: Floats, thresholds: Floats | None = None) -> Levels:
         """The levels for the next samples of the noise-free output."""
-        if thresholds is not None:
-            raise ValueError("a Ladder's thresholds are fixed; leave out any others")
+        refuse_other_thresholds(thresholds)
         top, rate = len(self._thresholds), self._ladder.false_rate
         reading = output + self._comparator.noise(len(output))
         levels = np.searchsorted(self._thresholds, reading)

@@ -5,6 +5,7 @@ import zlib
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.stats import chi2
 
 import pybinid
 from pybinid import Model, NoiseTable, Plant, Sensor, prbs, simulate
@@ -56,6 +57,19 @@ class Loop:
             self.bit = self.plant.step(u, self.controller.threshold, extra)
             rows.append((self.plant.output, u))
         return np.array(rows).T
+
+
+def assert_efficient_and_honest(estimators, theta, information):
+    """The errors of independent runs agree with the bound, and with what each run states."""
+    bound = stated = 0
+    for estimator in estimators:
+        error = estimator.theta - theta
+        bound += error @ information @ error
+        stated += error @ np.linalg.solve(estimator.covariance, error)
+    low, high = chi2.ppf([0.001, 0.999], len(theta) * len(estimators))
+    assert low < stated < high, (low, stated, high)
+    # Forgetting the start costs up to a third at 40,000 samples.
+    assert low < bound < 1.3 * high, (low, bound, high)
 
 
 def forge(data, offset, layout, *values):

@@ -86,9 +86,7 @@ static void walk_history(binid_codec_ *codec, newton *e) {
         walk_reals(codec, &e->lowest_high, 1u, MAX_SIGNAL);
         walk_reals(codec, &e->highest_low, 1u, MAX_SIGNAL);
     } else if (codec->loading) {
-        e->streak = 0u;
-        forget_bands(e);
-        fill(HISTORY(e), e->block_length == 1u ? HISTORY_LENGTH(e) : 0u, 0);
+        forget_history(e);
     }
 }
 

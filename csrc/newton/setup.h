@@ -198,10 +198,8 @@ COLD binid_status NAME(newton_init)(newton *e, const NAME(newton_config) * confi
 void NAME(newton_first_method_)(newton *e) {
     monitor_touch(&e->monitor);
     choose_method(e, true);
-    e->streak = 0u;
     e->hinted = false;
-    forget_bands(e);
-    fill(HISTORY(e), e->block_length == 1u ? HISTORY_LENGTH(e) : 0u, 0);
+    forget_history(e);
 }
 
 void NAME(newton_pause)(newton *e, bool paused) {

@@ -128,6 +128,13 @@ HELPER void forget_bands(newton *e) {
     e->highest_low = e->learn_offset ? -MAX_SIGNAL : e->offset;
 }
 
+/* Clear what the older saved formats do not hold. */
+INLINE void forget_history(newton *e) {
+    e->streak = 0u;
+    forget_bands(e);
+    fill(HISTORY(e), e->block_length == 1u ? HISTORY_LENGTH(e) : 0u, 0);
+}
+
 INLINE real variance_cap(const newton *e, size_t j) {
     return j - EXTRAS(e) < ORDER_P(e) ? PRIOR_A : e->b_variance_cap;
 }

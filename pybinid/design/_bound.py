@@ -12,7 +12,7 @@ from pybinid import _checks
 from pybinid._checks import Floats
 from pybinid._progress import ticker
 from pybinid.design._trial import MOST_FOR_A_BOUND, Trial, comparator
-from pybinid.ladder import Ladder
+from pybinid.ladder import Ladder, refuse_other_thresholds
 from pybinid.model import Model
 from pybinid.sensor import Noise, Sensor, noise_cdf, noise_pdf
 
@@ -177,10 +177,10 @@ def cramer_rao(
     """
     trial = Trial(model, comparator(sensor), u, MOST_FOR_A_BOUND)
     information = Information(trial, learn_offset, learn_sigma)
+    if isinstance(sensor, Ladder):
+        refuse_other_thresholds(thresholds)
     if thresholds is None:
         return information.of(sensor)
-    if isinstance(sensor, Ladder):
-        raise ValueError("a Ladder's thresholds are fixed; leave out any others")
     return information.bound(_checks.floats("thresholds", thresholds, len(trial.u)))
 
 

@@ -18,7 +18,7 @@ from pybinid.fitting._result import Candidate, FitResult
 from pybinid.fitting._solve import SIGNIFICANT, Solution, solve
 from pybinid.fitting._units import Record
 from pybinid.fitting._validation import evidence, validate
-from pybinid.ladder import Ladder, level_array
+from pybinid.ladder import Ladder, level_array, refuse_other_thresholds
 from pybinid.model import Model
 from pybinid.sensor import MIN_SIGMA, Sensor, inverted
 
@@ -107,8 +107,7 @@ def _ladder_record(
     dt: float | None,
     tick: Callable[[], object],
 ) -> Record:
-    if thresholds is not None:
-        raise ValueError("a Ladder's thresholds are fixed; leave out any others")
+    refuse_other_thresholds(thresholds)
     inputs = _checks.floats("u", u)
     levels = level_array(ladder, values, len(inputs))
     bits, middles, half_widths = bands(ladder, levels)

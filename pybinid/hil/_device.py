@@ -57,10 +57,15 @@ def _open(url: str, baudrate: int, timeout: float) -> Port:
     return port
 
 
-def _in_version_1(twin: Twin) -> bytes:
-    """The state for firmware of the first release. A Newton estimator then learns as that does."""
+def _learn_as_first_release(twin: Twin) -> None:
+    """Make a Newton estimator learn as the firmware of the first release does."""
     if isinstance(twin, NewtonEstimator):
         twin._core.call("first_method_")
+
+
+def _in_version_1(twin: Twin) -> bytes:
+    """The state for firmware of the first release. The twin then learns as that does."""
+    _learn_as_first_release(twin)
     try:
         return twin._core.save("save_first_") if isinstance(twin, Controller) else twin.to_bytes()
     except ValueError:
@@ -495,6 +500,6 @@ class Device:
         with contextlib.suppress(ValueError):
             self._twin = self.fetch()
             if not self.records:
-                _in_version_1(self._twin)
+                _learn_as_first_release(self._twin)
             return True
         return False

@@ -40,6 +40,11 @@ class Experiment:
     columns: dict[str, str]
 
 
+def _require_numbers(column: Column) -> None:
+    if np.isnan(column.values).all():
+        raise ValueError(f"the column {column.name!r} has no numbers")
+
+
 def build(
     chosen: Mapping[str, Column],
     level: float | None,
@@ -49,8 +54,7 @@ def build(
 ) -> Experiment:
     """Make an experiment of the chosen columns. See `to_bits` for ``level`` and ``named``."""
     for column in chosen.values():
-        if np.isnan(column.values).all():
-            raise ValueError(f"the column {column.name!r} has no numbers")
+        _require_numbers(column)
     notes = []
     if chosen["input"] is chosen["bit"] and _marks_changes(chosen["bit"].values):
         column = replace(chosen["bit"], values=_held(chosen["bit"]))
@@ -65,8 +69,7 @@ def assemble(
     chosen: Mapping[str, Column], readings: Column, dt: float | None, earlier: Sequence[str]
 ) -> Experiment:
     """Make an experiment of the chosen input and threshold, and of these bits or levels."""
-    if np.isnan(chosen["input"].values).all():
-        raise ValueError(f"the column {chosen['input'].name!r} has no numbers")
+    _require_numbers(chosen["input"])
     bits, kind, notes = readings.values, "bit" if "bit" in chosen else "level", []
     u, unknown = _held(chosen["input"]), np.isnan(chosen["input"].values)
     thresholds = None

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import NEWTONS, PLANT, SENSOR, make, record, trained
-from scipy.stats import chi2
+from cases import NEWTONS, PLANT, SENSOR, assert_efficient_and_honest, make, record, trained
 
 from benchmarks.measures import information
 from pybinid import Health, Ladder, Model, NewtonEstimator, Sensor, prbs, simulate
@@ -23,16 +22,11 @@ def readings(ladder, samples, seed=0, model=PLANT):
 @pytest.mark.parametrize("name", ["newton-float32", "block-float32"])
 def test_the_error_is_near_the_bound_and_stderr_is_honest(name):
     samples, runs, plant = 40_000, 20, replace(PLANT, delay=0)
-    fisher, bound, stated = information(plant, prbs(samples), THREE.thresholds, 0.2), 0, 0
-    for seed in range(runs):
-        estimator = make(name, THREE.sensor, delay=0)
+    estimators = [make(name, THREE.sensor, delay=0) for _ in range(runs)]
+    for seed, estimator in enumerate(estimators):
         estimator.run_between(*readings(THREE, samples, seed, plant))
-        error = estimator.theta - plant.theta
-        bound += error @ fisher @ error
-        stated += error @ np.linalg.solve(estimator.covariance, error)
-    low, high = chi2.ppf([0.001, 0.999], 4 * runs)
-    assert low < stated < high
-    assert low < bound < 1.3 * high  # Forgetting the start costs up to a third at this length.
+    fisher = information(plant, prbs(samples), THREE.thresholds, 0.2)
+    assert_efficient_and_honest(estimators, plant.theta, fisher)
 
 
 @newtons

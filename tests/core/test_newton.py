@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import NEWTONS, PLANT, SENSOR, SKEWED, make, record, trained
-from scipy.stats import chi2, norm
+from cases import NEWTONS, PLANT, SENSOR, SKEWED, assert_efficient_and_honest, make, record, trained
+from scipy.stats import norm
 
 from benchmarks.measures import regret
 from pybinid import Health, Model, NewtonEstimator, Plant, Sensor, design, prbs, simulate
@@ -17,16 +17,10 @@ newtons = pytest.mark.parametrize("name", NEWTONS)
 def test_the_error_is_near_the_bound_and_stderr_is_honest(name):
     samples, runs = 40_000, 20
     information = np.linalg.inv(design.cramer_rao(PLANT, SENSOR, prbs(samples)).covariance)
-    bound = stated = 0
-    for seed in range(runs):
-        estimator = make(name)
+    estimators = [make(name) for _ in range(runs)]
+    for seed, estimator in enumerate(estimators):
         estimator.run(*record(samples, seed=seed))
-        error = estimator.theta - PLANT.theta
-        bound += error @ information @ error
-        stated += error @ np.linalg.solve(estimator.covariance, error)
-    low, high = chi2.ppf([0.001, 0.999], 4 * runs)
-    assert low < stated < high
-    assert low < bound < 1.3 * high  # Forgetting the start costs up to a third at this length.
+    assert_efficient_and_honest(estimators, PLANT.theta, information)
 
 
 @newtons
