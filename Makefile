@@ -12,9 +12,10 @@ STRICT := -std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wdouble-promotion -Wer
 SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 TOOLS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-libc simavr \
 	libsimavr-dev libelf-dev \
-	arduino-builder arduino-core-avr gcc-riscv64-unknown-elf cppcheck g++ git clang libclang-rt-dev
+	arduino-builder arduino-core-avr gcc-riscv64-unknown-elf cppcheck g++ git clang libclang-rt-dev \
+	cadical
 
-.PHONY: demo test test-c lint cppcheck format bench paper soak fuzz coverage mutate tools clean
+.PHONY: demo test test-c lint cppcheck format bench paper soak fuzz coverage mutate prove tools clean
 .SECONDARY:
 
 demo: .venv/with-plot .venv/with-hil .venv/built
@@ -52,6 +53,10 @@ paper: .venv/with-plot .venv/built
 
 mutate: .venv/with-test
 	$(BIN)/python tools/mutate.py
+
+# PROOFS picks some by name.
+prove:
+	$(PYTHON) tools/prove.py $(PROOFS)
 
 tools:
 	$(if $(filter 0,$(shell id -u)),,sudo) sh -c 'apt-get update && \
