@@ -141,14 +141,15 @@ PROOFS = (
     ),
     Proof(
         "fixed_cdf",
-        # The harness's lemma says more of this product than that it does not wrap.
-        wraps=(r"in \(uint32_t\)along$", r"in \(uint32_t\)along \* e->table_scale$"),
+        # The lemma says more of the product than that it does not wrap.
+        wraps=(r"in \(uint32_t\)along$", r"along \* (e->table_)?scale$"),
+        variants=("", "LEMMA"),
         # Each adds a line that the harness defines, and changes none.
         edits=(
             Edit(
                 "fixed",
                 "position = (((",
-                "SHARE((uint32_t)along * e->table_scale);\nposition = (((",
+                "USE_LEMMA((uint32_t)along, e);\nposition = (((",
             ),
             Edit("fixed", "return (int32_t)(cell[0]", "READS(cell);\nreturn (int32_t)(cell[0]"),
         ),
@@ -156,7 +157,7 @@ PROOFS = (
             Removal(
                 "the test for the table's ends",
                 Edit("fixed", "(uint32_t)along >= e->table_span", "along < 0"),
-                "the share is below",
+                "the lemma applies",
             ),
             Removal(
                 "the bound on the cell",
@@ -280,7 +281,7 @@ def is_not_vacuous(model: Model) -> str:
         raise Failure("the harness has no example; give it a POSSIBLE")
     for name, text in examples.items():
         model.refute([name], f"the assumptions rule out {text.partition(EXAMPLE)[2]!r}")
-    return f"{len(examples)} examples"
+    return f"{len(examples)} of {len(examples)} examples found"
 
 
 def fails(expected: str, model: Model) -> str:

@@ -2,14 +2,27 @@
  */
 #include "fixed_sensor.h"
 
+#ifdef LEMMA
+
+/* The slow part, which is quicker on its own. It also shows that the product does not wrap: that
+ * starts at 0 and grows by at most 2^27 with `along`, so it could not jump from below 2^31 to 2^32.
+ */
+void prove_fixed_cdf(void) {
+    const uint32_t span = nondet_uint32(), along = nondet_uint32();
+    ASSUME(span >= LEAST_TABLE_SPAN && span <= MOST_TABLE_SPAN && along < span);
+    const uint32_t scale = (UINT32_C(1) << 31) / span;
+    PROVE(along * scale < UINT32_C(1) << 31, "the share is below 2^31");
+    POSSIBLE(span == MOST_TABLE_SPAN && along == span - 1u, "the end of the widest table");
+}
+
+#else
+
+#define USE_LEMMA(along, e)                                                                        \
+    PROVE(grid_sound(e) && (along) < (e)->table_span, "the lemma applies");                        \
+    ASSUME((along) * (e)->table_scale < UINT32_C(1) << 31)
+
 /* Every cell is sound. To assume that only of those that are read is weaker, and much quicker. */
 #define READS(cell) ASSUME(cell_sound(cell))
-
-/* The slow part, proved once and then used. It also shows that the product does not wrap: that is 0
- * at the table's start and grows by at most 2^27 at a time, so it could not jump to 2^32. */
-#define SHARE(product)                                                                             \
-    PROVE((product) < UINT32_C(1) << 31, "the share is below 2^31");                               \
-    ASSUME((product) < UINT32_C(1) << 31)
 
 #include "binid_gradient_step_fixed.c"
 
@@ -30,3 +43,5 @@ void prove_fixed_cdf(void) {
     POSSIBLE(margin < e.table_start, "a margin before the table");
     POSSIBLE(margin - e.table_start > (int32_t)e.table_span, "a margin after the table");
 }
+
+#endif
