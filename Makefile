@@ -110,8 +110,8 @@ build/root%: tests/c/root.c $(HEADERS)
 	@mkdir -p build
 	$(CC) -std=c99 $(FLAGS_checked) -DREAL_BITS=$* -Icsrc $< -lm -o $@
 
-test-c: $(addprefix build/checked/,faults soak soak_ovens soak_process fuzz_saved fuzz_link) \
-		build/fast-math/faults \
+test-c: $(addprefix build/checked/,faults soak soak_ovens soak_process soak_switch) \
+		build/checked/fuzz_saved build/checked/fuzz_link build/fast-math/faults \
 		build/traced/interrupts build/linked/polling build/linked/flush build/root32 build/root64
 	build/checked/faults
 	build/fast-math/faults
@@ -122,13 +122,15 @@ test-c: $(addprefix build/checked/,faults soak soak_ovens soak_process fuzz_save
 	build/checked/soak 2e5
 	build/checked/soak_ovens 2e5
 	build/checked/soak_process 1e6
+	build/checked/soak_switch 1e6
 	build/checked/fuzz_saved 20000
 	build/checked/fuzz_link 5000
 
-soak: build/quick/soak build/quick/soak_ovens build/quick/soak_process
+soak: build/quick/soak build/quick/soak_ovens build/quick/soak_process build/quick/soak_switch
 	build/quick/soak 1e8
 	build/quick/soak_ovens 1e8
 	build/quick/soak_process 1e8
+	build/quick/soak_switch 1e8
 
 SECONDS ?= 60
 QUIET := -verbosity=0 -print_funcs=0 -print_final_stats=1
@@ -138,12 +140,12 @@ fuzz: build/fuzzed/fuzz_saved build/fuzzed/fuzz_link .venv/installed .venv/built
 	$(BIN)/python tools/fuzz_logs.py --seconds $(SECONDS)
 
 # The C tests, and the Python tests of the core on an instrumented copy of the package.
-coverage: .venv/with-test .venv/with-lint $(addprefix build/covered/,faults soak fuzz_saved)
+coverage: .venv/with-test .venv/with-lint $(addprefix build/covered/,faults soak soak_switch fuzz_saved)
 	rm -rf build/covered/python build/covered/*.gcda
-	cd build/covered && ./faults && ./soak 2e5 && ./fuzz_saved 20000
+	cd build/covered && ./faults && ./soak 2e5 && ./soak_switch 1e6 && ./fuzz_saved 20000
 	PYBINID_COVERAGE=1 $(BIN)/python setup.py --quiet build --build-lib build/covered/python \
 		--build-temp build/covered/python/objects
 	cd build/covered/python && ../../../$(BIN)/python -m pytest -q -n $(JOBS) -o pythonpath= \
-		../../../tests/core
+		../../../tests/core ../../../tests/switch
 	$(BIN)/gcovr --root . --filter csrc/ --txt-metric branch --fail-under-branch 95 \
 		--merge-mode-functions separate --gcov-ignore-parse-errors all --txt - build/covered

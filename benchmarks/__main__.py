@@ -13,6 +13,7 @@ NAMES = (
     "process",
     "control",
     "mishaps",
+    "switching",
     "holding",
     "firmware",
 )

@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks._cmsis import lms_arguments
 from benchmarks._common import BUILD, ROOT
+from benchmarks._pid import pid_objects
 from benchmarks.plants import sized_plant
 from pybinid import Sensor, prbs, simulate
 from pybinid.hil._targets import CORE, FIRMWARE, TARGETS, compile_program
@@ -22,6 +23,7 @@ CORE_PARTS = {
     "NEWTON": ("newton_f32", "noise_f32"),
     "CONTROLLER": ("controller_f32", "newton_f32", "noise_f32"),
     "PROCESS": ("process_f32",),
+    "SWITCH": ("switch",),
 }
 
 
@@ -65,12 +67,15 @@ class Subject:
             macros += [f"BINID_P={half}", f"BINID_Q={half}", "BINID_DELAY=0"]
         return [f"-I{self._plant()}", *(f"-D{macro}" for macro in macros)]
 
+    def sources(self, compiler: list[str]) -> list[str]:
+        """The core's files, or a peer's."""
+        if self.name in CORE_PARTS:
+            return [str(CORE / f"binid_{part}.c") for part in CORE_PARTS[self.name]]
+        return pid_objects(compiler) if self.name == "PID" else lms_arguments(self.name[4:].lower())
+
     def build(self, program: str, *arguments: str) -> Path:
         command = [*TARGETS[self.target].compiler(), self.level, *self.definitions()]
-        if self.name in CORE_PARTS:
-            command += [str(CORE / f"binid_{part}.c") for part in CORE_PARTS[self.name]]
-        else:
-            command += lms_arguments(self.name[4:].lower())
+        command += self.sources(command)
         image = BUILD / f"{program}-{'-'.join(map(str, vars(self).values()))}.elf"
         compile_program([*command, str(PROGRAMS / f"{program}.c"), *arguments], image)
         return image
@@ -114,12 +119,11 @@ def footprint(subject: Subject) -> tuple[int, int, list[str]]:
     return flash, data + bss, re.findall(r" (__aeabi_\w+)", read("nm"))
 
 
-def avr_footprint(subject: Subject, flags: tuple[str, ...]) -> tuple[int, int, int]:
-    """Flash for init and step, static RAM, and the deepest stack under simavr."""
+def avr_footprint(subject: Subject, flags: tuple[str, ...]) -> tuple[int, int, int, bool]:
+    """Flash for init and step, static RAM, the deepest stack, and whether it links floats."""
     command = ["avr-gcc", "-mmcu=atmega328p", "-std=gnu99", "-Os", *flags, f"-I{CORE}"]
     command += ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
-    command += [*subject.definitions(), str(PROGRAMS / "avr.c")]
-    command += [str(CORE / f"binid_{part}.c") for part in CORE_PARTS[subject.name]]
+    command += [*subject.sources(command), *subject.definitions(), str(PROGRAMS / "avr.c")]
 
     def built(role: str) -> tuple[Path, list[int]]:
         image = BUILD / f"avr-{role}{''.join(flags)}.elf"
@@ -127,7 +131,8 @@ def avr_footprint(subject: Subject, flags: tuple[str, ...]) -> tuple[int, int, i
         sizes = subprocess.check_output(["avr-size", image], text=True).split("\n")[1]
         return image, [int(word) for word in sizes.split()[:3]]
 
-    (text, data, bss), empty = built("SIZE")[1], built("EMPTY")[1]
+    (image, (text, data, bss)), empty = built("SIZE"), built("EMPTY")[1]
+    floats = "sf3" in subprocess.check_output(["avr-nm", image], text=True)
     simulator = ["simavr", "-m", "atmega328p", "-f", "16000000", str(built("STACK")[0])]
     printed = subprocess.run(simulator, capture_output=True, text=True, check=True).stderr
-    return text + data - sum(empty[:2]), data + bss, int(re.findall(r"=(\d+)", printed)[0])
+    return text + data - sum(empty[:2]), data + bss, int(re.findall(r"=(\d+)", printed)[0]), floats

@@ -10,7 +10,7 @@ from benchmarks._images import CORE_PARTS, EVERY_SCENE, PROGRAMS, Subject
 from pybinid.hil._targets import CORE
 
 OUTSIDE_A_STEP = ("setup.h", "report.h", "saved.h", "workspace.h", "learner.h")
-ALGORITHMS = ("controller", "fixed", "gradient", "guard", "newton", "process")
+ALGORITHMS = ("controller", "doubt", "fixed", "gradient", "guard", "newton", "process", "switch")
 
 
 def _counts(folder: str) -> Counter[tuple[Path, int]]:

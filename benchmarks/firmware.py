@@ -1,12 +1,14 @@
 """Instructions (not cycles), flash, RAM and stack on emulated Cortex-M, beside CMSIS-DSP."""
 
 import shutil
+import sys
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from benchmarks._common import Rows, table
 from benchmarks._images import EVERY_SCENE, Count, Subject, avr_footprint, count, footprint
+from benchmarks._pid import pid_folder
 
 ORDERS = (2, 4, 8, 16, 32)
 LONG, SHORT = 100_000, 2000  # Samples for the mean. The peer's count does not depend on its data.
@@ -67,8 +69,21 @@ def process_rows() -> Rows:
     yield "M4F, -O2", *(f"{x:,}" for x in (flash, ram, counted.stack, counted.mean, counted.worst))
     if all(map(shutil.which, ("avr-gcc", "simavr"))):
         for flags in ((), ("-flto",), ("-flto", "-mcall-prologues", "-mrelax")):
-            sizes = avr_footprint(subject, flags)
+            sizes = avr_footprint(subject, flags)[:3]
             yield " ".join(["ATmega328P, -Os", *flags]), *(f"{x:,}" for x in sizes), "", ""
+
+
+def switch_rows() -> Rows:
+    subjects = {"`SwitchController`": Subject("SWITCH", "m0", 2, scenes=EVERY_SCENE)}
+    if pid_folder():
+        subjects["Arduino PID"] = Subject("PID", "m0", 2)
+    else:
+        print("The PID baseline is skipped: PYBINID_PID does not name its folder.", file=sys.stderr)
+    for name, subject in subjects.items():
+        flash, ram, stack, floats = avr_footprint(subject, ("-flto",))
+        counted = count(subject)
+        counts = (f"{x:,}" for x in (counted.mean, counted.worst))
+        yield name, f"{flash:,}", ram, stack, "yes" if floats else "no", *counts
 
 
 def main() -> None:
@@ -82,6 +97,9 @@ def main() -> None:
     table("Bytes to initialise and step", header, size_rows())
     header = ["", "flash", "RAM", "stack", "instructions, holding", "in the worst step"]
     table("The process controller", header, process_rows())
+    if all(map(shutil.which, ("avr-gcc", "simavr"))):
+        header = ["", "AVR: flash", "RAM", "stack", "floats", "M0: mean step", "worst step"]
+        table("The switch controller", header, switch_rows())
 
 
 if __name__ == "__main__":

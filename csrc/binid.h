@@ -32,8 +32,10 @@
  * ERRORS
  * A call that returns anything but BINID_OK has left the estimator exactly as it was. If a step
  * refuses an input, the plant has still moved on: skip that sample with the input really applied.
- * One exception: Newton's init tests theta0 in the last p elements that its macro asks for, which
- * can spoil an estimator of other orders that still uses them.
+ * A controller does that by itself: a refused tick counts as a missed reading, and gives the last
+ * input again. The ninth in a row is a sensor fault, and gives the safe input. Also, Newton's init
+ * tests theta0 in the last p elements that its macro asks for, which can spoil an estimator of
+ * other orders that still uses them.
  *
  * INTERRUPTS AND THREADS
  * Objects share nothing. Once init has returned, one context (say, a timer interrupt) makes the
@@ -295,7 +297,7 @@ binid_status binid_controller_init_gradient_f32(binid_controller_f32 *controller
                                                 size_t workspace_length);
 
 /* One tick. `bit` answers the previous input, and is ignored the first time. `*u` gets the input to
- * apply next; after a refusal that is the previous one. step_at is told the threshold that the
+ * apply next, also after a refusal. step_at is told the threshold that the
  * comparator really had, and skip is for a missed reading. */
 binid_status binid_controller_step_f32(binid_controller_f32 *controller, float reference, bool bit,
                                        float *u);
@@ -332,6 +334,67 @@ binid_status binid_controller_save_f32(const binid_controller_f32 *controller, u
                                        size_t capacity, size_t *size);
 binid_status binid_controller_restore_f32(binid_controller_f32 *controller, const uint8_t *bytes,
                                           size_t size);
+
+/* ==== Switch controller ===================================================================== */
+
+/* A thermostat that learns to hold tighter, for any slow plant whose set point is its switch. It
+ * needs no level, sign or model, and is all in integers. Times are in ticks, up to 1e7. Inputs are
+ * counts of your own, such as 0 to 255 for a PWM pin. guard/rules.h lists its safety rules. A
+ * zeroed object ignores every call, and gives an input of 0. */
+typedef struct binid_switch binid_switch;
+
+typedef struct {
+    uint16_t low, high; /* No drive, and full drive. */
+    uint32_t timeout;   /* The longest that full drive may take to move the bit. 0: for ever. */
+    uint32_t min_on, min_off; /* With either, it is a relay that stays so for at least this long. */
+    uint32_t max_missed;      /* Missed readings in a row that make a fault. 0: a timeout's. */
+    uint32_t retry;           /* After so long a stuck switch is tested again. 0: never. */
+    uint16_t safe_input;      /* Before the first reading, and on a fault. Clipped to the limits. */
+    uint8_t starts;     /* A relay's starts for each of a thermostat's, at most: 1 to 100. 0: 3. */
+    bool hold_on_fault; /* On a fault, go on at the holding input if that is known. */
+} binid_switch_config;
+
+#define BINID_SWITCH_SAVED_SIZE 139u /* Of every state. */
+
+/* A relay stays off for its first min_off, in case the power has only just gone. */
+binid_status binid_switch_init(binid_switch *controller, const binid_switch_config *config);
+
+/* One tick. `calls` is whether the switch asks for drive, and skip is for a missed reading. They
+ * return the input to apply next, and cannot fail. */
+uint16_t binid_switch_step(binid_switch *controller, bool calls);
+uint16_t binid_switch_skip(binid_switch *controller);
+
+/* Call this before a step if the plant got `u` in place of the latest input. */
+void binid_switch_applied(binid_switch *controller, uint16_t u);
+
+/* Counts of drive to add, from now on, for a load that you know of. They may be negative. */
+void binid_switch_feedforward(binid_switch *controller, int32_t extra);
+
+/* Manual mode: steps give `u`, which a relay makes of pulses. Going back to automatic clears a
+ * fault, and starts as a thermostat. */
+void binid_switch_manual(binid_switch *controller, uint16_t u);
+void binid_switch_automatic(binid_switch *controller);
+
+/* Change any setting. New limits have it time its strokes again. */
+binid_status binid_switch_configure(binid_switch *controller, const binid_switch_config *config);
+
+/* Call this after a restore if the plant was left alone meanwhile, as in a power cut. The holding
+ * input, any fault and any suspicion of the switch are kept. A relay has just been switched off. */
+void binid_switch_resume(binid_switch *controller);
+
+/* Be a thermostat until the strokes have been timed again. It does so by itself when it must. */
+void binid_switch_relearn(binid_switch *controller);
+
+/* The latest input; the one that holds the switch, or -1 while that is not
+ * known; and the flags PROBING, UNREACHABLE, UNOBSERVED and SENSOR_FAULT. */
+int32_t binid_switch_input(const binid_switch *controller);
+int32_t binid_switch_holding_input(const binid_switch *controller);
+unsigned binid_switch_health(const binid_switch *controller);
+
+/* As for the gradient estimator. A state holds shares of the range, so low and high may differ. */
+binid_status binid_switch_save(const binid_switch *controller, uint8_t *bytes, size_t capacity,
+                               size_t *size);
+binid_status binid_switch_restore(binid_switch *controller, const uint8_t *bytes, size_t size);
 
 /* ==== Process controller ==================================================================== */
 

@@ -10,15 +10,19 @@
 #include "newton/settings.h"
 #include "process/settings.h"
 #include "sensor/settings.h"
+#include "switch/settings.h"
 
 #include "fixed/state.h"
+#include "guard/state.h"
+#include "switch/state.h"
 
 #define BINID_REAL_ float
 #define BINID_NAME_(name) binid_##name##_f32
 #include "sensor/state.h"
 #include "gradient/state.h"
 #include "newton/state.h"
-#include "guard/state.h"
+#include "guard/limits_state.h"
+#include "doubt/state.h"
 #include "controller/state.h"
 #include "process/state.h"
 #undef BINID_REAL_
@@ -30,7 +34,8 @@
 #include "sensor/state.h"
 #include "gradient/state.h"
 #include "newton/state.h"
-#include "guard/state.h"
+#include "guard/limits_state.h"
+#include "doubt/state.h"
 #include "controller/state.h"
 #include "process/state.h"
 #undef BINID_REAL_

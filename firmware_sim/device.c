@@ -20,7 +20,8 @@ static enum {
     GRADIENT,
     NEWTON,
     FIXED,
-    PROCESS
+    PROCESS,
+    SWITCH
 } method;
 static bool controls;
 static bool came_in_version_1;   /* Then the host may be of the first release. */
@@ -39,6 +40,9 @@ static union {
 #if WITH_PROCESS
     binid_process_f32 process; /* It estimates for itself. */
 #endif
+#if WITH_SWITCH
+    binid_switch thermostat;
+#endif
 } estimator;
 static binid_controller_f32 controller;
 static float controller_workspace[BINID_CONTROLLER_WORKSPACE(MAX_PARAMETERS)];
@@ -54,6 +58,7 @@ static union {
         uint16_t cdf[MAX_TABLE];
         binid_noise_fixed noise;
     } fixed;
+    uint8_t units[SWITCH_UNITS_SIZE]; /* The host's, which it wants back with the state. */
 } memory;
 
 /* The configuration on its way from a saved state to an init function. */
@@ -62,6 +67,7 @@ static union {
     binid_newton_config_f32 newton;
     binid_gradient_config_fixed fixed;
     binid_process_config_f32 process;
+    binid_switch_config thermostat;
 } config;
 static binid_controller_config_f32 control;
 
@@ -86,6 +92,8 @@ static binid_status read_config(binid_codec_ *codec, const uint8_t *saved, size_
         binid_gradient_read__f32(codec, &config.gradient);
     } else if (WITH_FIXED && codec->precision == PRECISION_FIXED && codec->kind == KIND_GRADIENT) {
         binid_gradient_read__fixed(codec, &config.fixed);
+    } else if (WITH_SWITCH && codec->precision == PRECISION_FIXED && codec->kind == KIND_SWITCH) {
+        binid_switch_read_(codec, &config.thermostat);
     } else {
         return BINID_MISMATCH;
     }
@@ -101,6 +109,10 @@ static float power_of_half(int exponent) {
 }
 
 static binid_status start_estimator(void) {
+    if (RUNS(SWITCH)) {
+        fixed_threshold = 0.0f;
+        return binid_switch_init(OBJECT(switch), &config.thermostat);
+    }
     if (RUNS(PROCESS)) {
         fixed_threshold = config.process.sensor.threshold;
         return binid_process_init_f32(OBJECT(process_f32), &config.process);
@@ -140,6 +152,7 @@ static binid_status start_controller(void) {
 #define CALL(verb, ...)                                                                            \
     (CONTROLS         ? binid_controller_##verb##_f32(&controller, __VA_ARGS__)                    \
      : RUNS(PROCESS)  ? binid_process_##verb##_f32(OBJECT(process_f32), __VA_ARGS__)               \
+     : RUNS(SWITCH)   ? binid_switch_##verb(OBJECT(switch), __VA_ARGS__)                           \
      : RUNS(NEWTON)   ? binid_newton_##verb##_f32(OBJECT(newton_f32), __VA_ARGS__)                 \
      : RUNS(GRADIENT) ? binid_gradient_##verb##_f32(OBJECT(gradient_f32), __VA_ARGS__)             \
      : RUNS(FIXED)    ? binid_gradient_##verb##_fixed(OBJECT(gradient_fixed), __VA_ARGS__)         \
@@ -157,16 +170,17 @@ binid_status device_load(const uint8_t *saved, size_t size) {
         return status;
     }
     /* Each estimator's configuration starts with the orders, so any of them shows those. */
-    if (codec.kind != KIND_PROCESS &&
+    if (codec.kind != KIND_PROCESS && codec.kind != KIND_SWITCH &&
         (config.fixed.p + config.fixed.q > MAX_PARAMETERS || config.fixed.delay > MAX_DELAY ||
          codec.table_count > MAX_TABLE)) {
         return BINID_NO_ROOM;
     }
 
-    method = codec.precision == PRECISION_FIXED ? FIXED
-             : codec.kind == KIND_PROCESS       ? PROCESS
-             : codec.kind == KIND_NEWTON        ? NEWTON
-                                                : GRADIENT;
+    method = codec.kind == KIND_SWITCH            ? SWITCH
+             : codec.precision == PRECISION_FIXED ? FIXED
+             : codec.kind == KIND_PROCESS         ? PROCESS
+             : codec.kind == KIND_NEWTON          ? NEWTON
+                                                  : GRADIENT;
     status = read_config(&codec, saved, size, RUNS(FIXED) ? &fixed_room : &real_room, &controls);
     came_in_version_1 = codec.version == 1u;
     if (status == BINID_OK) {
@@ -181,6 +195,9 @@ binid_status device_load(const uint8_t *saved, size_t size) {
     if (status != BINID_OK) {
         method = EMPTY;
         controls = false;
+    }
+    for (size_t i = 0u; RUNS(SWITCH) && i < SWITCH_UNITS_SIZE; i++) {
+        ((volatile uint8_t *)memory.units)[i] = saved[SWITCH_UNITS_AT + i]; /* No memcpy. */
     }
     if (RUNS(NEWTON) && came_in_version_1) {
         binid_newton_first_method__f32(OBJECT(newton_f32));
@@ -233,12 +250,20 @@ binid_status device_configure(const uint8_t *saved, size_t size) {
 }
 
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size) {
+    binid_status status;
     if (CONTROLS && came_in_version_1) {
         return first_law_is_latest
                    ? first_law_save(saved, capacity, size)
                    : binid_controller_save_first__f32(&controller, saved, capacity, size);
     }
-    return CALL(save, saved, capacity, size);
+    status = CALL(save, saved, capacity, size);
+    if (status == BINID_OK && RUNS(SWITCH)) {
+        for (size_t i = 0u; i < SWITCH_UNITS_SIZE; i++) {
+            saved[SWITCH_UNITS_AT + i] = ((volatile uint8_t *)memory.units)[i];
+        }
+        put(saved + *size - 4u, binid_crc32_(saved, *size - 4u), 4u);
+    }
+    return status;
 }
 
 bool device_ready(void) {
@@ -246,15 +271,19 @@ bool device_ready(void) {
 }
 
 bool device_controls(void) {
-    return CONTROLS || RUNS(PROCESS);
+    return CONTROLS || RUNS(PROCESS) || RUNS(SWITCH);
+}
+
+bool device_follows_switch(void) {
+    return RUNS(SWITCH);
 }
 
 bool device_takes_thresholds(void) {
-    return !RUNS(PROCESS);
+    return !RUNS(PROCESS) && !RUNS(SWITCH);
 }
 
 bool device_takes_applied(void) {
-    return RUNS(PROCESS) || (CONTROLS && !came_in_version_1);
+    return RUNS(PROCESS) || RUNS(SWITCH) || (CONTROLS && !came_in_version_1);
 }
 
 bool signal_sound(value signal) {
@@ -264,7 +293,7 @@ bool signal_sound(value signal) {
 }
 
 bool device_accepts(value signal) {
-    return RUNS(FIXED) || signal_sound(signal);
+    return RUNS(FIXED) || RUNS(SWITCH) || signal_sound(signal);
 }
 
 /* Step with `signal` and, for a controller, `&u`; the reading decides which function that is. */
@@ -275,6 +304,19 @@ bool device_accepts(value signal) {
                                            sample->threshold.field __VA_ARGS__)                    \
          : binid_##kind##_step_##suffix(object, command.field, sample->bit __VA_ARGS__))
 
+static uint16_t as_counts(value input) {
+    return input.count < 0 ? 0u : input.count > UINT16_MAX ? UINT16_MAX : (uint16_t)input.count;
+}
+
+static void step_switch(value feedforward, const reading *sample) {
+    if (sample->has_applied) {
+        binid_switch_applied(OBJECT(switch), as_counts(sample->applied));
+    }
+    binid_switch_feedforward(OBJECT(switch), feedforward.count);
+    (void)(sample->missed ? binid_switch_skip(OBJECT(switch))
+                          : binid_switch_step(OBJECT(switch), sample->bit));
+}
+
 void device_step(value command, const reading *sample) {
     float u;
     if (CONTROLS && sample->has_applied) {
@@ -283,7 +325,9 @@ void device_step(value command, const reading *sample) {
     if (RUNS(PROCESS) && sample->has_applied) {
         binid_process_applied_f32(OBJECT(process_f32), sample->applied.real);
     }
-    if (RUNS(PROCESS) && sample->missed) {
+    if (RUNS(SWITCH)) {
+        step_switch(command, sample);
+    } else if (RUNS(PROCESS) && sample->missed) {
         binid_process_skip_f32(OBJECT(process_f32), command.real, &u);
     } else if (RUNS(PROCESS)) {
         binid_process_step_f32(OBJECT(process_f32), command.real, sample->bit, &u);
@@ -307,6 +351,8 @@ value device_output(void) {
     value output;
     if (RUNS(FIXED)) {
         output.count = binid_gradient_prediction_fixed(OBJECT(gradient_fixed));
+    } else if (RUNS(SWITCH)) {
+        output.count = binid_switch_input(OBJECT(switch));
     } else {
         output.real = FIRST_LAW        ? first_law_input()
                       : CONTROLS       ? binid_controller_input_f32(&controller)
@@ -329,9 +375,10 @@ unsigned device_watch(uint8_t *phase, value *estimate) {
     *phase = NO_PHASE;
     estimate->word = UINT32_C(0x7FC00000);
     if (!RUNS(PROCESS)) {
-        return FIRST_LAW  ? first_law_health()
-               : CONTROLS ? binid_controller_health_f32(&controller)
-                          : 0u;
+        return FIRST_LAW      ? first_law_health()
+               : CONTROLS     ? binid_controller_health_f32(&controller)
+               : RUNS(SWITCH) ? binid_switch_health(OBJECT(switch))
+                              : 0u;
     }
     if (binid_process_report_f32(OBJECT(process_f32), &view) == BINID_OK) {
         *phase = (uint8_t)view.phase;
@@ -341,10 +388,19 @@ unsigned device_watch(uint8_t *phase, value *estimate) {
 }
 
 float device_units(value input) {
+    if (RUNS(SWITCH)) {
+        const binid_switch *const c = OBJECT(switch);
+        return (float)(input.count - c->low) / (float)(c->high - c->low);
+    }
     return RUNS(FIXED) ? (float)input.count * input_unit : input.real;
 }
 
 binid_status device_manual(const value *input) {
+    if (RUNS(SWITCH)) {
+        input != NULL ? binid_switch_manual(OBJECT(switch), as_counts(*input))
+                      : binid_switch_automatic(OBJECT(switch));
+        return BINID_OK;
+    }
     if (FIRST_LAW) {
         if (input != NULL && !signal_sound(*input)) {
             return BINID_BAD_SIGNAL;
@@ -366,6 +422,10 @@ binid_status device_manual(const value *input) {
 }
 
 binid_status device_restart(bool forget) {
+    if (RUNS(SWITCH)) {
+        (forget ? binid_switch_relearn : binid_switch_resume)(OBJECT(switch));
+        return BINID_OK;
+    }
     if (!RUNS(PROCESS)) {
         return BINID_NOT_READY;
     }

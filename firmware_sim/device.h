@@ -22,6 +22,9 @@
 #ifndef WITH_PROCESS
 #define WITH_PROCESS 1
 #endif
+#ifndef WITH_SWITCH
+#define WITH_SWITCH 1
+#endif
 
 /* These defaults suit 16 kB of RAM. */
 #ifndef MAX_PARAMETERS
@@ -45,7 +48,7 @@
 #define MAX_SAVED                                                                                  \
     LARGER(MAX_SAVED_ESTIMATOR + 4u * (MAX_TABLE + 3u) +                                           \
                WITH_CONTROLLER * BINID_CONTROLLER_SAVED_SIZE(0u, MAX_PARAMETERS, float),           \
-           WITH_PROCESS * BINID_PROCESS_SAVED_SIZE(float))
+           WITH_PROCESS ? BINID_PROCESS_SAVED_SIZE(float) : BINID_SWITCH_SAVED_SIZE)
 
 typedef struct {
     bool bit, missed, has_threshold, has_applied;
@@ -63,6 +66,7 @@ binid_status device_choose_law(bool lock_step, uint8_t *scratch, size_t capacity
 
 bool device_ready(void);
 bool device_controls(void);
+bool device_follows_switch(void); /* It has no reference, and its bit is "calls". */
 bool device_takes_thresholds(void);
 bool device_takes_applied(void);
 
@@ -72,7 +76,8 @@ bool signal_sound(value signal);
 /* Whether a step would take this input, reference or threshold. */
 bool device_accepts(value signal);
 
-/* `command` is an estimator's input, or a controller's reference. */
+/* `command` is an estimator's input, a controller's reference, or for the switch controller its
+ * feedforward. */
 void device_step(value command, const reading *sample);
 
 /* An estimator's prediction, or a controller's input; and the threshold for the next sample. */
@@ -84,7 +89,7 @@ float device_threshold(void);
 #define NO_PHASE 255u
 unsigned device_watch(uint8_t *phase, value *estimate);
 
-/* An input in the plant's own units. */
+/* An input in the plant's own units; or for the switch controller, as a share of its range. */
 float device_units(value input);
 
 /* Give the controller the settings of this saved controller, and keep its own state. */
@@ -93,7 +98,7 @@ binid_status device_configure(const uint8_t *saved, size_t size);
 /* NULL goes back to automatic. */
 binid_status device_manual(const value *input);
 
-/* The process controller's resume or, with `forget`, its relearn. */
+/* A slow controller's resume or, with `forget`, its relearn. */
 binid_status device_restart(bool forget);
 
 #endif

@@ -16,10 +16,18 @@ static volatile value reference;
 static volatile uint8_t state;
 static volatile row history[MAX_ROWS];
 
+static bool following_switch(void) {
+    return run.driver == BY_DEVICE && device_follows_switch();
+}
+
 static void drive(value next) {
     input.word = next.word;
     now.input = run.driver == BY_DEVICE ? device_units(next) : next.real;
     now.threshold = run.driver == BY_DEVICE ? device_threshold() : run.threshold;
+    if (following_switch()) {
+        now.input = run.levels[0].real * (1.0f - now.input) + run.levels[1].real * now.input;
+        now.threshold = run.threshold;
+    }
     board_drive(now.input, now.threshold);
 }
 
@@ -60,6 +68,10 @@ static void tick(void) {
     pin.bit = now.bit = board_comparator();
     record(false);
     command.word = controlling() ? reference.word : input.word;
+    if (following_switch()) {
+        pin.bit = pin.bit != run.idle_bit;
+        command.count = 0;
+    }
     if (run.driver == BY_DEVICE) {
         device_step(command, &pin);
     }
@@ -133,7 +145,7 @@ void loop_hear_host(void) {
 
 bool loop_set_reference(value wanted) {
     reference.word = wanted.word;
-    return state == RUN_GOING && controlling();
+    return state == RUN_GOING && controlling() && !following_switch();
 }
 
 unsigned loop_state(void) {

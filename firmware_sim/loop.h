@@ -6,7 +6,8 @@
 
 /* What chooses the input in a free run. */
 enum {
-    BY_DEVICE,    /* A controller, whose reference is the first level; or as BY_SIGNAL, learning. */
+    BY_DEVICE,    /* A controller, whose reference is the first level; or as BY_SIGNAL, learning.
+                   * For the switch controller, the levels are no drive and full drive. */
     BY_SIGNAL,    /* Either level, at random. */
     BY_THERMOSTAT /* The level that the bit indexes. */
 };
@@ -23,10 +24,10 @@ typedef struct {
     uint32_t period_us, ticks;
     value levels[2];
     uint8_t driver;
-    bool idle_bit;        /* A thermostat starts as if the bit were this. */
-    uint32_t hold;        /* Ticks for which a random level lasts. */
+    bool idle_bit; /* The bit that calls for no drive. A thermostat starts as if it were this. */
+    uint32_t hold; /* Ticks for which a random level lasts. */
     uint32_t patience_us; /* The host's silence after which the run ends. 0: it runs alone. */
-    float threshold;      /* Unless BY_DEVICE. */
+    float threshold;      /* Unless the device has its own. */
 } plan;
 
 /* One period: what the plant got during it, and the reading at its end. */

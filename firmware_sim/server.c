@@ -191,7 +191,7 @@ static unsigned start(reader *request, bool in_full) {
     if (wanted.driver == BY_DEVICE && !device_ready()) {
         return BINID_NOT_READY;
     }
-    sound = wanted.driver == BY_DEVICE ? device_accepts : signal_sound;
+    sound = wanted.driver == BY_DEVICE && !device_follows_switch() ? device_accepts : signal_sound;
     if (!sound(wanted.levels[0]) || !sound(wanted.levels[1]) || !signal_sound(threshold)) {
         return BINID_BAD_SIGNAL;
     }

@@ -13,6 +13,7 @@ from pybinid.process_controller import ProcessController
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import NoiseTable, Sensor
 from pybinid.signals import Plant, prbs, simulate
+from pybinid.switch_controller import SwitchController
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "ProcessFitResult",
     "ProcessModel",
     "Sensor",
+    "SwitchController",
     "Trace",
     "design",
     "fit",

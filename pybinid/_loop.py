@@ -1,4 +1,4 @@
-"""What the two controllers share: their modes, their flags and their saved states."""
+"""What the controllers share: their modes, their flags and their saved states."""
 
 from abc import ABC, abstractmethod
 from typing import Any

@@ -10,6 +10,7 @@ from pybinid._native.core import ControllerCore, NoScaleError
 from pybinid.gradient import GradientEstimator
 from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
+from pybinid.switch_controller import SwitchController
 
 ESTIMATORS: dict[str, type[GradientEstimator] | type[NewtonEstimator]] = {
     "gradient": GradientEstimator,
@@ -111,11 +112,17 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Loop)
         return f"<Controller over {self._estimator!r}, input {self.input:g}, {self.health}>"
 
 
-def load_state(data: bytes) -> Controller | ProcessController | NewtonEstimator | GradientEstimator:
+AnyLoop = Controller | ProcessController | SwitchController
+AnyDevice = AnyLoop | NewtonEstimator | GradientEstimator
+
+
+def load_state(data: bytes) -> AnyDevice:
     """Whatever was saved in ``data``."""
     kind = _saved.read(data).kind
     if kind == "process":
         return ProcessController.from_bytes(data)
+    if kind == "switch":
+        return SwitchController.from_bytes(data)
     return (
         Controller.from_bytes(data) if kind == "controller" else ESTIMATORS[kind].from_bytes(data)
     )

@@ -85,6 +85,47 @@ PROOFS = (
         ),
     ),
     Proof(
+        "switch_step",
+        variants=("TICK", "INIT", "BETWEEN_TICKS"),
+        unwind=110,
+        wraps=("^(whole_within|begin_change):", SIGNED_AS_UNSIGNED),
+        removals=(
+            Removal(
+                "the limits on the law's input",
+                Edit("switch", "return as_share(centre + push", "return (uint16_t)(centre + push"),
+                "the input is a share",
+            ),
+            Removal(
+                "the limit on what is integrated",
+                Edit(
+                    "switch",
+                    "FINE)), -FULL_SWING, FULL_SWING);",
+                    "FINE)), -FULL_SWING, INT32_MAX);",
+                ),
+                "the law's state is in range",
+            ),
+            Removal(
+                "the limit on a relay's debt",
+                Edit(
+                    "switch",
+                    "c->starts, -MOST_OWED, MOST_OWED)",
+                    "c->starts, -MOST_OWED, INT32_MAX)",
+                ),
+                "the relay's debt is bounded",
+            ),
+            Removal(
+                "the scaling of a long window",
+                Edit("switch", "all > UINT16_MAX;", "false;"),
+                r"^duty_in: arithmetic overflow on unsigned \*",
+            ),
+            Removal(
+                "the test that a window has both strokes",
+                Edit("switch", "w->longest[1] != 0u &&", ""),
+                "^close_window: division by zero",
+            ),
+        ),
+    ),
+    Proof(
         "fixed_init",
         variants=ORDERS,
         unwind=21,

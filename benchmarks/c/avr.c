@@ -1,4 +1,4 @@
-/* The process controller on an ATmega328P. The build defines one of these:
+/* A slow controller on an ATmega328P. The build defines one of these:
  *     EMPTY   only the start-up code
  *     SIZE    the least program that initialises and steps
  *     STACK   learns and holds a plant, and prints the deepest stack of those calls */
@@ -27,7 +27,7 @@ int main(void) {
         *at++ = PAINT;
     }
     for (unsigned k = 0u; k < 500u; k++) {
-        subject(k == 0u, slow_plant(30, 4, 2.5f * applied));
+        subject(k == 0u, slow_plant(30, 4, 2.5f * APPLIED));
     }
     for (at = &__heap_start; *at == PAINT;) {
         at++;
@@ -45,10 +45,13 @@ int main(void) {
 #else
 int main(void) {
 #ifdef SIZE
-    const binid_process_config_f32 *volatile unknown = &config; /* Or its checks would fold. */
-    binid_process_init_f32(&object, unknown);
+#ifdef INIT /* The settings lie where the compiler cannot see them, or their checks would fold. */
+    INIT((const CONFIG_TYPE *)OCR1A);
+#else
+    START();
+#endif
     for (;;) {
-        STEP(applied, PINB != 0u);
+        STEP((input)PINC, PINB != 0u);
     }
 #endif
     return 0;

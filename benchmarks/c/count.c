@@ -51,6 +51,8 @@ __attribute__((noipa)) static uint32_t measure(void (*job)(input, bool), input u
 
 #if SCENES && defined(PROCESS)
 #include "process_scenes.h"
+#elif SCENES && defined(SWITCH)
+#include "switch_scenes.h"
 #elif SCENES
 #include "scenes.h"
 #else
@@ -83,12 +85,12 @@ int main(void) {
         u = k / 500u % 2u != 0u ? 0.8f : 0.0f;
         bit = closed_loop();
 #endif
-#ifdef PROCESS /* The mean is of holding the threshold, so the learning comes first. */
+#ifdef SLOW /* The mean is of holding the threshold, so the learning comes first. */
         for (uint32_t i = 0u; k == 0u && i < 2000u; i++) {
-            STEP(ONE, slow_plant(140, 17, 2.5f * applied));
+            STEP(ONE, slow_plant(140, 17, 2.5f * APPLIED));
         }
         u = ONE;
-        bit = slow_plant(140, 17, 2.5f * applied);
+        bit = slow_plant(140, 17, 2.5f * APPLIED);
 #endif
         PREPARE(u, bit);
         for (uint32_t i = 1u; k == 0u && i <= PAINTED; i++) {
@@ -96,10 +98,10 @@ int main(void) {
         }
         total += measure(subject, u, bit);
     }
-#ifdef PROCESS /* Its fit goes deeper. */
+#ifdef SLOW /* Its learning goes deeper. */
     status |= (uint32_t)START();
     for (uint32_t k = 0u; k < 2000u; k++) {
-        measure(subject, ONE, slow_plant(140, 17, 2.5f * applied));
+        measure(subject, ONE, slow_plant(140, 17, 2.5f * APPLIED));
     }
 #endif
     while (depth > 0u && *(stack_mark - depth) == PAINT) {

@@ -5,8 +5,10 @@ static void measure(void (*job)(input, bool), input u, bool bit) {
     job(u, bit);
 }
 
-#ifdef PROCESS
+#if defined(PROCESS)
 #include "process_scenes.h"
+#elif defined(SWITCH)
+#include "switch_scenes.h"
 #else
 #include "scenes.h"
 #endif

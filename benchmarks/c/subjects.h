@@ -98,14 +98,40 @@ static const binid_controller_config_f32 control = {.low = -3.0f, .high = 3.0f, 
 #define STEP(u, bit) binid_controller_step_f32(&controller, u, bit, &applied)
 #endif
 
-#elif defined(PROCESS)
+#elif defined(PROCESS) || defined(SWITCH) || defined(PID)
+#define SLOW
+#if defined(PID) /* It needs a thermometer. The bit stands in for its reading. */
+typedef int input;
+#define ONE 1
+int pid_start(void);
+unsigned pid_step(int reading);
+static unsigned counts;
+#define APPLIED ((float)counts / 255)
+#define START() pid_start()
+#define STEP(u, bit) ((void)(u), counts = pid_step((bit) ? 0 : 2))
+#elif defined(SWITCH)
+typedef int input;
+#define ONE 1
+static binid_switch object;
+static uint16_t counts;
+static const binid_switch_config config = {.high = 255u, .timeout = 600u};
+#define APPLIED ((float)counts / 255)
+#define CONFIG_TYPE binid_switch_config
+#define INIT(config) binid_switch_init(&object, config)
+#define START() INIT(&config)
+#define STEP(u, bit) ((void)(u), counts = binid_switch_step(&object, bit))
+#else
 typedef float input;
 #define ONE 1.0f
 static binid_process_f32 object;
 static float applied;
 static const binid_process_config_f32 config = {.sensor = {1.0f}, .high = 1.0f, .timeout = 600.0f};
-#define START() binid_process_init_f32(&object, &config)
+#define APPLIED applied
+#define CONFIG_TYPE binid_process_config_f32
+#define INIT(config) binid_process_init_f32(&object, config)
+#define START() INIT(&config)
 #define STEP(u, bit) binid_process_step_f32(&object, u, bit, &applied)
+#endif
 
 /* Two lags and two ticks of dead time, behind a quiet switch at 1. Returns the bit. */
 static struct {

@@ -53,7 +53,7 @@ INLINE void follow_actuator(controller *c, const plant_view *view, real level, r
 }
 
 INLINE void apply(controller *c, const real *a, real wanted, real growth) {
-    const real u = guard_limit(&c->guard, wanted, c->u);
+    const real u = guard_limit(&c->limits, wanted, c->u);
     real x = u;
     if (u != clamp(wanted, c->config.low, c->config.high)) {
         growth = SHRINK_AT_RATE_LIMIT;

@@ -90,7 +90,7 @@ INLINE real correct_load(controller *c, real clean, real sharpness, real sigma, 
  * keeps the model's output within the excursion of `level`, unless it leads towards rest. */
 INLINE void allowed_loads(const controller *c, const plant_view *view, real level, real *least,
                           real *most) {
-    const real base = view->offset + c->trusted_load, rest = view->gain * c->guard.rest;
+    const real base = view->offset + c->trusted_load, rest = view->gain * c->limits.rest;
     const real at_low = view->gain * c->config.low, at_high = view->gain * c->config.high;
     const real bottom = smaller(at_low, at_high), top = larger(at_low, at_high);
     const real floor = LEAST_EXCURSION * view->sigma, held = clamp(level - base, bottom, top);

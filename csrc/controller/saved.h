@@ -1,5 +1,4 @@
 /* The controller's saved state, which holds its estimator's. */
-#include "../guard/saved.h"
 #include "load.h"
 #include "search.h"
 
@@ -76,7 +75,7 @@ static void walk_version_2(binid_codec_ *codec, controller *c) {
     walk_reals(codec, &c->trim, 1u, half_range(c));
     walk_real(codec, &c->unrest, 0, 1);
     walk_reals(codec, &c->stirred_at, 1u, MAX_SIGNAL);
-    walk_guard(codec, &c->guard);
+    walk_doubt(codec, &c->doubt, &c->guard);
 }
 
 /* Version 1 had no guard, and one load. */
@@ -86,7 +85,7 @@ static void read_version_1(binid_codec_ *codec, controller *c) {
     bool unused = false;
     real contradiction = 0;
     if (codec->loading) {
-        guard_start(g, false);
+        start_watching(c);
     }
     walk_counts(codec, c, &far_run);
     binid_codec_u32_(codec, &stuck, MOST_PATIENCE * c->config.patience);
@@ -95,15 +94,15 @@ static void read_version_1(binid_codec_ *codec, controller *c) {
     binid_codec_require_(codec, (binid_codec_u16_(codec, &c->flags, FIRST_FLAGS) & 0xFFu) == 0u);
     binid_codec_flag_(codec, &unused);
     walk_modes(codec, c);
-    binid_codec_flag_(codec, &g->below);
-    binid_codec_flag_(codec, &g->suspect_below);
+    binid_codec_flag_(codec, &g->bit);
+    binid_codec_flag_(codec, &g->suspect);
     walk_levels(codec, c, &c->load_variance);
     walk_real(codec, &contradiction, 0, (real)MOST_DWELL);
     if (!codec->loading) {
         return;
     }
     g->run = c->started && (c->monitor->count != 0u || c->monitor->count_high != 0u);
-    g->waiting = g->run == 0u && (c->searching || guard_one_sided(g));
+    g->waiting = g->run == 0u && (c->searching || one_sided(&c->limits));
     g->tested = c->searching ? stuck : (uint32_t)contradiction;
     if ((c->flags & BINID_SENSOR_FAULT) != 0u) {
         guard_raise(g, STUCK);
@@ -115,7 +114,7 @@ static void read_version_1(binid_codec_ *codec, controller *c) {
     c->steady_slope = 1;
     c->steady_variance = c->trim = c->unrest = c->stirred_at = 0;
     c->sign_found = c->resting = false;
-    if (guard_one_sided(g)) { /* Its relay may be far off, and even wrong about the direction. */
+    if (one_sided(&c->limits)) { /* Its relay may be far off, and even wrong about the direction. */
         g->tested = c->searching ? 0u : g->tested;
         start_relay(c);
     }
@@ -132,8 +131,8 @@ static void write_version_1(binid_codec_ *codec, controller *c) {
     binid_codec_word_(codec, c->flags & FIRST_FLAGS, 2u);
     binid_codec_word_(codec, 0u, 1u);
     walk_modes(codec, c);
-    binid_codec_flag_(codec, &c->guard.below);
-    binid_codec_flag_(codec, &c->guard.suspect_below);
+    binid_codec_flag_(codec, &c->guard.bit);
+    binid_codec_flag_(codec, &c->guard.suspect);
     walk_levels(codec, c, &load_variance);
     walk_real(codec, &contradiction, 0, 0);
 }

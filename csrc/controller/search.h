@@ -32,7 +32,7 @@ INLINE real input_units(const controller *c, real x) {
 }
 
 INLINE bool has_safe_side(const controller *c) {
-    return guard_one_sided(&c->guard) && known_direction(c) != 0;
+    return one_sided(&c->limits) && known_direction(c) != 0;
 }
 
 INLINE bool is_coarse(const controller *c) {
@@ -40,7 +40,7 @@ INLINE bool is_coarse(const controller *c) {
 }
 
 INLINE real first_centre(const controller *c) {
-    return guard_one_sided(&c->guard) ? relay_units(c, c->guard.rest) : 0;
+    return one_sided(&c->limits) ? relay_units(c, c->limits.rest) : 0;
 }
 
 /* Take what is now known of the direction. Until it has turned once, the relay starts afresh. */
@@ -48,7 +48,7 @@ COLD HELPER void orient_relay(controller *c) {
     c->reversed = c->told_direction != 0 ? c->told_direction < 0 : c->reversed;
     c->resting = false;
     if (c->turns == 0u) {
-        c->resting = c->searching && guard_one_sided(&c->guard) && known_direction(c) == 0;
+        c->resting = c->searching && one_sided(&c->limits) && known_direction(c) == 0;
         c->amplitude = has_safe_side(c) ? MOST_AMPLITUDE : FIRST_AMPLITUDE;
         c->centre = first_centre(c);
         c->warm_up = c->far_run = c->since_turn = 0u;
@@ -66,7 +66,7 @@ COLD HELPER void start_relay(controller *c) {
         plant_view view;
         c->learner->view(c->estimator, &view);
         c->reversed = view.gain < 0;
-        c->sign_found = guard_one_sided(&c->guard) && view.gain != 0;
+        c->sign_found = one_sided(&c->limits) && view.gain != 0;
     }
     orient_relay(c);
 }
@@ -78,7 +78,7 @@ INLINE void watch_rest(controller *c) {
     /* cppcheck-suppress knownConditionTrueFalse ; it takes `wait` to be 0. */
     if (c->guard.tested >= wait) {
         c->sign_found = true;
-        c->reversed = c->guard.suspect_below != (c->guard.rest == c->config.low);
+        c->reversed = c->guard.suspect != (c->limits.rest == c->config.low);
         c->guard.tested = 0u;
         orient_relay(c);
     } else if (!c->manual && ++c->since_turn >= REST_TRIES * wait) {
@@ -91,7 +91,7 @@ INLINE void watch_rest(controller *c) {
  * for a fast one of the other sign. The relay knows better: give it a first-order plant to start
  * from. From rest, a full drive takes -ln(1 - duty) time constants to reach the threshold. */
 INLINE void give_hint(controller *c, const plant_view *view) {
-    const real duty = R(0.5) * absolute(c->centre - relay_units(c, c->guard.rest));
+    const real duty = R(0.5) * absolute(c->centre - relay_units(c, c->limits.rest));
     const real least = HINT_LAG * c->crossing_time;
     const real lag = larger(least, (real)c->warm_up / larger(surprise_of(1 - duty), LEAST_DUTY));
     const real gain = HINT_SWING * view->sigma / (half_range(c) * c->amplitude) * (lag / least);
@@ -168,9 +168,9 @@ INLINE void watch_relay(controller *c, const plant_view *view, bool flipped) {
     }
     c->flips += flipped && c->flips < 2u;
     if (c->searching && c->turns == 0u && c->flips == 0u && is_coarse(c)) {
-        c->rising = c->guard.below; /* A thermostat starts on either side. */
+        c->rising = c->guard.bit; /* A thermostat starts on either side. */
     }
-    c->far_run = c->guard.below == c->rising ? 0u : c->far_run + 1u;
+    c->far_run = c->guard.bit == c->rising ? 0u : c->far_run + 1u;
     BINID_ASSERT(c->far_run <= c->since_turn);
     late = c->since_turn - c->far_run >= timeout;
     if (c->far_run >= (is_coarse(c) ? 1u : c->dwell)) {
@@ -189,8 +189,8 @@ INLINE void follow_centre(controller *c) {
     if (has_safe_side(c) && (c->turns > 0u || !c->searching)) {
         c->centre += (relay_units(c, c->applied) - c->centre) / (real)c->timeout;
         c->centre = zero_below(c->centre, NEGLIGIBLE);
-    } else if (has_safe_side(c) && !c->manual && c->applied != c->guard.rest) {
-        c->warm_up = count_up(c->warm_up);
+    } else if (has_safe_side(c) && !c->manual && c->applied != c->limits.rest) {
+        count_up(&c->warm_up);
     }
 }
 
@@ -205,11 +205,11 @@ INLINE real relay_input(controller *c) {
     const real push = (c->rising != c->reversed ? R(0.5) : -R(0.5)) * c->amplitude;
     const real dither = smaller(c->amplitude, MOST_DITHER) * random_uniform(&c->random);
     if (c->resting || c->guard.missed >= DARK_MISSES) {
-        return c->guard.rest;
+        return c->limits.rest;
     }
     if (is_coarse(c)) {
-        const bool drives = (push > 0) == (c->guard.rest == c->config.low);
-        return drives ? input_units(c, c->centre + 2 * push) : c->guard.rest;
+        const bool drives = (push > 0) == (c->limits.rest == c->config.low);
+        return drives ? input_units(c, c->centre + 2 * push) : c->limits.rest;
     }
     if (!has_safe_side(c)) {
         c->centre = clamp(c->centre + push / (real)c->timeout, -1, 1);

@@ -11,8 +11,8 @@ COLD static void keep_config(controller *c, const NAME(controller_config) * conf
     NAME(controller_config) *const kept = &c->config;
     controller_settings_keep(kept, config);
     kept->safe_input = clamp(kept->safe_input, kept->low, kept->high);
-    guard_set_terms(&c->guard, kept->low, kept->high, kept->rate_limit, kept->safe_input,
-                    kept->max_missed);
+    limits_set(&c->limits, kept->low, kept->high, kept->rate_limit, kept->safe_input,
+               kept->max_missed, c->sensor->false_rate);
     c->told_direction = kept->direction != 0
                             ? kept->direction
                             : (int8_t)c->learner->direction(c->estimator, kept->low, kept->high);
@@ -42,7 +42,7 @@ COLD binid_status NAME(controller_init_)(controller *c, const NAME(controller_co
     c->age = (uint32_t)smaller(experience, (real)c->maturity);
     c->searching = c->age < c->maturity / SEARCH_DIVISOR;
     c->age = c->searching ? 0u : c->age;
-    guard_start(&c->guard, !c->searching);
+    start_watching(c);
     c->stirred = c->maturity;
     c->random = 0u;
     c->flags = 0u;

@@ -8,7 +8,9 @@ struct BINID_NAME_(controller) {
     const BINID_NAME_(sensor) * sensor;
     BINID_REAL_ *history; /* The workspace: the last p values of u / A(z). */
     BINID_NAME_(controller_config) config;
-    struct BINID_NAME_(guard_) guard;
+    binid_guard_ guard; /* Its bit is true below the threshold. */
+    struct BINID_NAME_(limits_) limits;
+    struct BINID_NAME_(doubt_) doubt;
     binid_orders_ orders;
     uint32_t random;
     uint32_t age, maturity; /* Calm readings since the search, and how many end the probing. */

@@ -13,8 +13,8 @@ INLINE real choose_target(controller *c, const scene *s) {
             c->probe = random_uniform(&c->random);
         }
     }
-    if (guard_one_sided(&c->guard)) {
-        const bool to_rest = (c->probe * s->view.gain < 0) == (c->guard.rest == c->config.low);
+    if (one_sided(&c->limits)) {
+        const bool to_rest = (c->probe * s->view.gain < 0) == (c->limits.rest == c->config.low);
         size = larger(young * (to_rest ? SAFE_PROBE : RISKY_PROBE), c->config.probe);
     }
     return s->aim + size * s->view.sigma * c->probe;
@@ -35,14 +35,32 @@ INLINE real model_input(controller *c, const scene *s, real *growth) {
     return bounded(u, MOST_INPUT) ? clamp(u, c->config.low, c->config.high) : c->config.safe_input;
 }
 
+/* A bit that is past the reference ends the drive, and one that has called for long gets some.
+ * With no model to bound the excursion, it gets all. */
+INLINE real overrule(const controller *c, real u, int direction, bool relay) {
+    const guard *const g = &c->guard;
+    const uint32_t patience = c->config.patience;
+    u = doubt_overrule(&c->doubt, g, u, c->limits.rest, direction);
+    if (direction == 0 || g->missed != 0u || g->run < LEAST_RUN) {
+        return u;
+    }
+    if (relay
+            ? g->bit == g->suspect && g->tested >= patience
+            : guard_insists(g, patience) && c->doubt.past_run >= PAST_RUN && u == c->limits.rest) {
+        return limit_against(c, direction, g->bit);
+    }
+    return u;
+}
+
 INLINE real decide(controller *c, const scene *s, real *growth) {
     const bool relay = on_relay(c, &s->view);
-    const int direction =
-        known_direction(c) != 0 || c->searching ? known_direction(c) : model_direction(&s->view);
     real u, allowed;
     c->flags |= relay && !c->manual && c->guard.fault == NO_FAULT ? BINID_PROBING : 0u;
     if (c->manual || guard_holds(&c->guard)) {
         return c->manual ? c->manual_input : c->config.safe_input;
+    }
+    if (s->refused) {
+        return c->u;
     }
     u = relay ? clamp(relay_input(c), c->config.low, c->config.high) : model_input(c, s, growth);
     if (c->handing_over) {
@@ -54,7 +72,7 @@ INLINE real decide(controller *c, const scene *s, real *growth) {
         c->bump = relay ? 0 : zero_below(c->bump * (1 - BUMP_FADING * most_shrink(c)), NEGLIGIBLE);
         u += c->bump;
     }
-    allowed = guard_overrule(&c->guard, u, direction);
+    allowed = overrule(c, u, best_direction(c, &s->view), relay);
     c->bump = allowed == u ? c->bump : 0;
     return allowed;
 }
@@ -66,9 +84,9 @@ INLINE unsigned standing_flags(const controller *c, const scene *s) {
                      : c->unrest > MOST_UNREST || known_direction(c) == -model_direction(&s->view);
     const bool reached = c->searching || reachable(c, &s->view, s->reference - c->steady_load);
     return (g->fault != NO_FAULT ? BINID_SENSOR_FAULT
-            : g->wary > 0u       ? BINID_DISTURBED
+            : c->doubt.wary > 0u ? BINID_DISTURBED
                                  : 0u) |
-           (unfit ? BINID_POOR_FIT : 0u) | (reached ? 0u : BINID_UNREACHABLE) |
+           (unfit ? BINID_POOR_FIT : 0u) | (reached && !s->idle ? 0u : BINID_UNREACHABLE) |
            (out_of_sight(s, s->reference) || g->missed >= BLIND_MISSES ? BINID_UNOBSERVED : 0u);
 }
 
@@ -79,8 +97,12 @@ static binid_status tick(controller *c, real reference, int bit, real threshold,
     if (c->learner == NULL) {
         return BINID_NOT_READY;
     }
-    if (!bounded(reference, MAX_SIGNAL) || !bounded(threshold, MAX_SIGNAL)) {
-        return BINID_BAD_SIGNAL;
+    s.idle = false;
+    s.refused = !bounded(reference, MAX_SIGNAL) || !bounded(threshold, MAX_SIGNAL);
+    if (UNLIKELY(s.refused)) { /* The plant moves on, so the model and the guard must too. */
+        reference = c->stirred_at;
+        threshold = c->threshold;
+        bit = -1;
     }
     s.aim = s.reference = reference;
     if (c->config.steer) {
@@ -88,7 +110,7 @@ static binid_status tick(controller *c, real reference, int bit, real threshold,
     } else {
         s.sight = c->sensor->threshold;
         s.aim += (s.sight - reference) *
-                 clamp(youth(c) - (guard_one_sided(&c->guard) ? LEAVING_PROBE : YOUNG_PROBE), 0, 1);
+                 clamp(youth(c) - (one_sided(&c->limits) ? LEAVING_PROBE : YOUNG_PROBE), 0, 1);
     }
     if (c->started) {
         take_reading(c, &s, bit, threshold);
@@ -109,7 +131,7 @@ static binid_status tick(controller *c, real reference, int bit, real threshold,
         c->threshold = c->learner->steer(c->estimator, c->u, 1, c->load);
     }
     *u = c->u;
-    return BINID_OK;
+    return s.refused ? BINID_BAD_SIGNAL : BINID_OK;
 }
 
 binid_status NAME(controller_step)(controller *c, real reference, bool bit, real *u) {
@@ -158,6 +180,7 @@ void NAME(controller_automatic)(controller *c) {
     }
     if (c->guard.fault != NO_FAULT) {
         guard_clear(&c->guard);
+        doubt_clear(&c->doubt);
         c->flags &= (uint16_t)~BINID_SENSOR_FAULT;
         start_over(c);
     }

@@ -2,7 +2,7 @@
 #ifndef BINID_CONTROLLER_WORKSPACE_H
 #define BINID_CONTROLLER_WORKSPACE_H
 
-#include "../guard/rules.h"
+#include "../doubt/rules.h"
 #include "../shared/fields.h"
 #include "../shared/learner.h"
 #include "../shared/monitor.h"
@@ -39,6 +39,15 @@ INLINE int known_direction(const controller *c) {
 
 INLINE int model_direction(const plant_view *view) {
     return view->gain < 0 ? -1 : 1;
+}
+
+/* An input that drives both ways has no safe side, so there a controller that has a model need not
+ * wait for a reading. */
+INLINE void start_watching(controller *c) {
+    guard_start(&c->guard);
+    c->guard.waiting = c->searching || one_sided(&c->limits);
+    doubt_clear(&c->doubt);
+    c->doubt.wary = 0u;
 }
 
 #endif

@@ -1,24 +1,26 @@
-/* The safety rules, which hold whatever a controller has learned. They need no model.
+/* The safety rules of every controller. They are a thermostat's, plus a timeout, and they know
+ * nothing of any law, model or precision.
  *
- *  1. The input keeps its limits and its rate limit.
- *  2. It is the safe input until the first reading (see guard_start), and during a fault. Manual
- *     mode keeps only rule 1.
- *  3. The bit outranks the model. While it says that the output is past the reference, or further
- *     on its side than the model allows, the input does not drive the output further that way.
- *  4. A stuck bit is a fault only once the controller has tested it in earnest until a deadline.
- *     Missed readings are one after max_missed.
- *  5. A fault ends when it is cleared, or after enough readings: of the other bit, if it was stuck.
+ *  1. A bit that calls for drive gets it, and a bit that is past the reference ends it. A law may
+ *     do otherwise only for a bounded time: see guard_insists.
+ *  2. Only drive that fails to move the bit is a fault. A bit that asks for nothing is none.
+ *  3. A real flip clears the suspicion. Silence, a restore and new learning do not.
+ *  4. Missed readings are a fault after max_missed. A refused tick is a missed reading, and a fault
+ *     after GRACE, so that it cannot hold the last input for good.
+ *  5. The input is the safe one until the first reading, and during a fault.
+ *  6. A fault ends when it is cleared, when it is time to try again, or after enough readings: of
+ *     the other bit, if it was stuck.
  *
- * At each tick a controller calls guard_hear or guard_miss; then guard_weigh, if it has a model;
- * then guard_test; and it passes the input that it wants through guard_overrule and guard_limit.
+ * At each tick a controller calls guard_hear, guard_miss or guard_refuse; then guard_test; and
+ * guard_judge if the drive was earnest. limits.h keeps a real input within its limits.
  */
 #ifndef BINID_GUARD_RULES_H
 #define BINID_GUARD_RULES_H
 
-#include "../shared/root.h"
+#include "../shared/compiler.h"
 #include "tuning.h"
 
-typedef struct NAME(guard_) guard;
+typedef binid_guard_ guard;
 
 enum {
     NO_FAULT,
@@ -26,45 +28,38 @@ enum {
     SILENT
 };
 
+/* What the input has done in this tick to move the suspect bit. */
+typedef enum {
+    SLACK = -1, /* Nothing, so the suspicion fades. */
+    PARTIAL,    /* It counts neither way. */
+    EARNEST     /* All that the limits allow. */
+} effort;
+
 /* ---- Set-up */
 
-/* `rest` is a safe input that lies on a limit, and otherwise the input nearest to 0. */
-INLINE void guard_set_terms(guard *g, real low, real high, real rate_limit, real safe_input,
-                            uint32_t max_missed) {
-    g->low = low;
-    g->high = high;
-    g->rate_limit = rate_limit;
-    g->safe_input = safe_input;
-    g->rest = safe_input == low || safe_input == high ? safe_input : clamp(0, low, high);
-    g->max_missed = max_missed;
-}
-
-/* The input can only drive one way, as a heater's does. Rest is then the safe side. */
-INLINE bool guard_one_sided(const guard *g) {
-    return g->rest == g->low || g->rest == g->high;
-}
-
 /* Forget every suspicion, and any fault. */
-INLINE void guard_clear(guard *g) {
-    g->doubt[0] = g->doubt[1] = 0;
-    g->past_run = g->tested = g->recovery = 0u;
+COMMON void guard_clear(guard *g) {
+    g->tested = 0u;
+    g->recovery = 0u;
     g->fault = NO_FAULT;
 }
 
-/* An input that drives both ways has no safe side, so there a controller that is `informed` of its
- * plant need not wait for a reading. */
-INLINE void guard_start(guard *g, bool informed) {
+INLINE void guard_start(guard *g) {
     guard_clear(g);
-    g->missed = g->run = g->wary = 0u;
-    g->waiting = !informed || guard_one_sided(g);
-    g->suspect_below = false;
-    g->below = true;
+    g->missed = g->run = 0u;
+    g->waiting = g->bit = true;
+    g->suspect = false;
 }
 
 /* ---- What the bit says */
 
-COMMON uint32_t count_up(uint32_t count) {
-    return count + (count < MOST_COUNT);
+COMMON void count_up(uint32_t *count) {
+    *count += *count < MOST_COUNT;
+}
+
+/* A limit of 0 is never reached. */
+COMMON bool reaches(const uint32_t *count, uint32_t limit) {
+    return limit != 0u && *count >= limit;
 }
 
 INLINE void guard_raise(guard *g, unsigned fault) {
@@ -72,29 +67,33 @@ INLINE void guard_raise(guard *g, unsigned fault) {
     g->recovery = RECOVERY;
 }
 
-INLINE void guard_miss(guard *g) {
-    g->missed = count_up(g->missed);
-    if (g->fault == NO_FAULT && g->max_missed != 0u && g->missed >= g->max_missed) {
+/* `max_missed` is 0 for no limit. */
+INLINE void guard_miss(guard *g, uint32_t max_missed) {
+    count_up(&g->missed);
+    if (g->fault == NO_FAULT && reaches(&g->missed, max_missed)) {
         guard_raise(g, SILENT);
     }
 }
 
-/* `past` is whether this reading puts the output past the reference, seen from the threshold.
- * `surplus` is how far the input lay from its usual level towards full drive, from 0 to 1. The more
- * that is, the more the reading counts, so that no overshoot is much beyond a thermostat's. */
-INLINE void guard_hear(guard *g, bool below, bool past, real surplus) {
-    const bool same = below == g->below;
-    const uint32_t weight = 1u + (uint32_t)(SURPLUS_WEIGHT * surplus);
-    g->run = same ? count_up(g->run) : 1u;
-    g->past_run = !past ? 0u : !same ? weight : g->past_run + weight * (g->past_run < PAST_RUN);
+/* Call this before guard_miss, in a tick whose arguments cannot be used. */
+INLINE void guard_refuse(guard *g) {
+    if (g->fault == NO_FAULT && g->missed >= GRACE) {
+        guard_raise(g, SILENT);
+    }
+}
+
+INLINE void guard_hear(guard *g, bool bit) {
+    if (bit != g->bit) {
+        g->run = 0u;
+    }
+    count_up(&g->run);
     g->missed = 0u;
     g->waiting = false;
-    g->below = below;
-    g->wary -= g->wary > 0u;
-    if (g->fault == STUCK && below == g->suspect_below) {
-        g->recovery += g->recovery < RECOVERY;
+    g->bit = bit;
+    if (g->fault == STUCK && bit == g->suspect) {
+        g->recovery = (uint8_t)(g->recovery + (g->recovery < RECOVERY));
     } else if (g->recovery > RECOVERY_STEP) {
-        g->recovery -= RECOVERY_STEP;
+        g->recovery = (uint8_t)(g->recovery - RECOVERY_STEP);
     } else if (g->fault == STUCK) {
         guard_clear(g);
     } else { /* The end of a silence lifts no suspicion. */
@@ -103,87 +102,60 @@ INLINE void guard_hear(guard *g, bool below, bool past, real surplus) {
     }
 }
 
-/* Close to -ln(ratio) for a ratio up to 1, and 0 beyond. It errs high where the ratio is small. */
-PART real surprise_of(real ratio) {
-    const real least = R(1.0) / (MOST_SURPRISE * MOST_SURPRISE + 2);
-    return ratio >= 1 ? 0 : ratio <= least ? MOST_SURPRISE : (1 - ratio) / square_root(ratio);
-}
+/* ---- The test of a stuck bit */
 
-/* A cumulative-sum test, for each side, of a bit that stays there against the model. `chance` is
- * the model's for the latest reading, without false bits. A disturbance lasts until `calm` samples
- * have passed with no more sign of it. Returns the evidence in this reading. */
-INLINE real guard_weigh(guard *g, real chance, real false_rate, uint32_t calm) {
-    const real likelihood = false_rate + (1 - 2 * false_rate) * chance;
-    const real surprise = surprise_of(likelihood / (1 - false_rate));
-    real *const own = g->doubt + g->below, *const other = g->doubt + !g->below;
-    *own = smaller(*own + surprise, MOST_DOUBT);
-    if (*other > 0) {
-        const real rate = larger(false_rate, STUCK_FALSE_RATE);
-        *other = larger(*other - surprise_of(rate / (1 - rate)), 0);
-    }
-    if (*own > DISTURBANCE) {
-        g->wary = calm;
-    }
-    return surprise;
-}
-
-/* The model is contradicted on this side. */
-COMMON bool guard_doubts(const guard *g, bool below) {
-    return g->doubt[below] > DOUBT;
-}
-
-/* `earnest` is whether the input has done all that it may to move the bit off the suspect side.
- * Silence lifts no suspicion. */
-INLINE void guard_test(guard *g, bool earnest, uint32_t deadline) {
+/* Each reading of the other bit in a row takes 2^trust times as much off the count as the one
+ * before. So a few of them clear any test, while false bits that are rarer than one in 2^trust hide
+ * no stuck sensor. `trust` is from 1 to MOST_TRUST. */
+INLINE void guard_test(guard *g, effort made, unsigned trust) {
     if (g->fault != NO_FAULT) {
         return;
     }
-    if (g->missed == 0u && g->below != g->suspect_below) {
-        const uint32_t relief = RELIEF * g->run;
-        g->suspect_below = g->tested > relief ? g->suspect_below : g->below;
-        g->tested = g->tested > relief ? g->tested - relief : 0u;
-    } else if (!earnest) {
+    if (g->missed == 0u && g->bit != g->suspect) {
+        const unsigned bits = g->run < COUNT_BITS ? trust * (unsigned)g->run : COUNT_BITS;
+        const uint32_t relief = UINT32_C(1) << (bits < COUNT_BITS ? bits : COUNT_BITS);
+        if (g->tested > relief) {
+            g->tested -= relief;
+        } else {
+            g->tested = 0u;
+            g->suspect = g->bit;
+        }
+    } else if (made == EARNEST) {
+        count_up(&g->tested);
+    } else if (made == SLACK) {
         g->tested -= g->tested > 0u;
-    } else if ((g->tested = count_up(g->tested)) >= deadline) {
+    }
+}
+
+/* `timeout` is 0 for never. The other bit may take a few readings to clear the count, but none of
+ * them convicts. */
+INLINE void guard_judge(guard *g, uint32_t timeout) {
+    if (g->fault == NO_FAULT && g->bit == g->suspect && reaches(&g->tested, timeout)) {
         guard_raise(g, STUCK);
+        g->tested = 0u; /* From now on it times the fault. */
+    }
+}
+
+/* After `pause` ticks of a stuck bit's fault, the test starts again. 0 is never. */
+INLINE void guard_retry(guard *g, uint32_t pause) {
+    if (g->fault == STUCK) {
+        count_up(&g->tested);
+        if (reaches(&g->tested, pause)) {
+            guard_clear(g);
+        }
     }
 }
 
 /* ---- The input */
 
-/* The controller's wishes do not count. */
+/* The law's wishes do not count: the input is the safe one. */
 INLINE bool guard_holds(const guard *g) {
     return g->waiting || g->fault != NO_FAULT;
 }
 
-/* `direction` is the sign of the plant's gain, or 0 while that is not known. */
-INLINE real guard_overrule(const guard *g, real u, int direction) {
-    const bool past = g->run >= LEAST_RUN && g->past_run >= (g->wary > 0u ? LEAST_RUN : PAST_RUN);
-    if (guard_holds(g)) {
-        return g->safe_input;
-    }
-    if (direction != 0 && (past || guard_doubts(g, g->below))) {
-        return (direction > 0) == g->below ? larger(u, g->rest) : smaller(u, g->rest);
-    }
-    return u;
-}
-
-/* Rounding may take from + step past the rate limit. The next number towards `from` is within. */
-INLINE real move_by(real from, real step) {
-    const real to = from + step;
-    if (absolute(to - from) < absolute(step) || to == 0) {
-        return to;
-    }
-    return real_of((to > 0) == (step > 0) ? word_of(to) - 1u : word_of(to) + 1u);
-}
-
-/* The nearest input to `u` that may follow `last`. */
-INLINE real guard_limit(const guard *g, real u, real last) {
-    u = clamp(u, g->low, g->high);
-    if (g->rate_limit > 0 && absolute(u - last) >= g->rate_limit) {
-        u = clamp(move_by(last, u > last ? g->rate_limit : -g->rate_limit), g->low, g->high);
-    }
-    return u;
+/* The bit has stood for `patience` readings, so the input is a thermostat's. 0 is never. */
+INLINE bool guard_insists(const guard *g, uint32_t patience) {
+    return reaches(&g->run, patience);
 }
 
 #endif

@@ -103,7 +103,7 @@ COLD HELPER bool dwells(process *c, lesson *l) {
 
 /* Returns whether to drive. The guard has heard this tick's reading, if there was one. */
 COLD OUTLINE bool cycle(process *c, lesson *l) {
-    const bool is_short = c->guard.below;
+    const bool is_short = c->guard.bit;
     if (l->begun) {
         const real duty = duty_of(c, c->applied);
         add(&l->now.on, duty);
@@ -118,7 +118,7 @@ COLD OUTLINE bool cycle(process *c, lesson *l) {
     }
     if (c->guard.missed > 0u) {
         return is_short && !l->falling &&
-               c->guard.missed <= GRACE + (uint32_t)c->timeout / GRACE_DIVISOR;
+               c->guard.missed <= LEAST_GRACE + (uint32_t)c->timeout / GRACE_DIVISOR;
     }
     if (!l->falling) {
         if (!flip_found(c, l, !is_short, c->flip_doubt)) {

@@ -49,7 +49,7 @@ COLD HELPER void place_plant(process *c, real level, real variance) {
     drop_load(h, NEW_LOAD_VARIANCE);
     h->level = clamp(level, -MOST_LEVEL, MOST_LEVEL);
     h->level_variance = variance;
-    h->is_short = c->guard.below;
+    h->is_short = c->guard.bit;
     h->shift = h->sought = h->absence = h->evidence = h->bump = 0;
 }
 
@@ -145,7 +145,7 @@ PART void correct(process *c, holding *h, scene *s) {
     guard *const g = &c->guard;
     const real false_rate = c->config.sensor.false_rate, noisy = squared(c->noise) / s->variance;
     const real miss = (h->is_short != s->flipped ? c->band : -c->band) - h->level;
-    const real z = s->z = larger((g->below ? miss : -miss) / s->deviation, -CERTAIN);
+    const real z = s->z = larger((g->bit ? miss : -miss) / s->deviation, -CERTAIN);
     const bool idle = z >= CERTAIN || (z > 0 && !s->watched && !s->flipped);
     const real bend = LOGIT_CUBIC * z * z;
     const uint32_t calm = (uint32_t)(CALM_TIME * h->response);
@@ -154,26 +154,26 @@ PART void correct(process *c, holding *h, scene *s) {
         against = 1 / (1 + decay(absolute(z) * (LOGIT_LINEAR + bend)));
         against = z < 0 ? against : 1 - against;
     }
-    if (z > -CONTRARY || g->below != h->is_short) {
+    if (z > -CONTRARY || g->bit != h->is_short) {
         weight = smaller(squared(noisy) + FRESH_READINGS / h->loop_time, 1);
     }
-    guard_weigh(g, 1 - weight * against, false_rate, calm);
+    doubt_weigh(&c->doubt, g->bit, 1 - weight * against, false_rate, calm);
     if (idle) {
-        g->doubt[g->below] = 0;
+        c->doubt.evidence[g->bit] = 0;
         return;
     }
     pull = (LOGIT_LINEAR + 3 * bend) * against * (1 - against) /
            (1 - against + larger(false_rate, LEAST_FALSE_RATE));
     shrink = weight * noisy * positive(pull * (pull + z));
-    pull *= g->below ? -weight : weight;
+    pull *= g->bit ? -weight : weight;
     if (s->flipped && against < 1 - CREDIBLE) { /* It took some ticks to be sure of it. */
         approach(&pull, (miss + (c->flip_evidence - 1) * s->moved) / s->deviation, 1 - noisy);
         approach(&shrink, 1, 1 - noisy);
     }
     update(h, s, pull, shrink);
-    if (g->below == h->is_short && (guard_doubts(g, g->below) || overdue(c, h))) {
+    if (g->bit == h->is_short && (doubts(&c->doubt, g->bit) || overdue(c, h))) {
         widen(h, z);
-        g->wary = bounded(h->load - h->trusted_load, DISTURBING_LOAD) ? g->wary : calm;
+        c->doubt.wary = bounded(h->load - h->trusted_load, DISTURBING_LOAD) ? c->doubt.wary : calm;
     }
 }
 

@@ -86,11 +86,24 @@ INLINE real valve_input(const process *c, holding *h, real target) {
 COLD HELPER void find_plant(process *c, holding *h, const scene *s) {
     empty_delays(c, h);
     place_plant(c,
-                !c->guard.below            ? c->band + LOST_LEVEL
+                !c->guard.bit              ? c->band + LOST_LEVEL
                 : s->watched || s->aim > 0 ? c->rest
                                            : s->aim,
                 squared(LOST_LEVEL));
     h->lost = false;
+}
+
+/* Only a short bit can be convicted, and only under drive. */
+COLD OUTLINE void test_bit(process *c, bool earnest, uint32_t ticks) {
+    guard *const g = &c->guard;
+    guard_test(g,
+               earnest                     ? EARNEST
+               : c->learning || g->waiting ? PARTIAL
+                                           : SLACK,
+               c->learning || c->u == c->full ? c->limits.trust : DOUBTFUL_TRUST);
+    if (earnest && g->suspect && c->u != c->idle) {
+        guard_judge(g, ticks);
+    }
 }
 
 /* Returns the input that is wanted. The guard has heard this tick's reading, if there was one. */
@@ -98,6 +111,10 @@ PART real hold(process *c, holding *h, real reference) {
     guard *const g = &c->guard;
     const bool heard = g->missed == 0u && !guard_holds(g);
     scene s;
+    const uint32_t ticks =
+        (uint32_t)larger(TESTING_TIMEOUTS * c->timeout, TESTING_TIME * h->response);
+    /* The first call after a long rest: the load that explained the rest has gone. */
+    const bool rested = g->bit && !g->suspect && g->tested >= ticks;
     real u;
     choose_aim(c, h, &s, reference);
     if (h->lost && heard) {
@@ -107,7 +124,7 @@ PART real hold(process *c, holding *h, real reference) {
     tally(&h->since_flip);
     s.z = CERTAIN;
     s.sought = h->sought;
-    s.flipped = heard && weigh_flip(c, &h->evidence, g->below != h->is_short, c->flip_doubt);
+    s.flipped = heard && weigh_flip(c, &h->evidence, g->bit != h->is_short, c->flip_doubt);
     if (s.flipped) {
         approach(&h->usual_run, h->sought, h->sought / (h->sought + USUAL_TIME * h->loop_time));
         h->is_short = !h->is_short;
@@ -118,21 +135,20 @@ PART real hold(process *c, holding *h, real reference) {
     }
     s.target = choose_target(c, h, &s);
     u = c->min_ticks > 0 ? relay_input(c, h, s.target) : valve_input(c, h, s.target);
-    if (heard && !guard_doubts(g, g->below) && !guard_doubts(g, !g->below)) {
+    if (heard && !doubts(&c->doubt, g->bit) && !doubts(&c->doubt, !g->bit)) {
         confirm(c, h);
     }
-    guard_test(g,
-               (seek(c, h, &s) || guard_doubts(g, g->suspect_below)) && !c->manual && !g->waiting,
-               (uint32_t)larger(TESTING_TIMEOUTS * c->timeout, TESTING_TIME * h->response));
+    test_bit(c, (seek(c, h, &s) || doubts(&c->doubt, g->suspect)) && !c->manual && !g->waiting,
+             ticks);
     c->flags = h->visiting                                   ? BINID_PROBING
                : s.watched && (real)g->missed <= h->response ? 0u
                                                              : BINID_UNOBSERVED;
-    if (!within((reference - c->rest - h->trusted_load) / h->gain, g->low, g->high)) {
+    if (!within((reference - c->rest - h->trusted_load) / h->gain, c->limits.low, c->limits.high)) {
         c->flags |= BINID_UNREACHABLE;
     }
     if (!s.watched) {
         note_absence(h, &s);
-    } else if (heard && model_spent(c, h, &s)) {
+    } else if (heard && (model_spent(c, h, &s) || (rested && !c->config.keep_model))) {
         start_learning(c, false);
         return c->idle;
     }

@@ -53,7 +53,7 @@ binid_status NAME(process_report)(const process *c, NAME(process_view) * view) {
         view->load = c->span * h->load;
         view->mean_load = c->span * h->trusted_load;
         view->settled = view->phase == BINID_HOLDING && !h->fresh && !h->lost &&
-                        c->guard.wary == 0u && c->guard.tested < 2u * (uint32_t)h->response;
+                        c->doubt.wary == 0u && c->guard.tested < 2u * (uint32_t)h->response;
         view->gain = c->span * h->gain;
         view->lag = c->config.dt * h->lag;
         view->second_lag = c->config.dt * h->second_lag;

@@ -1,5 +1,4 @@
 /* The process controller's saved state. It holds only the part for the present phase. */
-#include "../guard/saved.h"
 #include "cycles.h"
 
 /* These lie beyond what a step can reach, and within what it can take. */
@@ -76,7 +75,7 @@ static void process_walk(binid_codec_ *codec, void *object) {
     sensor_settings_same(codec, &c->config.sensor);
     process_settings_same(codec, &c->config);
     walk_reals(codec, &c->offset, 1u, MAX_SIGNAL);
-    walk_guard(codec, &c->guard);
+    walk_doubt(codec, &c->doubt, &c->guard);
     u = walk_real(codec, &c->u, c->config.low, c->config.high);
     binid_codec_require_(codec, c->min_ticks == 0 || u == c->full || u == c->idle);
     walk_reals(codec, &c->applied, 1u, MAX_SIGNAL);

@@ -63,9 +63,9 @@ COLD OUTLINE void keep_config(process *c, const process_config *config) {
     kept->dt = real_or(kept->dt, 1);
     kept->safe_input = nearest_input(kept, kept->safe_input);
     c->timeout = in_ticks(c, kept->timeout);
-    guard_set_terms(&c->guard, kept->low, kept->high, kept->rate_limit, kept->safe_input,
-                    whole_or(kept->max_missed, (uint32_t)c->timeout));
-    c->guard.rest = c->idle = nearest_input(kept, 0);
+    limits_set(&c->limits, kept->low, kept->high, kept->rate_limit, kept->safe_input,
+               whole_or(kept->max_missed, (uint32_t)c->timeout), kept->sensor.false_rate);
+    c->limits.rest = c->idle = nearest_input(kept, 0);
     c->full = full_drive(kept, c->span);
     c->min_ticks = kept->min_time > 0
                        ? (real)((uint32_t)positive(in_ticks(c, kept->min_time) - ROUNDING) + 1u)
@@ -85,7 +85,7 @@ COLD void NAME(process_start_)(process *c, const process_config *config) {
     c->noise = larger(in_spans(c, kept->sensor.sigma, USUAL_NOISE), LEAST_NOISE);
     c->flip_evidence = FLIP_EVIDENCE + FALSE_EVIDENCE * kept->sensor.false_rate;
     c->flip_doubt = FLIP_DOUBT + 2 * kept->sensor.false_rate;
-    c->guard.waiting = c->guard.below = true;
+    c->guard.waiting = c->guard.bit = true;
     c->u = c->applied = kept->safe_input;
     if (kept->gain == 0) {
         start_learning(c, true);

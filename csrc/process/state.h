@@ -82,7 +82,9 @@ struct BINID_NAME_(process) {
     BINID_REAL_ excursion;
     BINID_REAL_ flip_evidence, flip_doubt; /* See weigh_flip. */
     BINID_REAL_ offset, manual_input;
-    struct BINID_NAME_(guard_) guard;   /* To it, a short reading is "below". */
+    binid_guard_ guard; /* Its bit is true for a short reading. */
+    struct BINID_NAME_(limits_) limits;
+    struct BINID_NAME_(doubt_) doubt;
     BINID_NAME_(process_config) config; /* Its offset stays the first one, which sets the span. */
     binid_monitor_ monitor;
     union {

@@ -20,9 +20,7 @@ COLD HELPER real learn(process *c, real reference) {
         start_learning(c, false);
     }
     /* Time at less than full drive, as on a ramp or for want of readings, counts neither way. */
-    if (!g->suspect_below || !g->below || c->u == c->full) {
-        guard_test(g, !idle, g->suspect_below ? deadline : FALLING_PATIENCE * deadline);
-    }
+    test_bit(c, !idle && c->u == c->full, deadline);
     c->flags = idle ? 0u : BINID_PROBING;
     return input_for(c, on);
 }
@@ -30,7 +28,7 @@ COLD HELPER real learn(process *c, real reference) {
 /* After manual mode a valve starts from where it was, but not so as to drive against the bit. */
 INLINE real blend(process *c, holding *h, real u, bool past) {
     real allowed;
-    confine(&u, c->guard.low, c->guard.high);
+    confine(&u, c->limits.low, c->limits.high);
     if (c->handing_over && c->min_ticks == 0) {
         h->bump = c->u - u;
     } else if (h->bump != 0) {
@@ -40,17 +38,29 @@ INLINE real blend(process *c, holding *h, real u, bool past) {
         h->bump = 0;
     }
     u += h->bump;
-    allowed = guard_overrule(&c->guard, u, c->full > 0 ? 1 : -1);
+    allowed = doubt_overrule(&c->doubt, &c->guard, u, c->idle, c->full > 0 ? 1 : -1);
     if (allowed != u) {
         h->bump = 0;
     }
     return allowed;
 }
 
+/* A bit that has long called for drive gets some, and one that has long been past ends it. */
+PART real insist(const process *c, real reference, real u) {
+    const guard *const g = &c->guard;
+    const bool relay = c->min_ticks > 0 && !c->learning;
+    const real patience = relay ? smaller(c->timeout, c->as.holding.response) : c->timeout;
+    if (g->missed != 0u || !guard_insists(g, (uint32_t)patience) ||
+        (g->bit ? -reference : reference) > c->band) {
+        return u;
+    }
+    return g->bit && duty_of(c, u) > 0 ? u : input_for(c, g->bit);
+}
+
 PART void actuate(process *c, real u) {
     tally(&c->since_switch);
     if (c->min_ticks == 0) {
-        u = guard_limit(&c->guard, u, c->u);
+        u = guard_limit(&c->limits, u, c->u);
     } else {
         u = c->since_switch < c->min_ticks ? c->u : input_for(c, duty_of(c, u) > R(0.5));
     }
@@ -64,36 +74,42 @@ PART void actuate(process *c, real u) {
 COLD static binid_status tick(process *c, real reference, int bit, real *u) {
     guard *const g = &c->guard;
     const unsigned fault = g->fault;
+    const bool refused = !bounded(reference, MAX_SIGNAL);
     bool past = false; /* This reading puts the output past the reference. */
     real wanted;
     *u = c->u;
-    if (c->span == 0 || !bounded(reference, MAX_SIGNAL)) {
-        return c->span == 0 ? BINID_NOT_READY : BINID_BAD_SIGNAL;
+    if (c->span == 0) {
+        return BINID_NOT_READY;
     }
     c->monitor.count++;
-    reference = level_of(c, reference);
+    if (refused) { /* The plant moves on, so the model and the guard must too. */
+        guard_refuse(g);
+        bit = -1;
+    }
+    reference = refused ? 0 : level_of(c, reference);
     if (bit < 0) {
-        guard_miss(g);
+        guard_miss(g, c->limits.max_missed);
     } else {
         const bool is_short = ((bit != 0) != c->config.sensor.above) == (c->span > 0);
         past = !is_short && reference <= c->band;
         /* The guard's own limit on such a run is for a disturbance. At other times the runs of a
          * slow plant are far longer, and an overdue bit ends the drive. */
-        guard_hear(g, is_short, past && !c->learning && g->wary > 0u, 0);
+        doubt_hear(&c->doubt, g, is_short, past && !c->learning && c->doubt.wary > 0u, 0);
     }
     wanted = c->learning ? learn(c, reference) : hold(c, &c->as.holding, reference);
     if (g->fault != fault) {
         start_over(c);
     }
     wanted = c->learning ? wanted : blend(c, &c->as.holding, wanted, past && g->run > LEAST_RUN);
+    wanted = refused ? c->u : insist(c, reference, wanted);
     c->handing_over = false;
     c->flags |=
         (uint16_t)((c->poor_fit ? BINID_POOR_FIT : 0u) | (g->fault != NO_FAULT ? BINID_SENSOR_FAULT
-                                                          : g->wary > 0u       ? BINID_DISTURBED
+                                                          : c->doubt.wary > 0u ? BINID_DISTURBED
                                                                                : 0u));
     actuate(c, c->manual ? c->manual_input : guard_holds(g) ? c->config.safe_input : wanted);
     *u = c->u;
-    return BINID_OK;
+    return refused ? BINID_BAD_SIGNAL : BINID_OK;
 }
 
 binid_status NAME(process_step)(process *c, real reference, bool bit, real *u) {
@@ -136,6 +152,7 @@ void NAME(process_automatic)(process *c) {
     }
     if (c->guard.fault != NO_FAULT) {
         guard_clear(&c->guard);
+        doubt_clear(&c->doubt);
         c->flags &= (uint16_t)~BINID_SENSOR_FAULT;
         start_over(c);
     }

@@ -57,10 +57,8 @@
 #define ENOUGH_TIME R(4.5)
 /* The same in timeouts, for a plant that leaves the fit no time to find T. */
 #define ENOUGH_TIMEOUTS R(1.25)
-/* Timeouts for which rest may fail to move the bit. Cooling is often slower than heating. */
-#define FALLING_PATIENCE 2u
 /* The last reading holds for this many missed ones, plus the timeout over this. Then it rests. */
-#define GRACE 4u
+#define LEAST_GRACE 4u
 #define GRACE_DIVISOR 256u
 /* A record with a misfit over this does not end early. */
 #define GOOD_MISFIT R(2.0)

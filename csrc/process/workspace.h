@@ -6,7 +6,7 @@
 #ifndef BINID_PROCESS_WORKSPACE_H
 #define BINID_PROCESS_WORKSPACE_H
 
-#include "../guard/rules.h"
+#include "../doubt/rules.h"
 #include "../shared/fields.h"
 #include "../shared/monitor.h"
 #include "tuning.h"

@@ -16,6 +16,10 @@
 #define SAVED_MAGIC 0x44494E42ul /* "BNID" */
 #define SHAPE_TABLE 3u           /* The code of a tabulated noise, after the three built-in ones. */
 
+/* Where Python keeps a switch controller's limits and dt, as three doubles. C saves zeros there. */
+#define SWITCH_UNITS_AT 16u
+#define SWITCH_UNITS_SIZE 24u
+
 /* An AVR keeps each noise's table in RAM, so a loader there may do with the normal one. A state
  * with another then fails to restore. */
 #ifdef BINID_NORMAL_ONLY
@@ -28,7 +32,8 @@ enum {
     KIND_GRADIENT = 1,
     KIND_NEWTON = 2,
     KIND_CONTROLLER = 3,
-    KIND_PROCESS = 4
+    KIND_PROCESS = 4,
+    KIND_SWITCH = 5
 };
 
 enum {

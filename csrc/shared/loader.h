@@ -41,6 +41,10 @@ binid_status binid_codec_open_(binid_codec_ *codec, const uint8_t *bytes, size_t
 binid_status binid_codec_verdict_(const binid_codec_ *codec);
 
 void binid_gradient_read__fixed(binid_codec_ *codec, binid_gradient_config_fixed *config);
+void binid_switch_read_(binid_codec_ *codec, binid_switch_config *config);
+/* The limits have moved, in units that only the caller knows. The old ones are these shares of the
+ * new range, in 1/32768. */
+void binid_switch_rescale_(binid_switch *controller, int32_t low, int32_t high);
 void binid_gradient_read__f32(binid_codec_ *codec, binid_gradient_config_f32 *config);
 void binid_newton_read__f32(binid_codec_ *codec, binid_newton_config_f32 *config);
 /* Learn as the first release did, and save in version 1, until the next init. A host or a board of

@@ -10,6 +10,7 @@
 #pragma GCC optimize("fp-contract=off")
 #endif
 
+#include "memory.h"
 #include "orders.h"
 
 #if REAL_BITS == 32
@@ -120,20 +121,6 @@ INLINE real delayed(binid_orders_ *orders, real *line, size_t delay, real u) {
 OUTLINE void fill(real *x, size_t n, real value) {
     for (size_t i = 0u; i < n; i++) {
         x[i] = value;
-        KEEP_LOOP();
-    }
-}
-
-OUTLINE void clear_bytes(void *object, size_t size) {
-    for (size_t i = 0u; i < size; i++) {
-        ((unsigned char *)object)[i] = 0u;
-        KEEP_LOOP();
-    }
-}
-
-OUTLINE void copy_bytes(void *to, const void *from, size_t size) {
-    for (size_t i = 0u; i < size; i++) {
-        ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
         KEEP_LOOP();
     }
 }

@@ -25,6 +25,12 @@ class NoScaleError(ValueError):
     """BINID_NO_SCALE."""
 
 
+def c_name(kind: str, part: str, dtype: str) -> str:
+    """The core's name of a type or function. The switch controller has but one precision."""
+    suffix = "" if kind == "switch" else PRECISIONS[dtype].suffix
+    return "_".join(filter(None, ("binid", kind, part, suffix)))
+
+
 def _pointer(ctype: str, array: Any) -> Any:
     return ffi.NULL if array is None else ffi.from_buffer(f"{ctype}[]", array)
 
@@ -38,11 +44,11 @@ class Core:
         self.lock = threading.RLock()
         self._owned: list[Any] = []
         self._functions: dict[str, Callable[..., Any]] = {}
-        self._object = ffi.new(f"binid_{kind}_{self.precision.suffix} *")
+        self._object = ffi.new(c_name(kind, "", dtype) + " *")
 
     def _function(self, name: str) -> Callable[..., Any]:
         if name not in self._functions:
-            function = getattr(lib, f"binid_{self.kind}_{name}_{self.precision.suffix}")
+            function = getattr(lib, c_name(self.kind, name, self.dtype))
             self._functions[name] = partial(function, self._object)
         return self._functions[name]
 
@@ -76,8 +82,7 @@ class Core:
         return {name: convert(name, value) for name, value in config.items()}
 
     def _c_config(self, config: Config) -> Any:
-        ctype = f"binid_{self.kind}_config_{self.precision.suffix} *"
-        return ffi.new(ctype, self._fields(config))
+        return ffi.new(c_name(self.kind, "config", self.dtype) + " *", self._fields(config))
 
     def _workspace(self, length: int) -> tuple[Any, int]:
         """Aligned to a cache line, so that no vector straddles two."""
@@ -140,16 +145,37 @@ class EstimatorCore(Core):
 
 
 class LoopCore(Core):
-    """A C controller of either kind."""
+    """A C controller of any kind."""
+
+    def configure(self, config: Config) -> None:
+        check(self.call("configure", self._c_config(config)))
+        self.config = config
+
+
+class SwitchCore(LoopCore):
+    """Its inputs are counts."""
+
+    def __init__(self, config: Config) -> None:
+        super().__init__("switch", "fixed", config)
+        check(self.call("init", self._c_config(config)))
+        names = "step", "skip", "applied", "feedforward"
+        self._step, self._skip, self._applied, self._feedforward = map(self._function, names)
+
+    def tick(self, bit: int, applied: int | None, feedforward: int) -> int:
+        """A negative bit is a missed one. The caller holds the lock."""
+        if applied is not None:
+            self._applied(applied)
+        self._feedforward(feedforward)
+        return int(self._skip() if bit < 0 else self._step(bit))
+
+
+class RealLoopCore(LoopCore):
+    """A controller in floating point, which follows a reference."""
 
     def __init__(self, kind: str, dtype: str, config: Config) -> None:
         super().__init__(kind, dtype, config)
         self._input = self._own(f"{self.precision.ctype} *")
         self._step, self._skip = map(self._function, ("step", "skip"))
-
-    def configure(self, config: Config) -> None:
-        check(self.call("configure", self._c_config(config)))
-        self.config = config
 
     def step(
         self, reference: float, bit: int, threshold: float | None, applied: float | None
@@ -167,7 +193,7 @@ class LoopCore(Core):
             return float(self._input[0])
 
 
-class ControllerCore(LoopCore):
+class ControllerCore(RealLoopCore):
     """It steps its estimator, so the two share a lock."""
 
     def __init__(self, config: Config, estimator: EstimatorCore) -> None:
@@ -181,7 +207,7 @@ class ControllerCore(LoopCore):
         )
 
 
-class ProcessCore(LoopCore):
+class ProcessCore(RealLoopCore):
     def __init__(self, dtype: str, config: Config) -> None:
         super().__init__("process", dtype, config)
         check(self.call("init", self._c_config(config)))

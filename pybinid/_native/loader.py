@@ -8,10 +8,10 @@ import numpy as np
 from pybinid._binid import ffi, lib
 from pybinid._config import PRECISIONS, Config
 from pybinid._fixed import CountTable
-from pybinid._native.core import check
+from pybinid._native.core import c_name, check
 from pybinid.sensor import NOISES, NoiseTable
 
-KINDS = {1: "gradient", 2: "newton", 3: "controller", 4: "process"}
+KINDS = {1: "gradient", 2: "newton", 3: "controller", 4: "process", 5: "switch"}
 DTYPES = {precision.code: dtype for dtype, precision in PRECISIONS.items()}
 
 
@@ -41,10 +41,10 @@ class _Pass:
         self.structs: dict[str, Any] = {}
         # A reader that leaves another kind behind is followed by that one's configuration.
         while codec.status == lib.BINID_OK and (kind := KINDS[codec.kind]) not in self.structs:
-            read = getattr(lib, f"binid_{kind}_read__{self.precision.suffix}", None)
+            read = getattr(lib, c_name(kind, "read_", self.dtype), None)
             if read is None:
                 raise ValueError(f"the saved state is impossible: there is no {self.dtype} {kind}")
-            self.structs[kind] = ffi.new(f"binid_{kind}_config_{self.precision.suffix} *")
+            self.structs[kind] = ffi.new(c_name(kind, "config", self.dtype) + " *")
             read(codec, self.structs[kind])
         check(lib.binid_codec_verdict_(codec))
 

@@ -25,6 +25,9 @@ static const settings_row rows[] = {
 #undef TABLE
 #define TABLE "process"
     BINID_PROCESS_SETTINGS_(REAL, WHOLE)
+#undef TABLE
+#define TABLE "switch"
+    BINID_SWITCH_SETTINGS_(REAL, WHOLE)
     {NULL, NULL, NULL, 0u, 0.0, 0.0, 0.0}};
 /* clang-format on */
 

@@ -10,11 +10,12 @@ from pybinid import _saved
 from pybinid._config import PRECISIONS
 from pybinid.cli._model_options import add_order_options, add_sensor_options, numbers, sensor_from
 from pybinid.cli._setting_flags import add_setting_flags, flag, setting_names
-from pybinid.controller import Controller, load_state
+from pybinid.controller import AnyDevice, Controller, load_state
 from pybinid.gradient import GradientEstimator
 from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
 from pybinid.process_model import ProcessModel
+from pybinid.switch_controller import SwitchController
 
 if TYPE_CHECKING:
     from pybinid.logs import Experiment
@@ -27,7 +28,9 @@ SHARED = ("method", "dtype", "p", "q", "delay", "threshold", "sigma", "lower", "
 CONTROL = setting_names("controller")
 # The rest of a process controller's flags are a controller's too, or are spelled by hand.
 PROCESS = ("min_time", "dip", "excursion", "visit", "visit_beyond", "keep_model")
+SWITCH = ("min_on", "min_off", "starts", "retry")
 FOR_BOTH = tuple(name for name in setting_names("process") if name in CONTROL)
+PLANT = ("threshold", "sigma", "offset")  # A switch controller has no use for these, but `hil` has.
 ONLINE = (*ONLY["gradient"], *ONLY["newton"], "input_range", "output_range")
 
 
@@ -55,7 +58,12 @@ def add_controller_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `device_from` reads as well."""
     add = parser.add_argument_group("controller").add_argument
     add("--limits", type=numbers, metavar="LOW,HIGH", help="close the loop; write --limits=-3,3")
-    add_setting_flags(add, "controller")
+    add_setting_flags(add, "controller", names=[x for x in CONTROL if x != "safe_input"])
+    add(
+        "--safe-input",
+        type=lambda text: text if text == "holding" else float(text),
+        help="the input before the first reading and on a fault; for --switch also `holding`",
+    )
     add = parser.add_argument_group("process controller").add_argument
     add(
         "--process",
@@ -66,6 +74,15 @@ def add_controller_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--bit-timeout", type=float, help="the longest that full input may take to move the bit")
     add_setting_flags(add, "process", names=PROCESS)
+    add = parser.add_argument_group("switch controller").add_argument
+    add(
+        "--switch",
+        action="store_true",
+        default=None,
+        help="for a slow plant whose set point is its switch; it needs only --bit-timeout, which"
+        " may be inf",
+    )
+    add_setting_flags(add, "switch", names=SWITCH)
 
 
 def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -89,8 +106,9 @@ def _require(options: argparse.Namespace, names: tuple[str, ...], user: str) -> 
 
 def refuse_algorithm_flags(options: argparse.Namespace, reason: str) -> None:
     """For a run that has neither an estimator nor a controller."""
-    names = {*SHARED, *ONLINE, *CONTROL, *PROCESS, "process", "bit_timeout", "state", "reference"}
-    refuse_flags(options, tuple(sorted(names - {"threshold", "sigma", "offset"})), reason)
+    names = {*SHARED, *ONLINE, *CONTROL, *PROCESS, *SWITCH, "process", "switch", "bit_timeout"}
+    names |= {"state", "reference"}
+    refuse_flags(options, tuple(sorted(names - set(PLANT))), reason)
 
 
 def _span(values: Any) -> tuple[float, float] | None:
@@ -100,19 +118,21 @@ def _span(values: Any) -> tuple[float, float] | None:
     return float(values.min()), float(values.max())
 
 
-def dtype_of(device: Online | Controller | ProcessController) -> str:
-    return (device.estimator if isinstance(device, Controller) else device).dtype
+def dtype_of(device: AnyDevice) -> str:
+    return device._core.dtype
 
 
-def _saved_state(options: argparse.Namespace) -> Online | Controller | ProcessController:
-    settings = (name for name in (*SHARED, *ONLINE) if name != "dtype")
-    refuse_flags(options, tuple(settings), "--state already holds the estimator's settings")
+def _saved_state(options: argparse.Namespace) -> AnyDevice:
+    reason = "--state already holds the estimator's settings"
+    refuse_flags(options, tuple(x for x in (*SHARED, *ONLINE) if x not in ("dtype", *PLANT)), reason)
     with options.state.open("rb") as file:
         data = file.read(_saved.MAX_SIZE + 1)
     try:
         device = load_state(data)
     except ValueError as error:
         raise ValueError(f"{options.state}: {error}") from None
+    if not isinstance(device, SwitchController):
+        refuse_flags(options, PLANT, reason)
     if options.dtype not in (None, dtype := dtype_of(device)):
         raise ValueError(f"--dtype: --state already holds the estimator's settings, in {dtype}")
     return device
@@ -149,8 +169,9 @@ def _new_estimator(options: argparse.Namespace, experiment: "Experiment | None")
 def estimator_from(options: argparse.Namespace, experiment: "Experiment | None" = None) -> Online:
     """The estimator that the flags describe. A log supplies the ranges that they leave out."""
     estimator = _saved_state(options) if options.state else _new_estimator(options, experiment)
-    if isinstance(estimator, ProcessController):
-        raise ValueError(f"{options.state} holds a process controller, which has no estimator")
+    if isinstance(estimator, ProcessController | SwitchController):
+        kind = estimator._core.kind
+        raise ValueError(f"{options.state} holds a {kind} controller, which has no estimator")
     return estimator.estimator if isinstance(estimator, Controller) else estimator
 
 
@@ -159,7 +180,7 @@ def new_process(
 ) -> ProcessController:
     orders = "method", "p", "q", "delay", "lower", "upper", "theta0"
     foreign = [name for name in (*orders, *ONLINE, *CONTROL) if name not in (*FOR_BOTH, "offset")]
-    refuse_flags(options, tuple(foreign), "not for a process controller")
+    refuse_flags(options, (*foreign, *SWITCH, "switch"), "not for a process controller")
     _require(options, ("threshold", "offset", "limits", "bit_timeout"), "a process controller")
     return ProcessController(
         sensor_from(options),
@@ -171,16 +192,26 @@ def new_process(
     )
 
 
-def device_from(
-    options: argparse.Namespace, experiment: "Experiment | None" = None
-) -> Online | Controller | ProcessController:
-    """The same; or with --limits, --process or a controller's --state, a controller."""
+def new_switch(options: argparse.Namespace) -> SwitchController:
+    own = (*PLANT, "safe_input", "max_missed")
+    foreign = [name for name in (*SHARED, *ONLINE, *CONTROL, *PROCESS) if name not in own]
+    refuse_flags(options, (*foreign, "process"), "not for a switch controller")
+    _require(options, ("bit_timeout",), "a switch controller")
+    settings = given(options, "limits", "dt", "safe_input", "max_missed", *SWITCH)
+    return SwitchController(timeout=options.bit_timeout, **settings)
+
+
+def device_from(options: argparse.Namespace, experiment: "Experiment | None" = None) -> AnyDevice:
+    """The same; or with --limits, --process, --switch or a controller's --state, a controller."""
+    if options.switch and not options.state:
+        return new_switch(options)
     if options.process and not options.state:
         return new_process(options)
     reason = "--state already holds the settings" if options.state else "for --process only"
     refuse_flags(options, ("process", "bit_timeout", *PROCESS), reason)
+    refuse_flags(options, ("switch", *SWITCH), reason.replace("--process", "--switch"))
     device = _saved_state(options) if options.state else _new_estimator(options, experiment)
-    if isinstance(device, Controller | ProcessController):
+    if isinstance(device, Controller | ProcessController | SwitchController):
         refuse_flags(
             options, ("limits", *CONTROL), "--state already holds the controller's settings"
         )

@@ -16,15 +16,17 @@ from tqdm import tqdm
 from pybinid import _checks
 from pybinid._model_file import holds_process
 from pybinid._progress import pacing
+from pybinid.cli import _switch_loop
 from pybinid.cli._estimator_options import refuse_algorithm_flags
 from pybinid.cli._model_options import sensor_from
 from pybinid.cli._output import output_path
 from pybinid.cli._process_loop import heater_for, typical_plant
-from pybinid.controller import Controller
+from pybinid.controller import AnyLoop
 from pybinid.hil import Device, Status
 from pybinid.process_controller import ProcessController
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor
+from pybinid.switch_controller import SwitchController
 
 ONLY_FREE = ("record", "drive", "hold", "at_rest", "alone")
 PRETEND_TICKS = 200  # The response time of the heater that a simulated board plays by default.
@@ -66,9 +68,12 @@ def plain_run(options: argparse.Namespace) -> dict[str, Any]:
 
 def loaded_run(options: argparse.Namespace, twin: Any) -> dict[str, Any]:
     """The same for an estimator or a controller."""
-    if isinstance(twin, Controller | ProcessController):
-        if options.hold is not None:
-            raise ValueError("--hold: for a random input only")
+    if isinstance(twin, AnyLoop) and options.hold is not None:
+        raise ValueError("--hold: for a random input only")
+    if isinstance(twin, SwitchController):
+        sensor = None if options.threshold is None else sensor_from(options)
+        return {"levels": twin.limits, "sensor": sensor, "offset": options.offset}
+    if isinstance(twin, AnyLoop):
         return {"levels": (options.reference or [sensor_of(twin).threshold])[0]}
     return {"levels": _checks.interval("--input-range", options.input_range or (-1, 1))}
 
@@ -83,16 +88,19 @@ def choose_plant(options: argparse.Namespace, device: Device, twin: Any) -> None
         warnings.warn(
             "in a free run the plant is on the pins; the stated one gives only orders", stacklevel=1
         )
+    is_switch = isinstance(twin, SwitchController)
+    sensor = sensor_from(options) if twin is None or is_switch else sensor_of(twin)
     if plays and options.target:
         model = ProcessModel.load(options.model)
     elif is_process and options.target:
         model = typical_plant(twin)
+    elif is_switch and options.target:
+        model = _switch_loop.typical_plant(twin, sensor, options.offset)
     elif options.drive and options.target and options.offset is not None and 0 in options.limits:
         full = max(options.limits, key=abs)
         model = heater_for(options.offset, options.threshold, full, PRETEND_TICKS * options.free)
     else:
         return
-    sensor = sensor_from(options) if twin is None else sensor_of(twin)
     noise = options.plant_sigma or sensor.sigma or abs(sensor.threshold - model.offset) / 2000
     device.pretend(model, sensor, options.free, sigma=noise)
 

@@ -12,6 +12,7 @@ from pybinid.cli._estimator_options import (
     CONTROL,
     ONLY,
     PROCESS,
+    SWITCH,
     given,
     new_process,
     refuse_flags,
@@ -89,6 +90,7 @@ def device_from_model(
 ) -> Controller | ProcessController | NewtonEstimator:
     """This fills in the options from the file, `dt` among them."""
     refuse_flags(options, ("state",), "give --model or --state, not both")
+    refuse_flags(options, ("switch", *SWITCH), "a switch controller takes no --model")
     with _model_file.named_in_errors(options.model):
         content = _model_file.content_of(options.model)
         if content.get("scale_known") is False:

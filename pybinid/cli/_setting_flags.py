@@ -8,12 +8,14 @@ from typing import Any
 from pybinid._arguments import ControllerArguments, GradientArguments, NewtonArguments
 from pybinid._native.settings import TABLES
 from pybinid._process_arguments import ProcessArguments
+from pybinid._switch_arguments import TIMES, SwitchArguments
 
 CONSTRUCTORS: dict[str, Callable[..., None]] = {
     "gradient": GradientArguments.__init__,
     "newton": NewtonArguments.__init__,
     "controller": ControllerArguments.__init__,
     "process": ProcessArguments.__init__,
+    "switch": SwitchArguments.__init__,
 }
 WITHOUT_FLAG = ("learn_offset", "theta0_weight")  # --offset and --state stand for these.
 
@@ -41,7 +43,9 @@ def add_setting_flags(
     """Add the flags of a table, or only those named. One that is not given is None."""
     for name in names or setting_names(table):
         setting, text = TABLES[table][name], prefix + _first_sentence(table, name)
-        how: dict[str, Any] = {"type": setting.type}
+        how: dict[str, Any] = {
+            "type": float if name in TIMES else setting.type
+        }  # The core counts ticks.
         if setting.type is bool:
             how = {"action": "store_true", "default": None}
         elif setting.default:

@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 
 from pybinid.cli._estimator_options import (
+    PLANT,
     add_controller_options,
     add_estimator_options,
     device_from,
@@ -15,6 +16,7 @@ from pybinid.cli._estimator_options import (
 )
 from pybinid.cli._from_model import device_from_model
 from pybinid.export import export, export_device
+from pybinid.switch_controller import SwitchController
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--only",
         metavar="LIST",
-        help="with --device: some of gradient, newton, fixed, controller and process",
+        help="with --device: some of gradient, newton, fixed, controller, process and switch",
     )
     add_estimator_options(parser, "float32")
     add_controller_options(parser)
@@ -62,9 +64,12 @@ def _device(options: argparse.Namespace) -> list[Path]:
 
 def _algorithm(options: argparse.Namespace) -> list[Path]:
     refuse_flags(options, ("only",), "for --device only")
-    if not given(options, "model", "state", "method", "gain", "p", "q"):
+    if not given(options, "model", "state", "switch", "method", "gain", "p", "q"):
         options.process = True
     device = device_from_model(options) if options.model else device_from(options)
+    if isinstance(device, SwitchController):
+        unused = (*PLANT, "hysteresis", "polarity", "noise", "false_rate")
+        refuse_flags(options, unused, "a switch controller needs no level, offset or sign")
     if dtype_of(device) == "float64" != options.dtype:
         warnings.warn(
             "the state is in float64, which most boards lack or compute slowly; learn it in"

@@ -8,7 +8,7 @@ from typing import Any
 
 from pybinid import _checks
 from pybinid._model_file import holds_process
-from pybinid.cli import _free_run, _process_loop
+from pybinid.cli import _free_run, _process_loop, _switch_loop
 from pybinid.cli._estimator_options import (
     add_controller_options,
     add_estimator_options,
@@ -17,7 +17,7 @@ from pybinid.cli._estimator_options import (
 )
 from pybinid.cli._log_options import add_log_options, load_experiment
 from pybinid.cli._loop import close_loop
-from pybinid.cli._model_options import add_plant_options, numbers, plant_from
+from pybinid.cli._model_options import add_plant_options, numbers, plant_from, sensor_from
 from pybinid.cli._output import (
     add_result_options,
     progress_bar,
@@ -33,6 +33,7 @@ from pybinid.process_controller import ProcessController
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor
 from pybinid.signals import Plant, record_in_parts
+from pybinid.switch_controller import SwitchController
 
 #: Plays the session on a device, reports its progress, and returns what it adds to the results.
 Session = Callable[[Device, Callable[[int], object]], dict[str, Any]]
@@ -77,14 +78,30 @@ def _plant_stated(options: argparse.Namespace) -> bool:
     return any(x is not None for x in (options.a, options.b, options.model))
 
 
-def _process_session(options: argparse.Namespace, twin: ProcessController) -> Session:
+def _slow_plant(options: argparse.Namespace, typical: ProcessModel) -> Model | ProcessModel:
     """With no plant stated, one that suits the settings is played."""
-    levels = _checks.floats("--reference", options.reference or [twin.sensor.threshold]).tolist()
-    model: Model | ProcessModel = _process_loop.typical_plant(twin)
     if options.model and not (options.a or options.b) and holds_process(options.model):
-        model = ProcessModel.load(options.model)
-    elif _plant_stated(options):
-        model = plant_from(options)
+        return ProcessModel.load(options.model)
+    return plant_from(options) if _plant_stated(options) else typical
+
+
+def _switch_session(options: argparse.Namespace, twin: SwitchController) -> Session:
+    sensor = sensor_from(options)
+    model = _slow_plant(options, _switch_loop.typical_plant(twin, sensor, options.offset))
+
+    def session(device: Device, progress: Callable[[int], object]) -> dict[str, Any]:
+        return _switch_loop.run(device.step, twin, model, sensor, options, progress)
+
+    return session
+
+
+def _slow_session(
+    options: argparse.Namespace, twin: ProcessController | SwitchController
+) -> Session:
+    if isinstance(twin, SwitchController):
+        return _switch_session(options, twin)
+    levels = _checks.floats("--reference", options.reference or [twin.sensor.threshold]).tolist()
+    model = _slow_plant(options, _process_loop.typical_plant(twin))
     plant = _process_loop.plant_for(twin, model, options.plant_sigma, options.seed)
 
     def session(device: Device, progress: Callable[[int], object]) -> dict[str, Any]:
@@ -169,6 +186,12 @@ def _report(
     """Print and save the results. ``twin`` is None if there is none to be had."""
     if isinstance(twin, ProcessController):
         _report_process(options, twin, extra)
+    elif isinstance(twin, SwitchController):
+        if options.save:
+            extra["warnings"].append(f"it has no model, so {options.save} was not written")
+        _switch_loop.show(twin, extra, options.json)
+        if options.save_state:
+            options.save_state.write_bytes(twin.to_bytes())
     elif twin is not None:
         estimator, warnings = getattr(twin, "estimator", twin), extra.pop("warnings")
         show(summary(estimator, warnings) | extra, options.json, truth)
@@ -181,8 +204,10 @@ def _report(
 
 def _twin_from(options: argparse.Namespace) -> tuple[Any, Model | None]:
     """What to load, and for an estimator or a `Controller` the plant that is played."""
-    twin = device_from(options) if options.process or options.state else None
-    if isinstance(twin, ProcessController):
+    twin = device_from(options) if options.process or options.switch or options.state else None
+    if isinstance(twin, SwitchController):
+        refuse_flags(options, ("reference", "save"), "a switch controller has no such thing")
+    if isinstance(twin, ProcessController | SwitchController):
         return twin, None
     model = _plant(options)
     if twin is None:  # It needed the plant's orders.
@@ -244,8 +269,8 @@ def _run_in_step(options: argparse.Namespace) -> None:
     log, model, samples = None, None, options.samples
     if options.log is None:
         twin, model = _twin_from(options)
-        session = _simulation(options, twin, model) if model else _process_session(options, twin)
-    elif options.limits or options.process or options.b or options.model:
+        session = _simulation(options, twin, model) if model else _slow_session(options, twin)
+    elif options.limits or options.process or options.switch or options.b or options.model:
         raise ValueError("a log goes with neither a plant, --limits nor --free")
     else:
         log = load_experiment(options)

@@ -7,12 +7,10 @@ from pathlib import Path
 
 from pybinid import _checks
 from pybinid._sources import source_folder
-from pybinid.controller import Controller
-from pybinid.export import _arduino, _c_code, _device, _folder, _process_code
+from pybinid.controller import AnyDevice
+from pybinid.export import _arduino, _c_code, _device, _folder, _process_code, _switch_code
 from pybinid.export._names import checked_name
 from pybinid.export._snapshot import Snapshot
-from pybinid.gradient import GradientEstimator
-from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
 
 __all__ = ["export", "export_device"]
@@ -21,7 +19,7 @@ _ORDERS = "binid_orders.h"
 
 
 def export(
-    device: GradientEstimator | NewtonEstimator | Controller | ProcessController,
+    device: AnyDevice,
     folder: str | os.PathLike[str],
     *,
     name: str = "plant",
@@ -36,7 +34,7 @@ def export(
 
     Parameters
     ----------
-    device : GradientEstimator, NewtonEstimator, Controller or ProcessController
+    device : GradientEstimator, NewtonEstimator, Controller, ProcessController or SwitchController
         What the firmware is to run. It is left as it is.
     folder : path
         Where to write. It is made if need be; other files in it are left alone.
@@ -53,7 +51,7 @@ def export(
     force : bool
         Replace files that exist with other contents.
     dt : float, optional
-        The sample period in seconds, for the header and the sketch. A process controller has one.
+        The sample period in seconds, for the header and the sketch. A slow controller has its own.
     reference : float, optional
         The set point of a controller's sketch. By default it is the threshold.
 
@@ -72,15 +70,17 @@ def export(
     arduino, any_orders = _checks.flag("arduino", arduino), _checks.flag("any_orders", any_orders)
     force = _checks.flag("force", force)
     snapshot = Snapshot.of(device, checked_name(name), _checks.flag("state", state), dt)
+    if reference is not None and snapshot.method == "switch":
+        raise ValueError("a switch controller's set point is its switch; leave out the reference")
     if reference is not None and not (arduino and snapshot.control):
         raise ValueError("a reference is for the Arduino sketch of a controller")
     reference = None if reference is None else _checks.number("reference", reference)
     if arduino and state and isinstance(device, ProcessController):
         snapshot = snapshot.as_model(device)
 
-    code = _process_code if snapshot.is_process else _c_code
+    code = {"process": _process_code, "switch": _switch_code}.get(snapshot.method, _c_code)
     generated = {f"{name}.h": code.header(snapshot), f"{name}.c": code.source(snapshot)}
-    if not any_orders and not snapshot.is_process:
+    if not any_orders and not snapshot.is_slow:
         generated[_ORDERS] = _c_code.orders(snapshot)
     files = _core_files() | generated
     if arduino:
@@ -118,8 +118,8 @@ def export_device(
     folder, name, force
         As for `export`.
     algorithms : list of str, optional
-        Which of "gradient", "newton", "fixed", "controller" and "process" to build in. By default
-        all of them; but on an Uno, "fixed". With none it can still record.
+        Which of "gradient", "newton", "fixed", "controller", "process" and "switch" to build in.
+        By default all of them; but on an Uno, "fixed". With none it can still record.
     limits : (float, float)
         The plant's input at a duty of 0 and of 100 %.
     """

@@ -4,7 +4,7 @@ import warnings
 from string import Template
 
 from pybinid import __version__, _fixed
-from pybinid.export import _thermostat
+from pybinid.export import _switch_code, _thermostat
 from pybinid.export._snapshot import Snapshot
 
 USUAL_PERIOD = 0.02
@@ -182,6 +182,8 @@ def _period(s: Snapshot) -> int:
 
 
 def _example(s: Snapshot, reference: float | None) -> dict[str, str]:
+    if s.method == "switch":
+        return _switch_code.files(s)
     if s.is_process:
         return _thermostat.files(s, reference)
     if s.control is None:

@@ -33,7 +33,7 @@ def orders(s: Snapshot) -> str:
 
 
 def _scales(s: Snapshot) -> str:
-    if s.dtype != "fixed":
+    if s.dtype != "fixed" or s.is_slow:
         return ""
     inputs, outputs, a = (s.config[f"{part}_bits"] for part in ("input", "output", "theta"))
     bits = {"INPUT": inputs, "OUTPUT": outputs, "A": a, "B": a + outputs - inputs}
@@ -57,10 +57,10 @@ def step(s: Snapshot) -> str:
         parameters = f"{s.real} reference, bool bit, {s.real} *u"
         call = s.device_call("step", "reference", "bit", "u")
     signature = f"static inline binid_status {s.name}_step({parameters})"
-    return _inline(about, signature, call)
+    return inline(about, signature, call)
 
 
-def _inline(about: str, signature: str, call: str) -> str:
+def inline(about: str, signature: str, call: str) -> str:
     return f"{comment(about)}\n{signature} {{\n    return {call};\n}}"
 
 
@@ -68,15 +68,20 @@ def telling(s: Snapshot) -> list[str]:
     """What a controller can be told between two ticks."""
     if s.control is None:
         return []
-    start, config = f"static inline binid_status {s.name}", f"binid_{s.loop}_config_{s.suffix}"
+    applied = inline(
+        "Call this before a tick if the plant got `u` in place of the latest input.",
+        f"static inline binid_status {s.name}_applied({s.real} u)",
+        s.device_call("applied", "u"),
+    )
+    return [applied, *told(s)]
+
+
+def told(s: Snapshot) -> list[str]:
+    """A controller's settings, and how to change them."""
+    start, config = f"static inline binid_status {s.name}", s.loop_name("config")
     return [
-        _inline(
-            "Call this before a tick if the plant got `u` in place of the latest input.",
-            f"{start}_applied({s.real} u)",
-            s.device_call("applied", "u"),
-        ),
         f"/* The exported settings. */\nextern const {config} {s.name}_settings;",
-        _inline(
+        inline(
             "Change the settings in flight: pass a changed copy of the exported ones.",
             f"{start}_configure(const {config} *settings)",
             s.device_call("configure", "settings"),
@@ -84,10 +89,16 @@ def telling(s: Snapshot) -> list[str]:
     ]
 
 
+def resume(s: Snapshot) -> str:
+    about = "Call this after a state was restored, or exported, if the plant has since rested."
+    call = s.device_call("resume")
+    return f"{comment(about)}\nstatic inline void {s.name}_resume(void) {{\n    {call};\n}}"
+
+
 def objects(s: Snapshot) -> list[str]:
-    found = [] if s.is_process else [f"binid_{s.method}_{s.suffix} {s.name}_estimator;"]
+    found = [] if s.is_slow else [f"binid_{s.method}_{s.suffix} {s.name}_estimator;"]
     if s.control is not None:
-        found.append(f"binid_{s.loop}_{s.suffix} {s.name}_controller;")
+        found.append(f"{s.loop_name()} {s.name}_controller;")
     return found
 
 
@@ -96,6 +107,7 @@ def framed_header(s: Snapshot, what: str, start: str, sizes: list[str], calls: l
         sizes = [*sizes, f"#define {s.macro}_DT {s.dt!r}f /* Seconds from one step to the next. */"]
     guard = f"BINID_EXPORT_{s.macro}_H"
     saved = f"BINID_PROCESS_SAVED_SIZE({s.real})" if s.is_process else f"{len(s.saved)}u"
+    saved = "BINID_SWITCH_SAVED_SIZE" if s.method == "switch" else saved
     no_double = (
         f'#if !BINID_HAS_F64\n#error "{s.name} needs a 64-bit double; export it as float32"\n#endif'
     )
@@ -201,6 +213,18 @@ def init_function(s: Snapshot, calls: list[str]) -> str:
         f"    if (status == BINID_OK) {{\n        status = {call};\n    }}\n" for call in rest
     )
     return f"binid_status {s.name}_init(void) {{\n{body}    return status;\n}}"
+
+
+def plain_source(s: Snapshot, config: Config) -> str:
+    """<name>.c for a slow controller, which has only its settings and perhaps a state."""
+    definition, calls = state(s)
+    return join(
+        f'{comment(ORIGIN)}\n#include "{s.name}.h"',
+        "\n".join(objects(s)),
+        f"const {s.loop_name('config')} {s.name}_settings = {initialiser(s, config)};",
+        definition,
+        init_function(s, [s.device_call("init", f"&{s.name}_settings"), *calls]),
+    )
 
 
 def source(s: Snapshot) -> str:

@@ -7,7 +7,7 @@ from pybinid._sources import source_folder
 from pybinid.export._arduino import PROPERTIES
 from pybinid.export._templates import sketch
 
-ALGORITHMS = ("gradient", "newton", "fixed", "controller", "process")
+ALGORITHMS = ("gradient", "newton", "fixed", "controller", "process", "switch")
 LEFT_OUT = ("main.c", "pretend_plant.c", "pretend_plant.h")
 
 CAPACITY = """

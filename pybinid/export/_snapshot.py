@@ -1,5 +1,6 @@
 """What is exported, taken at one instant, and how its values are spelled in C."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 
@@ -7,15 +8,31 @@ import numpy as np
 
 from pybinid._config import PRECISIONS, Config
 from pybinid._estimator import Estimator
-from pybinid._native.core import ProcessCore
+from pybinid._native.core import ProcessCore, SwitchCore, c_name
 from pybinid._process_arguments import MODEL
 from pybinid.controller import Controller
 from pybinid.process_controller import ProcessController
+from pybinid.switch_controller import SwitchController
+
+LEAST_COUNTS = 100  # Of a valve's range.
+
+
+def _in_whole_limits(device: SwitchController, saved: bytes) -> Config:
+    """Its settings, with its own limits as the counts if those are whole and fine enough."""
+    config = device._core.config
+    levels = {end: device._units.value(config[end]) for end in ("low", "high", "safe_input")}
+    fine = config["min_on"] or config["min_off"] or levels["high"] - levels["low"] >= LEAST_COUNTS
+    if fine and all(x == round(x) and 0 <= x < 2**16 for x in levels.values()):
+        whole = config | {end: round(x) for end, x in levels.items()}
+        with contextlib.suppress(ValueError):  # The safe input may round to another share.
+            SwitchCore(whole).restore(saved)
+            return whole
+    return config
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """An estimator, and perhaps the controller over it; or a process controller, as both."""
+    """An estimator, and perhaps the controller over it; or a slow controller, as both."""
 
     name: str
     method: str
@@ -29,19 +46,22 @@ class Snapshot:
 
     @classmethod
     def of(cls, device: object, name: str, resumes: bool, dt: float | None) -> "Snapshot":
+        slow = device if isinstance(device, ProcessController | SwitchController) else None
+        if slow and dt is not None and not math.isclose(dt, slow.dt, rel_tol=1e-6):
+            raise ValueError(f"dt is {dt:g}, but the controller's is {slow.dt:g}; leave it out")
+        if isinstance(device, SwitchController):
+            with device._core.lock:
+                config = _in_whole_limits(device, saved := device.to_bytes())
+            return cls(name, "switch", "fixed", config, config, saved, resumes, 0, device.dt)
         if isinstance(device, ProcessController):
             with device._core.lock:
                 config, saved, offset = device._core.config, device.to_bytes(), device.offset
             config = config if resumes else config | {"offset": offset}
-            if dt is not None and not math.isclose(dt, device.dt, rel_tol=1e-6):
-                raise ValueError(
-                    f"dt is {dt:g}, but the controller's is {device.dt:g}; leave it out"
-                )
             return cls(name, "process", device.dtype, config, config, saved, resumes, 0, device.dt)
         if not isinstance(device, Estimator | Controller):
             raise ValueError(
                 f"device is {device!r}; pass pybinid's GradientEstimator, NewtonEstimator,"
-                " Controller or ProcessController"
+                " Controller, ProcessController or SwitchController"
             )
         estimator = device.estimator if isinstance(device, Controller) else device
         control = device._core.config if isinstance(device, Controller) else None
@@ -64,9 +84,13 @@ class Snapshot:
         return self.method == "process"
 
     @property
-    def loop(self) -> str:
-        """The controller's name in the core."""
-        return "process" if self.is_process else "controller"
+    def is_slow(self) -> bool:
+        """It is a controller with no estimator."""
+        return self.method in ("process", "switch")
+
+    def loop_name(self, part: str = "") -> str:
+        """The core's name of the controller, or of one of its types or functions."""
+        return c_name(self.method if self.is_slow else "controller", part, self.dtype)
 
     @property
     def suffix(self) -> str:
@@ -92,7 +116,7 @@ class Snapshot:
         if self.control is None:
             return self.estimator_call(function, *arguments)
         listed = ", ".join([f"&{self.name}_controller", *arguments])
-        return f"binid_{self.loop}_{function}_{self.suffix}({listed})"
+        return f"{self.loop_name(function)}({listed})"
 
     def literal(self, value: float) -> str:
         """The shortest C constant that gives the bits that the core has under Python."""

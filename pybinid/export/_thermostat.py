@@ -6,19 +6,8 @@ import zlib
 from pybinid._config import sensor_of
 from pybinid._process_arguments import full_drive
 from pybinid.export._snapshot import Snapshot
-from pybinid.export._templates import sketch
+from pybinid.export._templates import clock, quoted, sketch
 from pybinid.logs._facts import facts_of, heading
-
-
-def _clock(dt: float) -> dict[str, object]:
-    """micros wraps after 71 minutes, and millis cannot count a fraction of itself."""
-    if math.isclose(1e3 * dt, round(1e3 * dt), rel_tol=1e-5) and 1e-3 <= dt < 2e6:
-        return {"clock": "millis", "period": round(1e3 * dt)}
-    if not 1e-4 <= dt < 2000:
-        raise ValueError(
-            f"dt is {dt:g}; a sketch needs it in seconds, and whole milliseconds if long"
-        )
-    return {"clock": "micros", "period": round(1e6 * dt)}
 
 
 def files(s: Snapshot, reference: float | None) -> dict[str, str]:
@@ -32,7 +21,7 @@ def files(s: Snapshot, reference: float | None) -> dict[str, str]:
             f"the limits reach {max(map(abs, limits)):g}; give the input in larger units"
         )
     lines = ["", *heading(facts_of(sensor, config["offset"], limits), config["dt"]), "tick,u,bit"]
-    values = _clock(config["dt"]) | {
+    values = clock(config["dt"]) | {
         "name": s.name,
         "real": s.real,
         "suffix": s.suffix,
@@ -43,7 +32,7 @@ def files(s: Snapshot, reference: float | None) -> dict[str, str]:
         "reference": s.literal(sensor.threshold if reference is None else reference),
         "decimals": decimals,
         "scale": f"{10**decimals}ul",
-        "heading": "\n                   ".join(f'"{line}\\r\\n"' for line in lines),
+        "heading": quoted(lines),
         "export_id": zlib.crc32(repr(sorted(config.items())).encode()),
         "ticks_an_hour": min(round(3600 / config["dt"]), 2**32 - 1),
         "level": f"{sensor.threshold!r}f",

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from pybinid import _checks, _fixed
 from pybinid._checks import MISSED, BitsLike
 from pybinid._native.core import check
-from pybinid.controller import Controller, load_state
+from pybinid.controller import AnyDevice, AnyLoop, Controller, load_state
 from pybinid.gradient import GradientEstimator
 from pybinid.hil._free import FreeRun, Status
 from pybinid.hil._link import (
@@ -37,14 +37,14 @@ from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor
+from pybinid.switch_controller import SwitchController
 
 PROTOCOL = 1
 REFUSALS = {0x81: "the device does not understand the request", 0x82: "the device is running free"}
 
 CHECK_THE_BUILD = "is the firmware of this release, and built without -ffast-math?"
 
-Loop = Controller | ProcessController
-Twin = GradientEstimator | NewtonEstimator | Loop
+_UNSAID: Any = ...  # A switch controller's step needs no second argument.
 
 
 def _open(url: str, baudrate: int, timeout: float) -> Port:
@@ -57,13 +57,17 @@ def _open(url: str, baudrate: int, timeout: float) -> Port:
     return port
 
 
-def _learn_as_first_release(twin: Twin) -> None:
+def _count(counts: int) -> bytes:
+    return struct.pack("<i", counts)
+
+
+def _learn_as_first_release(twin: AnyDevice) -> None:
     """Make a Newton estimator learn as the firmware of the first release does."""
     if isinstance(twin, NewtonEstimator):
         twin._core.call("first_method_")
 
 
-def _in_version_1(twin: Twin) -> bytes:
+def _in_version_1(twin: AnyDevice) -> bytes:
     """The state for firmware of the first release. The twin then learns as that does."""
     _learn_as_first_release(twin)
     try:
@@ -111,7 +115,7 @@ class Device:
             port = _open(os.fspath(port), baudrate, timeout)
         self._cleanup = [weakref.finalize(self, port.close)]
         self._link, self._timeout = Link(port, timeout), timeout
-        self._twin: Twin | None = None
+        self._twin: AnyDevice | None = None
         self._older_law = False
         try:
             time.sleep(boot_time * by_name)
@@ -168,14 +172,14 @@ class Device:
         check(status)
         return reply
 
-    def load(self, original: Twin) -> None:
+    def load(self, original: AnyDevice) -> None:
         """Give the board the configuration and state of an estimator or controller."""
-        if not isinstance(original, Twin):
+        if not isinstance(original, AnyDevice):
             raise ValueError(f"{original!r} is neither an estimator nor a controller")
         estimator = original.estimator if isinstance(original, Controller) else original
-        if estimator.dtype == "float64":
+        if not isinstance(estimator, SwitchController) and estimator.dtype == "float64":
             raise ValueError('dtype is "float64"; firmware runs "float32" or "fixed"')
-        if not isinstance(estimator, ProcessController):
+        if isinstance(estimator, GradientEstimator | NewtonEstimator):
             self._check_room(estimator)
         twin = copy.deepcopy(original)
         older_law = isinstance(twin, Controller) and not self.records
@@ -265,12 +269,20 @@ class Device:
 
     def step(
         self,
-        value: float,
-        bit: int | None,
+        value: Any,
+        bit: Any = _UNSAID,
         threshold: float | None = None,
         applied: float | None = None,
+        *,
+        feedforward: float = 0.0,
     ) -> float:
         """One tick in lock-step. It takes and returns what the twin's ``step`` does."""
+        if isinstance(self.twin, SwitchController):
+            if threshold is not None:
+                raise ValueError("the device holds a switch controller, which takes no threshold")
+            return self._step_switch(value, applied if bit is _UNSAID else bit, feedforward)
+        if bit is _UNSAID or feedforward:
+            raise ValueError("the device's step takes a value and a bit, and no feedforward")
         value, code = _checks.number("value", value), _checks.bit("bit", bit)
         levels = None if threshold is None else [_checks.number("threshold", threshold)]
         if levels and isinstance(self.twin, ProcessController):
@@ -289,6 +301,17 @@ class Device:
         self._compare(reply, output)
         return output
 
+    def _step_switch(self, calls: int | None, applied: float | None, feedforward: float) -> float:
+        twin: SwitchController = self.twin
+        code, got, extra = twin._sample(calls, applied, feedforward)
+        tag = (TAG_MISSED if code == MISSED else code) | TAG_VALUE
+        body = struct.pack("<Bi", tag | TAG_APPLIED * (got is not None), extra)
+        reply = self._request(Command.SAMPLES, body + (b"" if got is None else _count(got)))
+        u = twin.step(calls, applied, feedforward=feedforward)
+        if reply[:4] != _count(twin._units.counts(u)):
+            raise DeviceError(f"the device's output differs from its twin's; {CHECK_THE_BUILD}")
+        return u
+
     def run(
         self,
         u: ArrayLike,
@@ -301,7 +324,7 @@ class Device:
 
         ``progress`` is called with the number of samples in each request that was acknowledged.
         """
-        if isinstance(self.twin, Loop):
+        if isinstance(self.twin, AnyLoop):
             raise ValueError("the device holds a controller, whose inputs are its own; use step")
         inputs = _checks.floats("u", u)
         codes = _checks.bit_array(_checks.bit_vector(bits, len(inputs)))
@@ -326,7 +349,8 @@ class Device:
         """`Controller.manual`, on the board and its twin."""
         controller = self._controller()
         u = controller.input if u is None else _checks.number("u", u)
-        self._request(Command.MODE, struct.pack("<f", u))
+        in_counts = isinstance(controller, SwitchController) and _count(controller._units.counts(u))
+        self._request(Command.MODE, in_counts or struct.pack("<f", u))
         controller.manual(u)
 
     def automatic(self) -> None:
@@ -340,25 +364,26 @@ class Device:
         changed = copy.deepcopy(self._controller())
         changed.configure(**changes)
         self._stage(changed.to_bytes())
-        self._request(Command.CONFIGURE)
+        # Only the host knows a switch controller's units, so it sends the whole changed state.
+        self._request(Command.LOAD if isinstance(changed, SwitchController) else Command.CONFIGURE)
         self._controller().configure(**changes)
 
     def resume(self) -> None:
-        """`ProcessController.resume`, on the board and its twin."""
-        self._restart(Command.RESUME, ProcessController.resume)
+        """A slow controller's ``resume``, on the board and its twin."""
+        self._restart(Command.RESUME)
 
     def relearn(self) -> None:
-        """`ProcessController.relearn`, on the board and its twin."""
-        self._restart(Command.RELEARN, ProcessController.relearn)
+        """A slow controller's ``relearn``, on the board and its twin."""
+        self._restart(Command.RELEARN)
 
-    def _restart(self, command: Command, method: Callable[[ProcessController], None]) -> None:
-        if not isinstance(self.twin, ProcessController):
-            raise ValueError("the device holds no process controller")
+    def _restart(self, command: Command) -> None:
+        if not isinstance(twin := self.twin, ProcessController | SwitchController):
+            raise ValueError("the device holds no process controller or switch controller")
         self._request(command)
-        method(self.twin)
+        twin.resume() if command is Command.RESUME else twin.relearn()
 
-    def _controller(self) -> Loop:
-        if not isinstance(twin := self.twin, Loop):
+    def _controller(self) -> AnyLoop:
+        if not isinstance(twin := self.twin, AnyLoop):
             raise ValueError("the device holds an estimator, which has no modes or actuator")
         return twin
 
@@ -375,13 +400,13 @@ class Device:
     def _start(self, plan: Plan, ticks: int, dt: float, hold: int, alone: bool) -> None:
         words = (
             struct.pack("<2f", *plan.levels)
-            if plan.driver
+            if plan.driver or isinstance(self.twin, SwitchController)
             else b"".join(self._word(level, "input_bits") for level in plan.levels)
         )
         body = struct.pack("<II", round(1e6 * dt), ticks) + words
         patience = 0 if alone else round(1e6 * min(self._timeout, 3600))
         more = struct.pack(
-            "<B?IIf", plan.driver, plan.idle_bit, hold, patience, plan.facts["threshold"]
+            "<B?IIf", plan.driver, plan.idle_bit, hold, patience, plan.facts.get("threshold", 0)
         )
         status, _ = self._link.request(
             *((Command.RUN, body + more) if self.records else (Command.START, body))
@@ -417,15 +442,16 @@ class Device:
         dt : float
             The period in seconds.
         levels : float or (float, float)
-            A controller's reference. Otherwise the two inputs.
+            A controller's reference. Otherwise the two inputs. A switch controller has its limits.
         progress : callable, optional
             It is called with the number of new ticks.
         drive : {"thermostat", "signal"}, optional
             Leave aside what is loaded, and choose the input by the bit, or at random.
         sensor : Sensor, optional
-            For ``drive``.
+            For ``drive``, or for a switch controller.
         offset : float, optional
-            For ``drive``, the output at zero input. Above the threshold, a thermostat cools.
+            Likewise, the output at zero input. Above the threshold, a thermostat cools. Without it,
+            a bit of 1 calls on a switch controller for drive.
         hold : int
             Ticks for which a random input lasts.
         record : path, optional
@@ -443,12 +469,10 @@ class Device:
             _checks.number("dt", dt, 1e-6, 4000),
         )
         hold, alone = _checks.integer("hold", hold, 1, 2**32 - 1), _checks.flag("alone", alone)
-        if drive is None and (sensor, offset) != (None, None):
-            raise ValueError("sensor and offset go with drive; what is loaded has its own")
         plan = (
             plain_plan(drive, levels, sensor, offset)
             if drive
-            else loaded_plan(self.twin, levels, dt)
+            else loaded_plan(self.twin, levels, dt, sensor, offset)
         )
         if not self.records and (drive or record or hold > 1):
             raise ValueError(f"the firmware of {self.board} is too old for that; build it again")

@@ -11,6 +11,7 @@ from pybinid.logs._facts import facts_of
 from pybinid.process_controller import ProcessController
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor
+from pybinid.switch_controller import SwitchController
 
 DRIVERS = {"signal": 1, "thermostat": 2}  # As in firmware_sim/loop.h, where 0 is what is loaded.
 MOST_PRETEND_DELAY = 127
@@ -27,11 +28,31 @@ def _limits(controller: Controller | ProcessController) -> tuple[float, float]:
     return controller._core.config["low"], controller._core.config["high"]
 
 
-def loaded_plan(twin: Any, levels: Any, dt: float) -> Plan:
+def _idle_bit(sensor: Sensor, offset: float) -> bool:
+    return (offset > sensor.threshold) == (sensor.polarity == "below")
+
+
+def _switch_plan(twin: SwitchController, sensor: Sensor | None, offset: float | None) -> Plan:
+    """A bit of 1 calls for drive, unless the sensor and the offset say otherwise."""
+    if sensor is None:
+        if offset is not None:
+            raise ValueError("an offset tells which bit calls for drive only with the sensor")
+        return Plan(twin.limits, dict(zip(("low", "high"), twin.limits, strict=True)))
+    offset = None if offset is None else _checks.number("offset", offset)
+    facts = facts_of(sensor, offset, twin.limits)
+    return Plan(twin.limits, facts, 0, offset is not None and _idle_bit(sensor, offset))
+
+
+def loaded_plan(twin: Any, levels: Any, dt: float, sensor: Any, offset: float | None) -> Plan:
     """The plan for an estimator or a controller."""
+    slow = isinstance(twin, ProcessController | SwitchController)
+    if slow and not math.isclose(twin.dt, dt, rel_tol=1e-3):
+        raise ValueError(f"dt is {dt:g}, but the controller's is {twin.dt:g}; make them equal")
+    if isinstance(twin, SwitchController):
+        return _switch_plan(twin, sensor, offset)
+    if (sensor, offset) != (None, None):
+        raise ValueError("sensor and offset go with drive; what is loaded has its own")
     if isinstance(twin, ProcessController):
-        if not math.isclose(twin.dt, dt, rel_tol=1e-3):
-            raise ValueError(f"dt is {dt:g}, but the controller's is {twin.dt:g}; make them equal")
         return Plan(
             (_checks.number("levels", levels),) * 2,
             facts_of(twin.sensor, twin.offset, _limits(twin)),
@@ -63,7 +84,7 @@ def plain_plan(drive: str, levels: Any, sensor: Any, offset: float | None) -> Pl
             "a thermostat needs limits on one side of 0, and an offset that is not the threshold"
         )
     off, on = sorted(limits, key=abs)
-    idle_bit = (offset > sensor.threshold) == (sensor.polarity == "below")
+    idle_bit = _idle_bit(sensor, offset)
     return Plan((on, off) if idle_bit else (off, on), facts, driver, idle_bit)
 
 

@@ -4,12 +4,19 @@ They take the same arguments as their twins and share no arithmetic with them. T
 ones compute in double, whatever ``dtype`` says. They are for signals within their ranges: they
 leave out the guards against overflow, the estimators' health flags, and saved states.
 
-The folders mirror csrc/, and are private: only the four names below are kept.
+The folders mirror csrc/, and are private: only the names below are kept.
 """
 
 from pybinid.reference.controller.step import Controller
 from pybinid.reference.gradient.step import GradientEstimator
 from pybinid.reference.newton.setup import NewtonEstimator
 from pybinid.reference.process.step import ProcessController
+from pybinid.reference.switch.step import SwitchController
 
-__all__ = ["Controller", "GradientEstimator", "NewtonEstimator", "ProcessController"]
+__all__ = [
+    "Controller",
+    "GradientEstimator",
+    "NewtonEstimator",
+    "ProcessController",
+    "SwitchController",
+]

@@ -32,8 +32,28 @@ static void bad_signals_are_refused(const subject *s) {
         CHECK(s->step(bad[i], 1, NULL, &output) == BINID_BAD_SIGNAL);
         CHECK(s->step(bad[i], MISSED_BIT, NULL, &output) == BINID_BAD_SIGNAL);
         CHECK(s->step(0, 1, &bad[i], &output) == BINID_BAD_SIGNAL);
-        CHECK(unchanged(s, &before));
+        CHECK(s->controls || unchanged(s, &before));
     }
+}
+
+/* The status is ignored, as it often is in a timer's interrupt. */
+static void refused_ticks_end_in_the_safe_input(const subject *s) {
+    rig r = rig_start(s);
+    double output, last;
+    rig_run(&r, 100);
+    for (int k = 0; k < 10; k++) { /* A call for drive. */
+        last = rig_step(&r, 2, 1);
+    }
+    CHECK(last != 0 && !(s->health() & BINID_SENSOR_FAULT));
+    for (int k = 0; k < 12; k++) {
+        CHECK(s->step(NOT_A_NUMBER, 1, NULL, &output) == BINID_BAD_SIGNAL);
+        CHECK(k >= 8 || output == last);
+        CHECK(!(s->health() & BINID_SENSOR_FAULT) == (k < 8));
+    }
+    CHECK(output == 0);
+    r.u = 0;
+    rig_run(&r, 40);
+    CHECK(!(s->health() & BINID_SENSOR_FAULT));
 }
 
 static void extreme_signals_leave_a_sound_state(const subject *s) {
@@ -51,7 +71,7 @@ static void extreme_signals_leave_a_sound_state(const subject *s) {
             CHECK(!s->restore(before.bytes, before.size));
         }
     }
-    CHECK(!s->saturates || s->health() & BINID_SATURATED);
+    CHECK(!s->saturates || s->is_switch || s->health() & BINID_SATURATED);
     (void)r;
 }
 
@@ -160,16 +180,57 @@ static void the_process_controller_refuses_bad_settings(const subject *s) {
     SPOILED(direction, 2, BINID_BAD_SETTING);
 }
 
+static void the_switch_controller_refuses_bad_settings(const subject *s) {
+    rig r = rig_start(s);
+    rig_run(&r, 100);
+    take_snapshot(s, &before);
+#define UNFIT(field, value)                                                                        \
+    do {                                                                                           \
+        binid_switch_config bad = switch_configs[0];                                               \
+        bad.field = value;                                                                         \
+        CHECK(binid_switch_init(&thermostat, &bad) == BINID_BAD_SETTING);                          \
+        CHECK(binid_switch_configure(&thermostat, &bad) == BINID_BAD_SETTING);                     \
+        CHECK(unchanged(s, &before));                                                              \
+    } while (0)
+    UNFIT(high, 0);
+    UNFIT(low, 100);
+    UNFIT(timeout, 10000001);
+    UNFIT(min_on, UINT32_MAX);
+    UNFIT(min_off, 10000001);
+    UNFIT(max_missed, 10000001);
+    UNFIT(retry, 10000001);
+    UNFIT(starts, 101);
+}
+
+static void new_counts_keep_the_switch_controllers_inputs(const subject *s) {
+    binid_switch_config wider = switch_configs[0];
+    rig_start(s);
+    for (int k = 0; k < 400; k++) {
+        binid_switch_step(&thermostat, k % 40 < 10);
+    }
+    binid_switch_manual(&thermostat, 70);
+    const int32_t holding = binid_switch_holding_input(&thermostat);
+    wider.low = 10;
+    wider.high = 1000;
+    CHECK(holding > 10 && !binid_switch_configure(&thermostat, &wider));
+    CHECK(binid_switch_holding_input(&thermostat) == holding);
+    CHECK(binid_switch_step(&thermostat, true) == 70);
+}
+
 int main(void) {
     const subject *const end = subjects + COUNT(subjects);
     zeroed_objects_do_nothing_f32();
     zeroed_objects_do_nothing_f64();
     binid_gradient_reset_fixed(&fixed);
+    CHECK(binid_switch_configure(&thermostat, switch_configs) == BINID_NOT_READY);
     for (const subject *s = subjects; s != end; s++) {
         a_zeroed_object_is_not_ready(s);
     }
     for (const subject *s = subjects; s != end; s++) {
         bad_signals_are_refused(s);
+        if (s->controls && !s->saturates) {
+            refused_ticks_end_in_the_safe_input(s);
+        }
         extreme_signals_leave_a_sound_state(s);
         damaged_states_are_refused(s);
     }
@@ -178,6 +239,8 @@ int main(void) {
     refusals_f64(subjects + 6);
     fixed_point_refuses_bad_settings(end - 1);
     the_process_controller_refuses_bad_settings(subjects + 13);
+    the_switch_controller_refuses_bad_settings(end - 3);
+    new_counts_keep_the_switch_controllers_inputs(end - 3);
     CHECK(!strcmp(binid_status_text(BINID_NOT_READY), "not initialised"));
     CHECK(!strcmp(binid_status_text((binid_status)12), "unknown status"));
     puts("ok");

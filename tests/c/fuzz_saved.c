@@ -19,7 +19,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     r = rig_start(s);
     if (start->size == 0) {
         random_state = 1;
-        rig_run(&r, 1u + (s->is_process ? 41u : 3001u) * (data[1] % 4u));
+        rig_run(&r, 1u + (s->is_slow ? 41u : 3001u) * (data[1] % 4u));
         take_snapshot(s, start);
     }
     random_state = 1;
@@ -39,7 +39,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         CHECK(unchanged(s, start));
         return 0;
     }
-    for (int k = 0; k < (s->is_process ? 400 : 40); k++) {
+    for (int k = 0; k < (s->is_slow ? 400 : 40); k++) {
         double output;
         CHECK(!s->step(k % 5 - 2, (int)(random_word() >> 31), NULL, &output));
         CHECK(fabs(output) <= (s->controls ? 3 : 1e30));
@@ -50,7 +50,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         check_theta(s);
     }
     s->health();
-    if (s->is_process) { /* Whatever it has come to, it can be stored again. */
+    if (s->is_slow) { /* Whatever it has come to, it can be stored again. */
         take_snapshot(s, &forged);
         CHECK(!s->restore(forged.bytes, forged.size));
     }

@@ -61,17 +61,24 @@ static void change_mode(void) {
 }
 
 static void tell_input(void) {
-    CHECK(!(current->is_process ? binid_process_applied_f64(&process_f64, 2)
-                                : binid_controller_applied_f64(&controller_f64, 2)));
+    binid_switch_applied(&thermostat, 37);
+    CHECK(!(current->is_slow ? binid_process_applied_f64(&process_f64, 2)
+                             : binid_controller_applied_f64(&controller_f64, 2)));
 }
 
 /* There and back, so that the saved states still fit. The narrow limits move the input. */
 static void change_limits(void) {
     binid_controller_config_f64 narrow = controller_config_f64;
-    binid_process_config_f64 moved =
-        process_configs_f64[current->is_process ? current->variant : 0];
+    binid_process_config_f64 moved = process_configs_f64[current->is_slow ? current->variant : 0];
     narrow.low = 2.5;
-    if (current->is_process) { /* Its saved states fit any offset. */
+    if (current->is_switch) { /* Its saved states fit any counts. */
+        binid_switch_config wider = switch_configs[current->variant];
+        wider.high = 1000;
+        CHECK(!binid_switch_configure(&thermostat, &wider));
+        CHECK(!binid_switch_configure(&thermostat, switch_configs + current->variant));
+        return;
+    }
+    if (current->is_slow) { /* Its saved states fit any offset. */
         moved.offset = -2;
         CHECK(!binid_process_configure_f64(&process_f64, &moved));
         return;
@@ -121,6 +128,8 @@ VALUE(input, binid_controller_input_f64(&controller_f64), isnan(x))
 VALUE(threshold, binid_controller_threshold_f64(&controller_f64), isnan(x))
 VALUE(load, binid_controller_load_f64(&controller_f64), isnan(x))
 VALUE(process_input, binid_process_input_f64(&process_f64), isnan(x))
+VALUE(switch_input, binid_switch_input(&thermostat), x == INT32_MIN)
+VALUE(holding_input, binid_switch_holding_input(&thermostat), x == INT32_MIN)
 ARRAY(errors, binid_newton_stderr_f64(&newton_f64, to))
 ARRAY(covariance, binid_newton_covariance_f64(&newton_f64, to))
 ARRAY(next_threshold, binid_newton_next_threshold_f64(&newton_f64, 1, to))
@@ -145,7 +154,9 @@ static const struct {
                {input, "controller over newton_f64", false},
                {threshold, "controller over newton_f64", false},
                {load, "controller over newton_f64", false},
-               {process_input, "process_f64", false}};
+               {process_input, "process_f64", false},
+               {switch_input, "switch", false},
+               {holding_input, "switch", false}};
 
 /* ---- The test */
 

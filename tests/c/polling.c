@@ -28,6 +28,12 @@ static void control(void) {
     }
 }
 
+static void follow_switch(void) {
+    for (int k = 0; k < 41; k++) {
+        binid_switch_step(&thermostat, ticks & 1);
+    }
+}
+
 #define POLL(start, work, getter)                                                                  \
     do {                                                                                           \
         const struct itimerval timer = {{0, 200}, {0, 2000}}, off = {{0, 0}, {0, 0}};              \
@@ -83,6 +89,9 @@ int main(void) {
     POLL(start_controller(), control, binid_controller_input_f32(&controller_f32));
     POLL(start_controller(), control, binid_controller_threshold_f32(&controller_f32));
     POLL(start_controller(), control, binid_controller_load_f32(&controller_f32));
+    POLL(switch_start(0), follow_switch, binid_switch_input(&thermostat));
+    POLL(switch_start(0), follow_switch, binid_switch_holding_input(&thermostat));
+    POLL(switch_start(0), follow_switch, binid_switch_health(&thermostat));
     puts("ok");
     return 0;
 }

@@ -23,6 +23,7 @@ static void run_faults(rig *r) {
             double output;
             if (luck == 0 && !s->saturates) {
                 CHECK(s->step(NOT_A_NUMBER, 1, NULL, &output) == BINID_BAD_SIGNAL);
+                r->u = s->controls ? output : r->u;
             }
             if (fault == 0) {
                 rig_step(r, 0, TRUE_BIT); /* Idle. */
@@ -67,7 +68,7 @@ int main(int argc, char **argv) {
         const double limit = s->controls ? 0.45 : 0.2;
         double worst = 0, done = 0;
         rig r = rig_start(s);
-        if (s->is_process) { /* See soak_process.c. */
+        if (s->is_slow) { /* They have soaks of their own. */
             continue;
         }
         for (recover(&r); done < samples; done += FAULTY + CLEAN) {

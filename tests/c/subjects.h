@@ -49,7 +49,8 @@ typedef struct {
     void (*resume)(void);   /* Clears a controller's fault. */
     void (*hold)(double u); /* Puts it in manual mode. */
     size_t saved_bound;
-    bool is_process; /* Its `theta` gives parts of its report. */
+    bool is_slow;   /* It has no estimator, so its `theta` gives parts of its report. */
+    bool is_switch; /* Its value is a feedforward, and its `theta` what it holds with. */
 } subject;
 
 #define REAL float
@@ -123,6 +124,66 @@ static void fixed_reset(void) {
     binid_gradient_reset_fixed(&fixed);
 }
 
+/* u = count / 100. A valve, and a relay. */
+static binid_switch thermostat;
+static const binid_switch_config switch_configs[] = {
+    {.high = 100, .timeout = 300},
+    {.high = 100, .timeout = 300, .min_on = 1, .min_off = 2, .retry = 50, .hold_on_fault = true}};
+
+static void switch_start(int variant) {
+    CHECK(!binid_switch_init(&thermostat, switch_configs + variant));
+}
+
+static binid_status switch_step(double value, int bit, const double *threshold, double *output) {
+    (void)threshold;
+    binid_switch_feedforward(&thermostat, counts(value, 10));
+    *output =
+        (bit < 0 ? binid_switch_skip(&thermostat) : binid_switch_step(&thermostat, bit)) / 100.;
+    return thermostat.high != 0 ? BINID_OK : BINID_NOT_READY;
+}
+
+static binid_status switch_view(double *values) {
+    const int32_t holding = binid_switch_holding_input(&thermostat);
+    values[0] = values[1] = values[2] = values[3] = holding;
+    return thermostat.high != 0 ? BINID_OK : BINID_NOT_READY;
+}
+
+static unsigned switch_health(void) {
+    return binid_switch_health(&thermostat);
+}
+
+static binid_status switch_save(uint8_t *bytes, size_t capacity, size_t *size) {
+    return binid_switch_save(&thermostat, bytes, capacity, size);
+}
+
+static binid_status switch_restore(const uint8_t *bytes, size_t size) {
+    return binid_switch_restore(&thermostat, bytes, size);
+}
+
+static void switch_resume(void) {
+    binid_switch_automatic(&thermostat);
+}
+
+static void switch_hold(double u) {
+    binid_switch_manual(&thermostat, (uint16_t)(100 * u));
+}
+
+#define SWITCH(number)                                                                             \
+    {.name = "switch " #number,                                                                    \
+     .variant = number,                                                                            \
+     .controls = true,                                                                             \
+     .saturates = true,                                                                            \
+     .is_slow = true,                                                                              \
+     .is_switch = true,                                                                            \
+     .start = switch_start,                                                                        \
+     .step = switch_step,                                                                          \
+     .theta = switch_view,                                                                         \
+     .health = switch_health,                                                                      \
+     .save = switch_save,                                                                          \
+     .restore = switch_restore,                                                                    \
+     .resume = switch_resume,                                                                      \
+     .hold = switch_hold,                                                                          \
+     .saved_bound = BINID_SWITCH_SAVED_SIZE}
 #define GRADIENT_BOUND(real) BINID_GRADIENT_SAVED_SIZE(P, Q, LAG, real)
 #define NEWTON_BOUND(real) BINID_NEWTON_SAVED_SIZE(P, Q, LAG, real)
 #define ESTIMATOR(kind, number, s, bound)                                                          \
@@ -153,7 +214,7 @@ static void fixed_reset(void) {
     {.name = "process" #s " " #number,                                                             \
      .variant = number,                                                                            \
      .controls = true,                                                                             \
-     .is_process = true,                                                                           \
+     .is_slow = true,                                                                              \
      .start = process_start##s,                                                                    \
      .step = process_step##s,                                                                      \
      .theta = process_view##s,                                                                     \
@@ -175,6 +236,8 @@ static const subject subjects[] = {ALL_OF(_f32, float),
                                    PROCESS(1, _f32, float),
                                    PROCESS(0, _f64, double),
                                    PROCESS(1, _f64, double),
+                                   SWITCH(0),
+                                   SWITCH(1),
                                    {"gradient_fixed", 0, false, true, fixed_start, fixed_step,
                                     fixed_theta, fixed_health, fixed_save, fixed_restore,
                                     fixed_reset, NULL, NULL, BINID_FIXED_SAVED_SIZE(P, Q, LAG)}};
@@ -230,7 +293,7 @@ static inline void check_theta(const subject *s) {
     double theta[N];
     CHECK(!s->theta(theta));
     for (int i = 0; i < N; i++) {
-        CHECK(s->is_process     ? fabs(theta[i]) <= 1e30
+        CHECK(s->is_slow        ? fabs(theta[i]) <= 1e30
               : s->variant == 2 ? fabs(theta[i]) <= 1e9
                                 : theta[i] >= box_low[i] - 1e-7 && theta[i] <= box_high[i] + 1e-7);
     }

@@ -149,9 +149,9 @@ def test_a_stuck_sensor_brings_the_safe_input_in_bounded_time(stuck, false_rate)
     for _ in range(10):  # A declared false bit now and then does not clear the sensor.
         _, u = loop.run(50, 99, stuck=stuck)
         loop.run(50, 1, stuck=stuck ^ (false_rate > 0))
-    assert loop.controller.health & Health.SENSOR_FAULT
-    assert (u == 10).all()
-    assert abs(loop.controller.load) < 0.3
+    assert bool(loop.controller.health & Health.SENSOR_FAULT) == stuck  # 0 asks for no drive.
+    assert (u == (10 if stuck else 0)).all()
+    assert not stuck or abs(loop.controller.load) < 0.3
     loop.controller.automatic()
     assert rms(loop.run(50, 1500)[0][1000:] - 50) < 0.1
 
@@ -175,8 +175,9 @@ def test_no_stuck_sensor_leaves_the_input_at_a_limit(stuck, failure, limits, ref
 def test_a_sensor_that_comes_back_ends_the_fault():
     loop = warm(HEATER, THERMOSTAT, (0, 100))
     loop.run(50, 1000)
-    loop.run(50, 1000, stuck=0)
+    loop.run(50, 1000, stuck=1)
     assert loop.controller.health & Health.SENSOR_FAULT
+    loop.run(50, 40, stuck=0)
     assert rms(loop.run(50, 1500)[0][1000:] - 50) < 0.1
 
 

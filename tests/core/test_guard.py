@@ -1,134 +1,200 @@
-"""The safety rules, as invariants of any sequence of calls."""
+"""The guard's rules, as invariants of all three controllers under any sequence of calls.
 
+Each is a heater from 0 to 100, with its set point at the switch. So a bit of 1 calls for drive.
+"""
+
+import math
+
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
+from pybinid._binid import lib
 
 from benchmarks.ovens import Oven, trained
-from pybinid import Controller, Health, NewtonEstimator, Sensor
-from pybinid.reference.controller.tuning import MOST_PATIENCE
-from pybinid.reference.guard.tuning import PAST_RUN
-
-THRESHOLD = 50
-limits = st.sampled_from([(0, 100), (0, 60), (10, 100), (-50, 100)])
-changes = st.fixed_dictionaries(
-    {},
-    optional={
-        "limits": limits,
-        "rate_limit": st.sampled_from([None, 0.5, 20]),
-        "speed": st.sampled_from([0.01, 1, 100]),
-        "probe": st.sampled_from([0, 3]),
-        "patience": st.sampled_from([1, 20, 500]),
-        "max_missed": st.sampled_from([None, 1, 30]),
-    },
+from pybinid import (
+    Controller,
+    Health,
+    NewtonEstimator,
+    ProcessController,
+    ProcessModel,
+    Sensor,
+    SwitchController,
 )
-readings = st.lists(st.sampled_from([0, 1, None]), min_size=1, max_size=5)
-references = st.sampled_from([-1e9, 20, 49, 50, 50.5, 60, 1e9])
+from pybinid.reference.guard.tuning import GRACE
+
+TIMEOUT, LEAST_TIME, MAX_MISSED = 60, 4, 40
+REAL_FLIP = 8  # Readings in a row.
 
 
-class Machine(RuleBasedStateMachine):
-    """It keeps its own account of what the controller was told."""
+def switch(relay, informed):
+    times = {"min_on": LEAST_TIME, "min_off": LEAST_TIME} if relay else {}
+    controller = SwitchController((0, 100), timeout=TIMEOUT, max_missed=MAX_MISSED, **times)
+    for k in range(1000 * informed):
+        controller.step(k % 50 < 20)
+    return controller
 
-    @initialize(
-        sign=st.sampled_from([1, -1]),
-        age=st.sampled_from([0, "float32", "mature", "wrong"]),
-        first=changes,
+
+def process(relay, informed):
+    return ProcessController(
+        Sensor(50, None),
+        (0, 100),
+        offset=20,
+        timeout=TIMEOUT,
+        max_missed=MAX_MISSED,
+        min_time=LEAST_TIME if relay else None,
+        model=ProcessModel(0.8, (15, 2)) if informed else None,
     )
-    def start(self, sign, age, first):
-        estimator = NewtonEstimator(
-            1,
-            1,
-            Sensor(THRESHOLD, 0.4),
-            learn_offset=True,
-            input_range=(0, 100),
-            dtype="float32" if age == "float32" else "float64",
-        )
-        if age in ("mature", "wrong"):  # A wrong model has the other sign.
-            rest = THRESHOLD - 30 * sign * (1 if age == "mature" else -1)
-            estimator = trained(Oven(rest=rest), 0).controller.estimator
-        self.told = {"limits": (0, 100), "rate_limit": None, "patience": 500, "max_missed": None}
-        self.told |= first
-        self.controller = Controller(estimator, **self.told, direction=sign)
-        self.sign, self.safe, self.by_hand = sign, self.controller.input, None
-        # With a model, and an input that drives both ways, it need not wait for a reading.
-        self.waiting = not estimator.steps or self.told["limits"][0] >= 0
-        self.started, self.last_bit = False, None
-        self.past = self.missed = self.unanswered = 0
 
-    @rule(reference=references, pattern=readings, repeats=st.sampled_from([1, 8, 40, 200]))
-    def play(self, reference, pattern, repeats):
-        for bit in pattern * repeats:
-            self.tick(reference, bit)
 
-    @rule(bit=st.sampled_from([0, 1]), applied=st.sampled_from([-1e9, 0, 100, 1e9]))
-    def tell(self, bit, applied):
-        self.tick(THRESHOLD, bit, applied)
+def arma(_, informed):
+    cold = NewtonEstimator(1, 1, Sensor(50, 0.4), offset=20, input_range=(0, 100))
+    estimator = trained(Oven(), 0).controller.estimator if informed else cold
+    return Controller(estimator, (0, 100), patience=TIMEOUT, direction=1, max_missed=MAX_MISSED)
 
-    @rule(new=changes)
-    def configure(self, new):
-        before, theta = self.controller.input, self.controller.estimator.theta
-        self.controller.configure(**new)
-        self.told |= new
-        self.safe, self.unanswered = self.clip(0), 0
-        assert self.controller.input == (self.clip(before) if self.started else self.safe)
-        assert (self.controller.estimator.theta == theta).all()
+
+class Rules(RuleBasedStateMachine):
+    """It keeps its own account of what the controller was told, and of what it gave."""
+
+    make = None
+    longest_test = TIMEOUT  # Ticks of full drive.
+
+    @initialize(relay=st.booleans(), informed=st.booleans())
+    def start(self, relay, informed):
+        self.controller = type(self).make(relay, informed)
+        self.is_switch = isinstance(self.controller, SwitchController)
+        self.least = LEAST_TIME * (relay and not isinstance(self.controller, Controller))
+        self.by_hand, self.waiting, self.bit = False, not (self.is_switch and informed), None
+        self.run = self.missed = self.refused = self.held = self.unanswered = self.tested = 0
+        self.since_switch = LEAST_TIME * (self.is_switch and informed)
+        self.tick(None)  # `Controller` ignores its first bit, and so does not miss it.
+        self.missed -= isinstance(self.controller, Controller)
+
+    @property
+    def faulty(self):
+        return Health.SENSOR_FAULT in self.controller.health
+
+    # ---- The moves
+
+    @rule(
+        runs=st.lists(
+            st.tuples(st.sampled_from([0, 1, 1, None]), st.sampled_from([1, 2, 12, 30, 90, 600])),
+            min_size=1,
+            max_size=3,
+        ),
+        repeats=st.sampled_from([1, 1, 4]),
+    )
+    def play(self, runs, repeats):
+        for bit, length in runs * repeats:
+            for _ in range(length):
+                self.tick(bit)
+
+    @rule(count=st.sampled_from([1, 5, 20]))
+    def refuse(self, count):
+        """Only C can do so: Python raises an error, and changes nothing."""
+        before = self.controller.to_bytes()
+        with pytest.raises(ValueError, match="applied"):
+            self.controller.step(*[50] * (not self.is_switch), 1, applied=math.nan)
+        assert self.controller.to_bytes() == before
+        for _ in range(count * (not self.is_switch)):  # Its integers are never refused.
+            self.tick(None, refused=True)
+
+    @rule()
+    def restore(self):
+        saved = self.controller.to_bytes()
+        self.controller = type(self.controller).from_bytes(saved)
+        assert self.controller.to_bytes() == saved
+
+    @precondition(lambda self: not isinstance(self.controller, Controller))
+    @rule()
+    def reset(self):
+        self.restore()
+        self.controller.resume()
+        self.waiting = True
+        self.run = self.missed = self.refused = self.since_switch = 0
+
+    @precondition(lambda self: not isinstance(self.controller, Controller))
+    @rule()
+    def relearn(self):
+        self.controller.relearn()
+        self.unanswered *= self.is_switch
 
     @rule(u=st.sampled_from([-1e9, 30, 1e9]))
     def manual(self, u):
         self.controller.manual(u)
-        self.by_hand = u
+        self.by_hand = True
 
     @rule()
     def automatic(self):
+        cleared = self.faulty or self.by_hand
         self.controller.automatic()
-        self.by_hand, self.past, self.unanswered = None, 0, 0
-        assert Health.SENSOR_FAULT not in self.controller.health
+        assert not self.faulty
+        self.by_hand = False
+        if cleared:
+            self.run = self.held = self.unanswered = 0
 
-    @rule()
-    def reboot(self):
-        saved = self.controller.to_bytes()
-        self.controller = Controller.from_bytes(saved)
-        assert self.controller.to_bytes() == saved
+    # ---- The rules
 
-    def clip(self, u):
-        return min(max(u, self.told["limits"][0]), self.told["limits"][1])
+    def step(self, bit, refused):
+        if refused:
+            core = self.controller._core
+            assert core._step(math.nan, True, core._input) == lib.BINID_BAD_SIGNAL
+            return core._input[0]
+        return self.controller.step(bit) if self.is_switch else self.controller.step(50, bit)
 
-    def tick(self, reference, bit, applied=None):
-        last, was_faulty = self.controller.input, Health.SENSOR_FAULT in self.controller.health
-        u = self.controller.step(reference, bit, applied=applied)
-        faulty = Health.SENSOR_FAULT in self.controller.health
-        if self.started:  # The first bit answers no input.
-            self.count(reference, bit, was_faulty and not faulty)
-        self.started, rate = True, self.told["rate_limit"] or 1e9
-
-        def on_its_way(goal):
-            return abs(u - goal) <= max(abs(last - goal) - rate, 0) + 1e-4
-
-        assert u == self.clip(u)
-        assert abs(u - last) <= rate
-        rest = self.safe if self.safe in self.told["limits"] else self.clip(0)
-        if self.by_hand is not None:
-            assert on_its_way(self.clip(self.by_hand))
-        elif faulty or self.waiting:
-            assert on_its_way(self.safe)
-        elif self.past >= PAST_RUN:
-            further = self.sign * (1 if self.last_bit == 0 else -1)
-            assert further * (u - rest) <= 0 or on_its_way(rest)
-        if self.missed >= (self.told["max_missed"] or 1e9) and bit is None:
-            assert faulty
-        # Full drive that the bit never answers must end.
-        at_full = u != rest and u in self.told["limits"] and self.by_hand is None and not faulty
-        waits_for = bit is not None and bit == (self.sign * (u - rest) > 0)
-        self.unanswered = self.unanswered + 1 if at_full and waits_for else 0
-        assert self.unanswered <= MOST_PATIENCE * self.told["patience"] + 2 * PAST_RUN
-
-    def count(self, reference, bit, recovered):
+    def count(self, bit, refused, last):
+        self.refused = (self.refused + 1) * refused
         self.missed = self.missed + 1 if bit is None else 0
+        self.run = 0 if bit is None else self.run * (bit == self.bit) + 1
         if bit is not None:
-            past = reference >= THRESHOLD if bit else reference <= THRESHOLD
-            self.past = (self.past * (bit == self.last_bit) + 1) * past * (not recovered)
-            self.waiting, self.last_bit = False, bit
+            self.waiting, self.bit = False, bit
+        at_full = last == 100 and not self.by_hand
+        self.unanswered = (self.unanswered + (at_full and bit == 1)) * (bit != 0)
+        self.tested = 0 if bit == 0 and self.run >= REAL_FLIP else self.tested + at_full
+        self.since_switch += 1
+
+    def tick(self, bit, refused=False):
+        last, was_faulty = self.controller.input, self.faulty
+        u = self.step(bit, refused)
+        self.count(bit, refused, last)
+        assert 0 <= u <= 100
+        if self.least and u != last:
+            assert {u, last} == {0, 100}
+            assert self.since_switch >= self.least
+            self.since_switch = 0
+
+        silent = self.missed >= MAX_MISSED or self.refused > GRACE
+        assert self.faulty or not silent
+        if self.faulty and not was_faulty and not silent and self.missed <= GRACE:
+            assert self.bit == 1, "a bit that asks for nothing was convicted"
+            assert last > 0, "a bit was convicted without drive"
+            assert self.tested >= TIMEOUT or not self.is_switch
+        if self.faulty or was_faulty:
+            self.run = self.unanswered = 0
+        assert self.unanswered <= self.longest_test
+
+        self.held = (self.held + 1) * (self.faulty or self.waiting) * (not self.by_hand)
+        if self.held > self.least:
+            assert u == 0
+        if self.run > TIMEOUT + 2 * self.least and not self.by_hand:
+            assert u > 0 if bit else u == 0
+            assert u == 100 * bit or not self.is_switch
 
 
-TestTheRulesHold = Machine.TestCase
-TestTheRulesHold.settings = settings(max_examples=150, stateful_step_count=25)
+class SwitchRules(Rules):
+    make = switch
+
+
+class ProcessRules(Rules):
+    make, longest_test = process, 2 * TIMEOUT + LEAST_TIME
+
+
+class ControllerRules(Rules):
+    make, longest_test = arma, 8 * TIMEOUT + 48
+
+
+TestSwitchKeepsTheRules = SwitchRules.TestCase
+TestProcessKeepsTheRules = ProcessRules.TestCase
+TestControllerKeepsTheRules = ControllerRules.TestCase
+SwitchRules.TestCase.settings = ProcessRules.TestCase.settings = settings(stateful_step_count=20)
+ControllerRules.TestCase.settings = settings(stateful_step_count=20)

@@ -10,7 +10,7 @@ from pybinid import _fixed
 
 ROOT = Path(__file__).parents[2]
 CORE, TWINS = ROOT / "csrc", ROOT / "pybinid" / "reference"
-ALGORITHMS = ["controller", "fixed", "gradient", "newton", "process"]
+ALGORITHMS = ["controller", "fixed", "gradient", "newton", "process", "switch"]
 PARTS = {"settings", "tuning", "state", "workspace", "setup", "step", "report", "saved"}
 
 

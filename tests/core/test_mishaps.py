@@ -105,7 +105,8 @@ def test_there_is_no_drive_against_the_bit_if_the_direction_is_known(settings, k
     estimator = NewtonEstimator(1, 1, Sensor(50, SIGMA), input_range=(0, 100), **knowledge)
     trace = Loop(Oven(), 0, Controller(estimator, (0, 100), **settings)).run(6000, reading=0)
     assert not trace.u.any()
-    assert trace.first(Health.SENSOR_FAULT)
+    assert trace.first(Health.SENSOR_FAULT) is None
+    assert trace.health[-1] & Health.UNREACHABLE
 
 
 def test_a_model_tells_the_direction():
@@ -129,7 +130,7 @@ def test_max_missed_bounds_running_blind_and_readings_end_that_fault():
 
 @families
 @pytest.mark.parametrize(
-    ("name", "ticks"), [(n, 3300 if "sigma" in n else 1000) for n in MISHAPS if "stuck" in n]
+    ("name", "ticks"), [(n, 3300 if "sigma" in n else 1000) for n in MISHAPS if "stuck short" in n]
 )
 def test_a_stuck_sensor_is_a_fault_within_a_time_and_an_excursion(oven_of, name, ticks):
     def holds(seed):
@@ -150,7 +151,11 @@ def test_one_fault_does_not_lead_to_the_next(oven_of, reading):
         loop.controller.automatic()
         trace = loop.run(3000)
         calm = trace.first(Health.SENSOR_FAULT) is None and trace.error() < SIGMA / 4
-        return faulty and calm and trace.beyond.max() < relay_peak(oven, seed) + 3
+        return (
+            bool(faulty) == (reading == (oven.sign > 0))
+            and calm
+            and trace.beyond.max() < relay_peak(oven, seed) + 3
+        )
 
     mostly(holds)
 

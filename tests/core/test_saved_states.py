@@ -204,7 +204,9 @@ def test_a_forged_state_of_format_1_is_refused_or_keeps_its_limits(name):
 
 def test_there_is_a_fixture_of_each_kind_and_precision():
     headers = {path.read_bytes()[6:8] for path in FIXTURES.glob("*/*.state")}
-    assert headers == {bytes([k, p]) for k in (1, 2, 3, 4) for p in (1, 2)} | {bytes([1, 3])}
+    assert headers == {bytes([k, p]) for k in (1, 2, 3, 4) for p in (1, 2)} | {
+        bytes([k, 3]) for k in (1, 5)
+    }
 
 
 def test_the_model_files_of_every_release_open_whole():

@@ -87,6 +87,16 @@ def test_a_relay_starts_from_an_exported_state_and_ticks_on_when_the_clock_wraps
     assert degrees[-200:].mean() == pytest.approx(44, abs=0.6)
 
 
+def test_the_switch_controllers_sketch_closes_in_on_the_switch(bench, tmp_path):
+    library = tmp_path / "libraries" / "simple"
+    flags = f"export {library} --name simple --switch --arduino --timeout 4 --dt 0.01"
+    assert cli.main(flags.split()) == 0
+    printed, degrees = power_on(bench, build_sketch(library), 14)
+    assert "# health 0" in printed
+    assert np.ptp(degrees[-300:]) < 0.6 * np.ptp(degrees[100:180])
+    assert degrees[-300:].mean() == pytest.approx(50, abs=0.3)
+
+
 def test_an_uno_is_a_device_bit_for_bit_and_records_its_pins(bench, tmp_path, capsys):
     export_device(library := tmp_path / "libraries" / "device_kit", name="device_kit")
     board_end, terminal = os.openpty()

@@ -2,7 +2,7 @@
  * of every output, then the saved state. export_cases.py does the same in Python.
  *
  * Define SAMPLES; REAL as the signal type; SAVE as the core's save function; and either CONTROLLER
- * or PROCESS, and SETTINGS as their type; or PREDICTION as the core's function. */
+ * or PROCESS, and SETTINGS as their type; or SWITCH; or PREDICTION as the core's function. */
 #include <stdio.h>
 #include <string.h>
 
@@ -45,6 +45,9 @@ static binid_status drive(void) {
     static uint8_t saved[PLANT_SAVED_SIZE];
     uint32_t random = 1u, hash = 0u;
     int32_t y = 0;
+#ifdef SWITCH
+    int32_t lagged = 0;
+#endif
     size_t size = 0u;
     binid_status status = plant_init();
     for (uint32_t k = 0u; k < SAMPLES && status == BINID_OK; k++) {
@@ -62,6 +65,11 @@ static binid_status drive(void) {
         status = plant_step(k >> 6 == 5u ? (REAL)1 / 5 : (REAL)1 / 4, y + noise <= 16384, &output);
         u = (int32_t)(output * 49152);
         y += (u - y) / 16;
+#elif defined(SWITCH) /* Likewise, with 255 counts of drive. */
+        binid_switch_feedforward(&plant_controller, k >> 8 == 5u ? -20 : 0);
+        output = u =
+            k >> 5 == 31u ? binid_switch_skip(&plant_controller) : plant_step(y + noise <= 16384);
+        y += (lagged += (u * 192 - lagged) / 16) / 256 - y / 256;
 #elif defined(CONTROLLER)
         if (k == 700u) {
             SETTINGS changed = plant_settings;
@@ -85,7 +93,7 @@ static binid_status drive(void) {
         }
     }
     if (status == BINID_OK) {
-#if defined(CONTROLLER) || defined(PROCESS)
+#if defined(CONTROLLER) || defined(PROCESS) || defined(SWITCH)
         status = SAVE(&plant_controller, saved, sizeof saved, &size);
 #else
         status = SAVE(&plant_estimator, saved, sizeof saved, &size);

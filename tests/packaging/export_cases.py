@@ -4,8 +4,10 @@ import struct
 from pathlib import Path
 
 import numpy as np
+import pytest
 from toolchain import run
 
+import pybinid
 from pybinid import (
     Controller,
     GradientEstimator,
@@ -13,8 +15,11 @@ from pybinid import (
     NoiseTable,
     ProcessController,
     Sensor,
+    SwitchController,
+    reference,
 )
 from pybinid._config import PRECISIONS
+from pybinid._native.core import SwitchCore, c_name
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -46,8 +51,34 @@ def process(dtype="float32", **options):
     )
 
 
+def switch(module=pybinid, **options):
+    return module.SwitchController((0, 255), timeout=500, **options)
+
+
+def drive_switch(device, samples):
+    """The hash is of the pure-Python twin's inputs, and the state is that of the core here."""
+    config = device._core.config
+    twin = switch(reference, min_on=config["min_on"], min_off=config["min_off"])
+    core = SwitchCore(config | {"high": 255})
+    random, digest, y, lagged = 1, 0, 0, 0
+    for k in range(samples):
+        random = (random * 1664525 + 1013904223) % 2**32
+        calls = None if k >> 5 == 31 else int(y + (random >> 24) - 128 <= 16384)
+        extra = -20 * (k >> 8 == 5)
+        twin.step(calls, feedforward=extra)
+        core.tick(-1 if calls is None else calls, None, extra)
+        u = (255 * twin._u + 2**14) >> 15
+        lagged += int((u * 192 - lagged) / 16)
+        y += int(lagged / 256) - int(y / 256)
+        digest = (digest * 33 + u) % 2**32
+    assert twin.holding_input == pytest.approx(85, abs=8)
+    return struct.pack("<I", digest) + core.save()
+
+
 def drive(device, samples):
     """Step ``device`` as drive.c does, and return the bytes that drive.c must print."""
+    if isinstance(device, SwitchController):
+        return drive_switch(device, samples)
     control, slow = isinstance(device, Controller), isinstance(device, ProcessController)
     estimator = device.estimator if control else device
     random, digest, y = 1, 0, 0
@@ -92,7 +123,7 @@ def build_driver(compiler, device, folder, samples):
     macros = [
         f"-DSAMPLES={samples}u",
         f"-DREAL={core.precision.ctype}",
-        f"-DSAVE=binid_{kind}_save_{suffix}",
+        f"-DSAVE={c_name(kind, 'save', core.dtype)}",
         f"-DSETTINGS=binid_{kind}_config_{suffix}",
         f"-D{kind.upper()}",
         f"-DPREDICTION=binid_{core.kind}_prediction_{suffix}",

@@ -16,6 +16,7 @@ from export_cases import (
     gradient,
     newton,
     process,
+    switch,
 )
 from toolchain import arduino_share, build_sketch, need, run
 
@@ -35,6 +36,8 @@ ON_AVR = {
     "float32": (lambda: gradient("float32", q=1), FLOAT_SAMPLES, False),
     "newton": (lambda: newton("float32", q=1, block=2), FLOAT_SAMPLES, False),
     "process": (process, 500, False),
+    "switch": (switch, 20_000, False),
+    "switch, with a relay": (lambda: switch(min_on=2, min_off=3), 20_000, False),
 }
 
 
@@ -135,8 +138,9 @@ def test_orders_that_fill_the_vector_lanes_compile_without_a_warning(tmp_path):
         newton("float32", q=1),
         controller(gradient("float32", q=1)),
         process(),
+        switch(),
     ],
-    ids=["fixed", "newton", "controller", "process"],
+    ids=["fixed", "newton", "controller", "process", "switch"],
 )
 def test_the_arduino_example_builds_for_the_uno(device, tmp_path):
     export(device, tmp_path / "libraries" / "oven", name="oven", arduino=True, dt=1)
@@ -148,6 +152,7 @@ SKETCHES = {
     "controller": lambda: controller(gradient("float32")),
     "steered": lambda: controller(newton("float32"), steer=True),
     "process": lambda: process(model=ProcessModel(0.75, 16)),
+    "switch": lambda: switch(min_on=5),
 }
 
 

@@ -55,9 +55,13 @@ def test_a_door_and_a_cut_leave_the_model_as_it_was(rig):
 
 
 @kinds
-@pytest.mark.parametrize("name", ["stuck short of the switch", "stuck past it"])
-def test_a_stuck_switch_is_a_fault_within_a_time_and_an_excursion(name, relay):
-    for run in outcomes(name, relay):
+def test_a_switch_that_sticks_past_is_no_fault(relay):
+    assert {run.fault for run in outcomes("stuck past it", relay)} == {None}
+
+
+@kinds
+def test_a_stuck_switch_is_a_fault_within_a_time_and_an_excursion(relay):
+    for run in outcomes("stuck short of the switch", relay):
         assert run.fault < 10
         assert run.peak < 65
 
@@ -90,7 +94,7 @@ def test_a_dead_sensor_at_power_on_gets_no_drive(rig, reading, informed):
     model = trained(rig, 0).controller.model if informed else None
     trace = Loop(rig, 0, controller_for(rig, 0, model=model)).run(10, reading=reading)
     assert not trace.u.any()
-    assert trace.first(Health.SENSOR_FAULT)
+    assert bool(trace.first(Health.SENSOR_FAULT)) == (reading is None)
 
 
 def test_a_switch_that_never_flips_gets_full_drive_for_the_timeout_and_no_longer():
@@ -120,7 +124,7 @@ def test_readings_that_stop_are_a_fault_and_readings_end_it(most):
 @pytest.mark.parametrize("reading", [0, 1])
 def test_one_fault_does_not_lead_to_the_next(rig, reading):
     loop = trained(rig, 0)
-    assert loop.run(11, reading=reading).health[-1] & Health.SENSOR_FAULT
+    assert bool(loop.run(11, reading=reading).health[-1] & Health.SENSOR_FAULT) == reading
     loop.run(3, reading=0 if reading else 1)
     loop.controller.automatic()
     trace = loop.run(12)

@@ -1,7 +1,7 @@
 /* guard_limit returns a number within the limits, whatever it is given. Needs REAL_BITS. */
 #include "proof.h"
 
-#include "guard/rules.h"
+#include "guard/limits.h"
 
 real nondet_real(void);
 
@@ -9,7 +9,7 @@ void prove_guard_limit(void) {
     const real low = nondet_real(), high = nondet_real();
     const real wanted = nondet_real(), last = nondet_real();
     real u;
-    guard g; /* Its other fields are arbitrary, the rate limit among them. */
+    limits g; /* Its other fields are arbitrary, the rate limit among them. */
     g.low = low;
     g.high = high;
     ASSUME(low <= high); /* So neither is NaN. */

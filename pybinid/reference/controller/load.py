@@ -49,8 +49,8 @@ class Load(Workspace):
         return jumped * (T.JUMP_GROWTH * self._now + T.JUMP_VARIANCE)
 
     def _allowed_loads(self, level: float) -> tuple[float, float]:
-        bottom, top = sorted(self._gain * u for u in self._guard.limits)
-        rest, floor = self._gain * self._guard.rest, T.LEAST_EXCURSION * self._sigma
+        bottom, top = sorted(self._gain * u for u in self._limits.ends)
+        rest, floor = self._gain * self._limits.rest, T.LEAST_EXCURSION * self._sigma
         held = clip(level - self._offset - self._trusted_load, bottom, top)
         up = top - held + floor if rest == top else T.EXCURSION * (held - bottom)
         down = held - bottom + floor if rest == bottom else T.EXCURSION * (top - held)

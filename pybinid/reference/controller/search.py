@@ -2,7 +2,7 @@
 
 from pybinid.reference.controller import tuning as T
 from pybinid.reference.controller.workspace import Workspace
-from pybinid.reference.guard.rules import surprise_of
+from pybinid.reference.doubt.rules import surprise_of
 from pybinid.reference.shared.vector import clip
 
 
@@ -15,18 +15,18 @@ class Search(Workspace):
         self._turns = self._flips = 0
         self._dwell, self._timeout, self._crossing_time = T.FIRST_DWELL, T.FIRST_TIMEOUT, 1.0
         self._rising, self._reversed = True, not self._searching and self._gain < 0
-        self._sign_found = not self._searching and self._guard.one_sided and self._gain != 0
+        self._sign_found = not self._searching and self._limits.one_sided and self._gain != 0
         self._orient_relay()
 
     def _relay_units(self, u: float) -> float:
-        return clip((u - self._guard.limits[0]) / self._half_range - 1, -1, 1)
+        return clip((u - self._limits.ends[0]) / self._half_range - 1, -1, 1)
 
     def _input_units(self, x: float) -> float:
-        return self._guard.limits[0] + self._half_range * (1 + x)
+        return self._limits.ends[0] + self._half_range * (1 + x)
 
     @property
     def _has_safe_side(self) -> bool:
-        return self._guard.one_sided and self._known_direction != 0
+        return self._limits.one_sided and self._known_direction != 0
 
     @property
     def _coarse(self) -> bool:
@@ -34,14 +34,14 @@ class Search(Workspace):
 
     @property
     def _first_centre(self) -> float:
-        return self._relay_units(self._guard.rest) if self._guard.one_sided else 0.0
+        return self._relay_units(self._limits.rest) if self._limits.one_sided else 0.0
 
     def _orient_relay(self) -> None:
         if self._told_direction:
             self._reversed = self._told_direction < 0
         self._resting = False
         if self._turns == 0:
-            self._resting = self._searching and self._guard.one_sided and not self._known_direction
+            self._resting = self._searching and self._limits.one_sided and not self._known_direction
             self._amplitude: float = T.MOST_AMPLITUDE if self._has_safe_side else T.FIRST_AMPLITUDE
             self._centre = self._first_centre
             self._warm_up = self._far_run = self._since_turn = 0
@@ -50,7 +50,7 @@ class Search(Workspace):
         guard, wait = self._guard, min(self._config["patience"], T.LONGEST_REST)
         if guard.tested >= wait:
             self._sign_found, guard.tested = True, 0
-            self._reversed = guard.suspect_below != (guard.rest == guard.limits[0])
+            self._reversed = guard.suspect != (self._limits.rest == self._limits.ends[0])
             self._orient_relay()
         elif self._manual is None:
             self._since_turn += 1
@@ -58,7 +58,7 @@ class Search(Workspace):
                 self._resting, self._since_turn = False, 0
 
     def _give_hint(self) -> None:
-        duty = abs(self._centre - self._relay_units(self._guard.rest)) / 2
+        duty = abs(self._centre - self._relay_units(self._limits.rest)) / 2
         least = T.HINT_LAG * self._crossing_time
         lag = max(least, self._warm_up / max(surprise_of(1 - duty), T.LEAST_DUTY))
         gain = T.HINT_SWING * self._sigma / (self._half_range * self._amplitude) * lag / least
@@ -112,8 +112,8 @@ class Search(Workspace):
             self._crossing_time += T.CROSSING_SMOOTHING * change
         self._flips += flipped
         if self._searching and self._turns == self._flips == 0 and self._coarse:
-            self._rising = self._guard.below
-        self._far_run = 0 if self._guard.below == self._rising else self._far_run + 1
+            self._rising = self._guard.bit
+        self._far_run = 0 if self._guard.bit == self._rising else self._far_run + 1
         late = self._since_turn - self._far_run >= timeout
         if self._far_run >= (1 if self._coarse else self._dwell):
             self._turn()
@@ -127,7 +127,7 @@ class Search(Workspace):
         if self._has_safe_side and (self._turns or not self._searching):
             self._centre += (self._relay_units(self._applied) - self._centre) / self._timeout
         elif self._has_safe_side and self._manual is None:
-            self._warm_up += self._applied != self._guard.rest
+            self._warm_up += self._applied != self._limits.rest
 
     def _surplus(self) -> float:
         full = -self._first_centre
@@ -139,10 +139,10 @@ class Search(Workspace):
         nudge = self._amplitude / 2 * (1 if self._rising != self._reversed else -1)
         dither = min(self._amplitude, T.MOST_DITHER) * self._random.uniform()
         if self._resting or guard.missed >= T.DARK_MISSES:
-            return guard.rest
+            return self._limits.rest
         if self._coarse:
-            drives = (nudge > 0) == (guard.rest == guard.limits[0])
-            return self._input_units(self._centre + 2 * nudge) if drives else guard.rest
+            drives = (nudge > 0) == (self._limits.rest == self._limits.ends[0])
+            return self._input_units(self._centre + 2 * nudge) if drives else self._limits.rest
         if not self._has_safe_side:
             self._centre = clip(self._centre + nudge / self._timeout, -1, 1)
         return self._input_units(self._centre + nudge + dither)

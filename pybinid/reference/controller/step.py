@@ -6,7 +6,10 @@ from pybinid._config import Config
 from pybinid.health import Health
 from pybinid.reference.controller import tuning as T
 from pybinid.reference.controller.watch import Watch
+from pybinid.reference.doubt.rules import Doubt
+from pybinid.reference.doubt.tuning import LEAST_RUN, PAST_RUN
 from pybinid.reference.gradient.step import GradientEstimator
+from pybinid.reference.guard.limits import Limits
 from pybinid.reference.guard.rules import Guard
 from pybinid.reference.newton.setup import NewtonEstimator
 from pybinid.reference.shared.random import Random
@@ -30,8 +33,10 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
         self._age = int(min(estimator._experience(), self._maturity))
         self._searching = self._age < self._maturity // T.SEARCH_DIVISOR
         self._age *= not self._searching
-        self._guard, self._random = Guard(config, not self._searching), Random()
+        self._guard, self._random = Guard(), Random()
         self._keep(config)
+        self._guard.waiting = self._searching or self._limits.one_sided
+        self._doubt = Doubt(self._guard)
         self.input = self._applied = config["safe_input"]
         self.threshold, self.health = self._sensor.threshold, Health.OK
         self._pole_shrink = T.FIRST_SHRINK * self._most_shrink
@@ -46,8 +51,8 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
 
     def _keep(self, config: Config) -> None:
         self._config = config
-        self._guard.set_terms(config)
-        self._told_direction = config["direction"] or self.estimator._direction(*self._guard.limits)
+        self._limits = Limits(config, self._sensor.false_rate)
+        self._told_direction = config["direction"] or self.estimator._direction(*self._limits.ends)
         self._most_shrink: float = config["speed"] / (T.SHRINK_SPEED + config["speed"])
 
     def _settings(self) -> Config:
@@ -65,7 +70,7 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
             self._orient_relay()
         self._pole_shrink = min(self._pole_shrink, self._most_shrink)
         self._trim = clip(self._trim, -self._half_range, self._half_range)
-        self.input = clip(self.input, *self._guard.limits)
+        self.input = clip(self.input, *self._limits.ends)
         if not self._started:
             self.input = self._applied = config["safe_input"]
 
@@ -77,6 +82,7 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
         """Take over from manual mode without a bump, and clear a sensor fault."""
         if self._guard.fault:
             self._guard.clear()
+            self._doubt.clear()
             self.health &= ~Health.SENSOR_FAULT
             self._start_over()
         if self._manual is not None:
@@ -99,11 +105,12 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
             self._history[:1] = [x + got - self._applied for x in self._history[:1]]
             self._applied = got
         self._reference = self._aim = reference
+        self._idle = False
         steering = self._newton if self._config["steer"] else None
         if steering:
             self._sight = clip(reference, *steering._units.output_range)
         else:
-            leaving = T.LEAVING_PROBE if self._guard.one_sided else T.YOUNG_PROBE
+            leaving = T.LEAVING_PROBE if self._limits.one_sided else T.YOUNG_PROBE
             self._sight = self._sensor.threshold
             self._aim += (self._sight - reference) * clip(self._youth - leaving, 0, 1)
         if self._started:
@@ -127,12 +134,13 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
         unfit = self._unrest > T.MOST_UNREST or self._known_direction == -self._model_direction
         if self._searching:
             unfit = self._turns >= T.JUDGED_TURN and not self.estimator._fits()
-        ends = [self._offset + self._steady_load + self._gain * u for u in guard.limits]
+        ends = [self._offset + self._steady_load + self._gain * u for u in self._limits.ends]
         raised = {
             Health.SENSOR_FAULT: guard.fault,
-            Health.DISTURBED: guard.wary and not guard.fault,
+            Health.DISTURBED: self._doubt.wary and not guard.fault,
             Health.POOR_FIT: unfit,
-            Health.UNREACHABLE: not (self._searching or min(ends) <= self._reference <= max(ends)),
+            Health.UNREACHABLE: self._idle
+            or not (self._searching or min(ends) <= self._reference <= max(ends)),
             Health.UNOBSERVED: self._out_of_sight(self._reference)
             or guard.missed >= T.BLIND_MISSES,
         }
@@ -141,16 +149,16 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
     def _steady_input(self, output: float) -> float:
         if abs(self._gain) < T.NEGLIGIBLE:
             return float(self._config["safe_input"])
-        return clip((output - self._offset) / self._gain, *self._guard.limits)
+        return clip((output - self._offset) / self._gain, *self._limits.ends)
 
     def _target(self) -> float:
-        guard, young = self._guard, min(self._youth, T.YOUNG_PROBE)
+        young = min(self._youth, T.YOUNG_PROBE)
         if max(young, self._config["probe"]) > 0:
             self.health |= Health.PROBING
             if self._random.uniform() + 1 < max(self._pole_shrink, 2 * T.LEAST_PROBE_CHANCE):
                 self._probe = self._random.uniform()
-        if guard.one_sided:
-            to_rest = (self._probe * self._gain < 0) == (guard.rest == guard.limits[0])
+        if self._limits.one_sided:
+            to_rest = (self._probe * self._gain < 0) == (self._limits.rest == self._limits.ends[0])
             young *= T.SAFE_PROBE if to_rest else T.RISKY_PROBE
         return float(self._aim + max(young, self._config["probe"]) * self._sigma * self._probe)
 
@@ -162,15 +170,27 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
         drawn = [x * (1 - self._pole_shrink) ** (i + 1) for i, x in enumerate(self._a)]
         error = [x - steady / self._open_loop for x in self._history]
         law = steady + dot(drawn, error) - dot(self._a, error) + self._trim
-        change = -T.TRIM_FADING * self._trim * (self.input not in self._guard.limits)
+        change = -T.TRIM_FADING * self._trim * (self.input not in self._limits.ends)
         bound = T.MOST_TRIM * self._half_range
         if self._applied != self.input and abs(self._gain) >= T.NEGLIGIBLE:
             change = T.TRIM_GAIN * (level - self._prediction) / self._gain
         self._trim = clip(self._trim + change / self._response, -bound, bound)
-        if (u := clip(law, *self._guard.limits)) != law:
+        if (u := clip(law, *self._limits.ends)) != law:
             return u, T.SHRINK_AT_LIMIT
         closed, most = max(1 - sum(drawn), 0), kick * self._open_loop
         return u, 1 + T.SHRINK_ADAPTATION * (most - closed) / (most + closed)
+
+    def _overrule(self, u: float) -> float:
+        guard, rest, direction = self._guard, self._limits.rest, self._best_direction
+        u = self._doubt.overrule(u, rest, direction)
+        patience = self._config["patience"]
+        if self._on_relay:
+            called = guard.bit == guard.suspect and guard.tested >= patience
+        else:
+            called = guard.insists(patience) and self._doubt.past_run >= PAST_RUN and u == rest
+        if direction and called and not guard.missed and guard.run >= LEAST_RUN:
+            return self._limit_against(direction, guard.bit)
+        return u
 
     def _decide(self) -> tuple[float, float]:
         """The input that is wanted, and the factor for the shrink."""
@@ -179,19 +199,20 @@ class Controller(ControllerArguments[NewtonEstimator | GradientEstimator], Watch
             self.health |= Health.PROBING
         if self._manual is not None or guard.holds:
             return self._config["safe_input"] if self._manual is None else self._manual, 1.0
-        u, growth = (clip(self._relay_input(), *guard.limits), 1) if relay else self._model_input()
+        u, growth = (
+            (clip(self._relay_input(), *self._limits.ends), 1) if relay else self._model_input()
+        )
         if self._handing_over:
             self._handing_over, self._bump = False, self.input - u
         else:
             self._bump *= 0 if relay else 1 - T.BUMP_FADING * self._most_shrink
-        direction = self._known_direction or (0 if self._searching else self._model_direction)
-        allowed = guard.overrule(u + self._bump, direction)
+        allowed = self._overrule(u + self._bump)
         self._bump *= allowed == u + self._bump
         return allowed, growth
 
     def _apply(self, wanted: float, growth: float) -> None:
-        u = self._guard.limit(wanted, self.input)
-        if u != clip(wanted, *self._guard.limits):
+        u = self._limits.limit(wanted, self.input)
+        if u != clip(wanted, *self._limits.ends):
             growth = T.SHRINK_AT_RATE_LIMIT
         self._pole_shrink = clip(self._pole_shrink * growth, T.LEAST_SHRINK, self._most_shrink)
         self.input = self._applied = u

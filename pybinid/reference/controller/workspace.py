@@ -2,7 +2,9 @@
 
 from pybinid._config import Config
 from pybinid.reference.controller import tuning as T
+from pybinid.reference.doubt.rules import Doubt
 from pybinid.reference.gradient.step import GradientEstimator
+from pybinid.reference.guard.limits import Limits
 from pybinid.reference.guard.rules import Guard
 from pybinid.reference.newton.setup import NewtonEstimator
 from pybinid.reference.shared.random import Random
@@ -18,6 +20,8 @@ class Workspace:
     _config: Config
     _sensor: Sensor
     _guard: Guard
+    _limits: Limits
+    _doubt: Doubt
     _random: Random
     _age: int
     _maturity: int
@@ -41,7 +45,7 @@ class Workspace:
 
     @property
     def _half_range(self) -> float:
-        low, high = self._guard.limits
+        low, high = self._limits.ends
         return (high - low) / 2
 
     @property

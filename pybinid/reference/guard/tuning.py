@@ -1,13 +1,7 @@
 """The constants of csrc/guard/tuning.h, which gives the unit and the reason of each."""
 
-PAST_RUN = 24
-LEAST_RUN = 2
-SURPLUS_WEIGHT = 11.5
-DOUBT = 14
-DISTURBANCE = 20
-MOST_DOUBT = 28
-MOST_SURPRISE = 6
-STUCK_FALSE_RATE = 0.002
-RELIEF = 8
+GRACE = 8
+MOST_TRUST = 5
 RECOVERY = 128
 RECOVERY_STEP = 4
+COUNT_BITS = 27

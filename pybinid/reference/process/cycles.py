@@ -63,17 +63,17 @@ class Lesson:
             duty = terms.duty_of(terms.applied)
             self._now = Stretch(self._now.off + 1 - duty, self._now.on + duty)
         else:
-            self.begun, self._falling = True, not guard.below
+            self.begun, self._falling = True, not guard.bit
         self.fit.further()
         if guard.missed:
-            grace: int = T.GRACE + int(terms.timeout) // T.GRACE_DIVISOR
-            return guard.below and not self._falling and guard.missed <= grace
+            grace: int = T.LEAST_GRACE + int(terms.timeout) // T.GRACE_DIVISOR
+            return guard.bit and not self._falling and guard.missed <= grace
         if not self._falling:
-            if not self._flip_found(not guard.below, terms.flip_doubt):
-                return guard.below
+            if not self._flip_found(not guard.bit, terms.flip_doubt):
+                return guard.bit
             self._record_flip()
             self._falling, self._evidence = True, 0
-        if not self._flip_found(guard.below, 1) or terms.u != terms.idle:
+        if not self._flip_found(guard.bit, 1) or terms.u != terms.idle:
             return False
         if not self.fit.record:
             self.fit.maybe_cold = False

@@ -46,7 +46,7 @@ class Belief:
     def place_plant(self, level: float, variance: float) -> None:
         self.level, self.spread = level, np.diag([variance, 0.0])
         self._drop_load(T.NEW_LOAD_VARIANCE)
-        self._is_short = self._terms.guard.below
+        self._is_short = self._terms.guard.bit
         self.shift = self._sought = self._absence = self._evidence = self.bump = 0.0
 
     def _delayed(self, u: float) -> float:
@@ -89,18 +89,18 @@ class Belief:
         """Take in a reading. Returns the deviations by which the model agrees with it."""
         terms, guard = self._terms, self._terms.guard
         deviation, noisy = math.sqrt(self._variance), terms.noise**2 / self._variance
-        side = 1 if guard.below else -1
+        side = 1 if guard.bit else -1
         miss = (terms.band if self._is_short != flipped else -terms.band) - self.level
         z = max(side * miss / deviation, -T.CERTAIN)
         calm = int(T.CALM_TIME * self._response)
         if z >= T.CERTAIN or (z > 0 and not watched and not flipped):
-            guard.weigh(1, terms.false_rate, calm)
-            guard.doubt[guard.below] = 0
+            self._terms.doubt.weigh(1, terms.false_rate, calm)
+            self._terms.doubt.evidence[guard.bit] = 0
             return z
         chance, weight = 1 / (1 + math.exp(-z * (LOGIT_LINEAR + LOGIT_CUBIC * z * z))), 1.0
-        if z > -T.CONTRARY or guard.below != self._is_short:
+        if z > -T.CONTRARY or guard.bit != self._is_short:
             weight = min(noisy**2 + T.FRESH_READINGS / self.loop_time, 1)
-        guard.weigh(1 - weight * (1 - chance), terms.false_rate, calm)
+        self._terms.doubt.weigh(1 - weight * (1 - chance), terms.false_rate, calm)
         density = (LOGIT_LINEAR + 3 * LOGIT_CUBIC * z * z) * chance * (1 - chance)
         ratio = density / (chance + max(terms.false_rate, T.LEAST_FALSE_RATE))
         pull, shrink = -side * weight * ratio, weight * noisy * max(ratio * (ratio + z), 0)
@@ -112,10 +112,10 @@ class Belief:
         self.level, self.shift = self.level + jump, self.shift + jump
         self.load += load_jump
         self.spread -= shrink * np.outer(gains, gains)
-        if guard.below == self._is_short and (guard.doubts(guard.below) or self._overdue):
+        if guard.bit == self._is_short and (self._terms.doubt.doubts(guard.bit) or self._overdue):
             self._widen(z)
             if abs(self.load - self._trusted_load) > T.DISTURBING_LOAD:
-                guard.wary = calm
+                self._terms.doubt.wary = calm
         return z
 
     def _bound(self, excursion: float) -> None:

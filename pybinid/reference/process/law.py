@@ -78,12 +78,12 @@ class Holding(Upkeep):
         terms = self._terms
         short = terms.rest if watched or aim > 0 else aim
         self._empty_delays()
-        self.place_plant(short if terms.guard.below else terms.band + T.LOST_LEVEL, T.LOST_LEVEL**2)
+        self.place_plant(short if terms.guard.bit else terms.band + T.LOST_LEVEL, T.LOST_LEVEL**2)
         self.lost = False
 
     def _debounce(self) -> bool:
         terms = self._terms
-        differs = terms.guard.below != self._is_short
+        differs = terms.guard.bit != self._is_short
         self._evidence = weighed(self._evidence, differs, terms.flip_doubt)
         if self._evidence < terms.flip_evidence:
             return False
@@ -97,6 +97,8 @@ class Holding(Upkeep):
         """The input that is wanted. Afterwards `spent` says whether the model must be given up."""
         terms, guard = self._terms, self._terms.guard
         heard = not guard.missed and not guard.holds
+        deadline = max(T.TESTING_TIMEOUTS * terms.timeout, T.TESTING_TIME * self._response)
+        rested = guard.bit and not guard.suspect and guard.tested >= int(deadline)
         aim, watched = self._choose_aim(reference)
         if self.lost and heard:
             self._find_plant(aim, watched)
@@ -106,18 +108,18 @@ class Holding(Upkeep):
         z = self._correct(flipped, watched) if heard else T.CERTAIN
         target = self._choose_target(aim, watched)
         u = self._relay_input(target) if terms.min_ticks else self._valve_input(target)
-        if heard and not guard.doubts(False) and not guard.doubts(True):
+        if heard and not self._terms.doubt.doubts(False) and not self._terms.doubt.doubts(True):
             self._confirm()
-        earnest = self._seek(target, z) or guard.doubts(guard.suspect_below)
-        deadline = max(T.TESTING_TIMEOUTS * terms.timeout, T.TESTING_TIME * self._response)
-        guard.test(earnest and not terms.is_manual and not guard.waiting, int(deadline))
+        earnest = self._seek(target, z) or self._terms.doubt.doubts(guard.suspect)
+        terms.test_bit(earnest and not terms.is_manual and not guard.waiting, int(deadline), False)
 
         seen = watched and guard.missed <= self._response
         self.flags = Health.PROBING if self.visiting else Health.OK if seen else Health.UNOBSERVED
         steady = (reference - terms.rest - self._trusted_load) / self.gain
-        if steady != clip(steady, *guard.limits):
+        if steady != clip(steady, *self._terms.limits.ends):
             self.flags |= Health.UNREACHABLE
         if not watched:
             self._note_absence(aim, flipped)
-        self.spent = watched and heard and self._model_spent(flipped, sought)
+        rested = rested and not terms.config["keep_model"]
+        self.spent = watched and heard and (self._model_spent(flipped, sought) or rested)
         return u if reference > terms.rest else terms.idle

@@ -7,7 +7,7 @@ from pybinid._config import Config
 from pybinid._process_arguments import ProcessArguments
 from pybinid.health import Health, Phase
 from pybinid.process_model import ProcessModel
-from pybinid.reference.guard.tuning import LEAST_RUN
+from pybinid.reference.doubt.tuning import LEAST_RUN
 from pybinid.reference.process import tuning as T
 from pybinid.reference.process.cycles import Lesson
 from pybinid.reference.process.law import Holding
@@ -37,7 +37,7 @@ class ProcessController(ProcessArguments):
         terms = self._terms
         ends, on = (terms.idle, terms.full), terms.duty_of(terms.u) > 0.5
         terms.keep(config)
-        u = terms.input_for(on) if terms.min_ticks else clip(terms.u, *terms.guard.limits)
+        u = terms.input_for(on) if terms.min_ticks else clip(terms.u, *self._terms.limits.ends)
         self._since_switch *= u == terms.u or not terms.min_ticks
         terms.u = u
         if isinstance(self._part, Lesson) and self._part.begun and ends != (terms.idle, terms.full):
@@ -53,6 +53,7 @@ class ProcessController(ProcessArguments):
         """Take over from manual mode without a bump, and clear a sensor fault."""
         if self._terms.guard.fault:
             self._terms.guard.clear()
+            self._terms.doubt.clear()
             self.health &= ~Health.SENSOR_FAULT
             self._start_over()
         self._handing_over |= self._terms.is_manual
@@ -101,9 +102,7 @@ class ProcessController(ProcessArguments):
         elif idle and lesson.begun:
             self.relearn()
         deadline = int(terms.timeout + terms.min_ticks) + 1
-        deadline *= 1 if guard.suspect_below else T.FALLING_PATIENCE
-        if not (guard.suspect_below and guard.below) or terms.u == terms.full:
-            guard.test(not idle, deadline)
+        terms.test_bit(not idle and terms.u == terms.full, deadline, isinstance(self._part, Lesson))
         self.health = Health.OK if idle else Health.PROBING
         return terms.input_for(on)
 
@@ -116,22 +115,31 @@ class ProcessController(ProcessArguments):
 
     def _blend(self, holding: Holding, u: float, past: bool) -> float:
         terms = self._terms
-        u = clip(u, *terms.guard.limits)
+        u = clip(u, *self._terms.limits.ends)
         if self._handing_over and not terms.min_ticks:
             holding.bump = terms.u - u
         else:
             holding.bump *= 1 - 1 / holding.loop_time
         holding.bump *= not (past and holding.bump * terms.full > 0)
         u += holding.bump
-        allowed = terms.guard.overrule(u, 1 if terms.full > 0 else -1)
-        holding.bump *= allowed == u and not terms.guard.holds
+        allowed = terms.doubt.overrule(u, terms.idle, 1 if terms.full > 0 else -1)
+        holding.bump *= allowed == u
         return allowed
+
+    def _insist(self, reference: float, u: float) -> float:
+        terms, guard, patience = self._terms, self._terms.guard, self._terms.timeout
+        if terms.min_ticks and isinstance(self._part, Holding):
+            patience = min(patience, self._part._response)
+        speaks = (-reference if guard.bit else reference) <= terms.band
+        if guard.missed or not guard.insists(int(patience)) or not speaks:
+            return u
+        return u if guard.bit and terms.duty_of(u) > 0 else terms.input_for(guard.bit)
 
     def _actuate(self, u: float) -> None:
         terms = self._terms
         self._since_switch += 1
         if not terms.min_ticks:
-            u = terms.guard.limit(u, terms.u)
+            u = self._terms.limits.limit(u, terms.u)
         elif self._since_switch < terms.min_ticks:
             u = terms.u
         else:
@@ -149,19 +157,24 @@ class ProcessController(ProcessArguments):
         terms.applied = terms.applied if applied is None else _checks.number("applied", applied)
         fault, part, past = guard.fault, self._part, False
         if code == _checks.MISSED:
-            guard.miss()
+            guard.miss(self._terms.limits.max_missed)
         else:
             is_short = (code != terms.config["sensor"]["above"]) == (terms.span > 0)
             past = not is_short and level <= terms.band
-            guard.hear(is_short, past and isinstance(part, Holding) and guard.wary > 0, 0)
+            self._terms.doubt.hear(
+                is_short, past and isinstance(part, Holding) and self._terms.doubt.wary > 0, 0
+            )
         u = self._hold(part, level) if isinstance(part, Holding) else self._learn(part, level)
         if guard.fault != fault:
             self._start_over()
         if isinstance(self._part, Holding):
             u = self._blend(self._part, u, past and guard.run > LEAST_RUN)
+        u = self._insist(level, u)
         self._handing_over = False
         self.health |= Health.POOR_FIT * terms.poor_fit
-        self.health |= Health.SENSOR_FAULT if guard.fault else Health.DISTURBED * (guard.wary > 0)
+        self.health |= (
+            Health.SENSOR_FAULT if guard.fault else Health.DISTURBED * (self._terms.doubt.wary > 0)
+        )
         u = terms.config["safe_input"] if guard.holds else u
         self._actuate(u if terms.manual is None else terms.manual)
         return terms.u

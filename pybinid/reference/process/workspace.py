@@ -4,7 +4,10 @@ import math
 
 from pybinid._config import Config
 from pybinid._process_arguments import full_drive
-from pybinid.reference.guard.rules import Guard
+from pybinid.reference.doubt.rules import Doubt
+from pybinid.reference.doubt.tuning import DOUBTFUL_TRUST
+from pybinid.reference.guard.limits import Limits
+from pybinid.reference.guard.rules import Effort, Guard
 from pybinid.reference.process import tuning as T
 from pybinid.reference.shared.vector import clip
 
@@ -26,7 +29,8 @@ class Terms:
         self.false_rate: float = sensor["false_rate"]
         self.flip_evidence: float = T.FLIP_EVIDENCE + T.FALSE_EVIDENCE * self.false_rate
         self.flip_doubt = T.FLIP_DOUBT + 2 * self.false_rate
-        self.guard = Guard(config, informed=False)
+        self.guard = Guard()
+        self.doubt = Doubt(self.guard)
         self.keep(config)
         self.u: float = config["safe_input"]
         self.applied = self.u
@@ -40,8 +44,9 @@ class Terms:
     def keep(self, config: Config) -> None:
         self.config, dt = config, config["dt"]
         self.timeout: float = config["timeout"] / dt
-        self.guard.set_terms(config | {"max_missed": config["max_missed"] or int(self.timeout)})
-        self.guard.rest = self.idle = clip(0, *self.guard.limits)
+        max_missed = config["max_missed"] or int(self.timeout)
+        self.limits = Limits(config | {"max_missed": max_missed}, self.false_rate)
+        self.idle = clip(0, *self.limits.ends)
         self.full = full_drive(config, self.span)
         self.min_ticks = 0
         if config["min_time"]:
@@ -49,6 +54,15 @@ class Terms:
         self.excursion: float = config["excursion"] / abs(self.span) or T.EXCURSION
         self.dip: float = config["dip"] / abs(self.span)
         self.rest = self.level_of(config["offset"])
+
+    def test_bit(self, earnest: bool, ticks: int, learning: bool) -> None:
+        otherwise = Effort.PARTIAL if learning or self.guard.waiting else Effort.SLACK
+        self.guard.test(
+            Effort.EARNEST if earnest else otherwise,
+            self.limits.trust if learning or self.u == self.full else DOUBTFUL_TRUST,
+        )
+        if earnest and self.guard.suspect and self.u != self.idle:
+            self.guard.judge(ticks)
 
     def level_of(self, output: float) -> float:
         return (output - self.threshold) / self.span
