@@ -110,10 +110,11 @@ build/root%: tests/c/root.c $(HEADERS)
 	@mkdir -p build
 	$(CC) -std=c99 $(FLAGS_checked) -DREAL_BITS=$* -Icsrc $< -lm -o $@
 
-test-c: $(addprefix build/checked/,faults soak soak_ovens soak_process soak_switch) \
+test-c: $(addprefix build/checked/,faults learned soak soak_ovens soak_process soak_switch) \
 		build/checked/fuzz_saved build/checked/fuzz_link build/fast-math/faults \
 		build/traced/interrupts build/linked/polling build/linked/flush build/root32 build/root64
 	build/checked/faults
+	build/checked/learned
 	build/fast-math/faults
 	build/traced/interrupts
 	build/linked/polling

@@ -15,6 +15,8 @@ NAMES = (
     "mishaps",
     "switching",
     "holding",
+    "hardships",
+    "building",
     "firmware",
 )
 

@@ -22,7 +22,7 @@ CORE_PARTS = {
     "FIXED": ("gradient_fixed", "gradient_step_fixed"),
     "NEWTON": ("newton_f32", "noise_f32"),
     "CONTROLLER": ("controller_f32", "newton_f32", "noise_f32"),
-    "PROCESS": ("process_f32",),
+    "PROCESS": ("process_f32", "switch"),
     "SWITCH": ("switch",),
 }
 
@@ -40,6 +40,7 @@ class Subject:
     level: str = "-O2"
     scenes: int = 0  # How many of scenes.h are played, to find the worst step.
     between: bool = False  # Newton takes readings between thresholds.
+    given: bool = False  # The process controller has its model, and no learner.
 
     def _plant(self) -> Path:
         """Write plant.h: a stable box, and the bits of a plant at its centre."""
@@ -63,6 +64,7 @@ class Subject:
         macros = [self.name, f"P={half}", f"Q={half}", f"BLOCK={self.block or self.n}"]
         macros.append(f"SCENES={self.scenes}")
         macros += ["BETWEEN"] * self.between
+        macros += ["GIVEN"] * self.given
         if self.unrolled:
             macros += [f"BINID_P={half}", f"BINID_Q={half}", "BINID_DELAY=0"]
         return [f"-I{self._plant()}", *(f"-D{macro}" for macro in macros)]

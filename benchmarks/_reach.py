@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks._images import CORE_PARTS, EVERY_SCENE, PROGRAMS, Subject
 from pybinid.hil._targets import CORE
 
-OUTSIDE_A_STEP = ("setup.h", "report.h", "saved.h", "workspace.h", "learner.h")
+OUTSIDE_A_STEP = ("setup.h", "report.h", "saved.h", "workspace.h", "fields.h", "learned.h")
 ALGORITHMS = ("controller", "doubt", "fixed", "gradient", "guard", "newton", "process", "switch")
 
 
@@ -33,13 +33,20 @@ def _counts(folder: str) -> Counter[tuple[Path, int]]:
     return counts
 
 
+def _is_outside(path: Path) -> bool:
+    """An estimator's learner.h is what it lends to a controller, which calls only some of it."""
+    return path.name in OUTSIDE_A_STEP or (
+        path.name == "learner.h" and path.parent.name != "process"
+    )
+
+
 def unreached_lines() -> list[str]:
     """Each line that was never run, apart from those that only return."""
     with tempfile.TemporaryDirectory() as folder:
         counts = _counts(folder)
     found = []
     for (path, number), count in sorted(counts.items()):
-        if not count and path.parent.name in ALGORITHMS and path.name not in OUTSIDE_A_STEP:
+        if not count and path.parent.name in ALGORITHMS and not _is_outside(path):
             text = path.read_text().splitlines()[number - 1].strip()
             if not text.startswith(("return", "}")):
                 found.append(f"{path.relative_to(CORE)}:{number}: {text}")

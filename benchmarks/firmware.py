@@ -67,6 +67,9 @@ def process_rows() -> Rows:
     counted = count(subject)
     flash, ram, _ = footprint(subject)
     yield "M4F, -O2", *(f"{x:,}" for x in (flash, ram, counted.stack, counted.mean, counted.worst))
+    given = footprint(replace(subject, given=True))[:2]
+    yield "the same, with a given model", *(f"{x:,}" for x in given), "", "", ""
+    yield "M4F, -Os", f"{footprint(replace(subject, level='-Os'))[0]:,}", "", "", "", ""
     if all(map(shutil.which, ("avr-gcc", "simavr"))):
         for flags in ((), ("-flto",), ("-flto", "-mcall-prologues", "-mrelax")):
             sizes = avr_footprint(subject, flags)[:3]

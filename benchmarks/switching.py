@@ -1,4 +1,4 @@
-"""`SwitchController` beside a thermostat, on plants that it was not developed on."""
+"""Both slow controllers beside a thermostat, on plants that they were not developed on."""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import appliances, field, seasons
-from benchmarks._common import Rows, table
+from benchmarks import appliances, field, modelled, seasons
+from benchmarks._common import Rows, data_folder, table
 from benchmarks.appliances import APPLIANCES, Appliance, Bench
+from benchmarks.process import HEATERS
 from pybinid import Health, SwitchController
 
 VARIANTS, RIGS, SEASON_SEEDS = range(301, 307), range(8000, 8100), range(8000, 8010)
@@ -92,24 +93,61 @@ def faults(results: list[Figures]) -> str:
     return f"{sum(figures['faults'] for figures in results):.0f} of {len(results)}"
 
 
-def appliance_rows() -> Rows:
-    found = {}
-    for name in APPLIANCES:
-        found[name] = [runs(partial(appliance_run, name, busy=x), VARIANTS) for x in (False, True)]
-        both = [*found[name][0], *found[name][1]]
-        starts = "valve" if name in VALVES else spread(both, "starts")
-        errors = (spread(part, "rms") for part in found[name])
-        yield name, *errors, worst(both, "further"), starts, faults(both)
-    alone, in_use = ([run for name in VALVES for run in found[name][i]] for i in range(2))
+def appliance_row(name: str, kind: str, alone: list[Figures], in_use: list[Figures]) -> list[str]:
     both = alone + in_use
-    errors = (spread(part, "rms") for part in (alone, in_use))
-    yield "every valve", *errors, worst(both, "further"), "", faults(both)
+    starts = spread(both, "starts") if any(run["starts"] for run in both) else "valve"
+    errors = spread(alone, "rms"), spread(in_use, "rms")
+    return [name, kind, *errors, worst(both, "further"), starts, faults(both)]
+
+
+def appliance_rows() -> Rows:
+    jobs = {"switch": appliance_run, "process": modelled.appliance_run}
+    valves: dict[str, tuple[list[Figures], list[Figures]]] = {kind: ([], []) for kind in jobs}
+    for name in APPLIANCES:
+        for kind in jobs if name in modelled.RESTING else ["switch"]:
+            found = [runs(partial(jobs[kind], name, busy=x), VARIANTS) for x in (False, True)]
+            yield appliance_row(name, kind, *found)
+            for kept, part in zip(valves[kind], found, strict=True):
+                kept += part * (name in VALVES)
+    for kind in jobs:
+        yield appliance_row("every valve", kind, *valves[kind])
+
+
+def whole(results: list[Figures], key: str) -> str:
+    values = [figures[key] for figures in results]
+    return f"{np.median(values):.0f} ({(min if key == 'covered' else max)(values):.0f})"
+
+
+def programme_rows() -> Rows:
+    everything: tuple[list[Figures], list[Figures]] = [], []
+    for name in VALVES:
+        switch = runs(partial(appliance_run, name, steered=True), VARIANTS)
+        if name not in modelled.RESTING:
+            yield name, spread(switch, "rms"), "", "", "", faults(switch)
+            continue
+        process = runs(partial(modelled.appliance_run, name, steered=True), VARIANTS)
+        for figures, seed in zip(process, VARIANTS, strict=True):
+            figures["least"] = modelled.step_down_share(name, seed)
+        everything[0].extend(switch)
+        everything[1].extend(process)
+        yield programme_row(name, switch, process)
+    yield programme_row("all that rest", *everything)
+
+
+def programme_row(name: str, switch: list[Figures], process: list[Figures]) -> list[str]:
+    errors = spread(switch, "rms"), spread(process, "rms"), spread(process, "least")
+    return [name, *errors, whole(process, "time_to"), faults(switch + process)]
+
+
+def setback_rows() -> Rows:
+    found = {name: runs(partial(modelled.setback_run, name), VARIANTS) for name in modelled.RESTING}
+    for name, results in (found | {"all": [x for part in found.values() for x in part]}).items():
+        poor = f"{sum(figures['poor'] for figures in results):.0f} of {len(results)}"
+        estimates = whole(results, "covered"), whole(results, "time_to")
+        yield name, spread(results, "away"), *estimates, poor, faults(results)
 
 
 def other_rows() -> Rows:
-    for name in VALVES:
-        results = runs(partial(appliance_run, name, steered=True), VARIANTS)
-        yield f"{name}, on a programme", "rms", spread(results, "rms"), faults(results)
     for shot in (False, True):
         results = runs(partial(appliance_run, "espresso", busy=True, shot=shot), VARIANTS)
         name = f"espresso in use, {'with' if shot else 'without'} feedforward"
@@ -124,10 +162,18 @@ def other_rows() -> Rows:
 
 
 def main() -> None:
-    header = ["", "rms, left alone", "rms, in use", "further", "starts", "faults"]
-    table("Appliances, over a thermostat: the median (and the worst)", header, appliance_rows())
+    header = ["", "", "rms, left alone", "rms, in use", "further", "starts", "faults"]
+    table("Appliances, over a thermostat", header, appliance_rows())
+    header = ["", "switch", "process", "the step down alone", "`time_to`, % off", "faults"]
+    table("A programme with a steered switch: rms over a thermostat", header, programme_rows())
+    header = ["", "away, %", "within two deviations, %", "`time_to`, % off", "poor fits", "faults"]
+    table("A setback, out of the switch's sight", header, setback_rows())
     header = ["", "beside a thermostat", "median (worst)", "faults"]
-    table("Moved switches, known loads, rigs and seasons", header, other_rows())
+    table("The switch controller: known loads, rigs and seasons", header, other_rows())
+    if data := data_folder():
+        header = ["", "RMS error, °C", "RMS deviation, °C", "within two deviations, %"]
+        rows = ([x, *modelled.thermometer(data / "thermostats", x).values()] for x in HEATERS)
+        table("As a thermometer on real heaters", header, rows)
 
 
 if __name__ == "__main__":

@@ -398,10 +398,11 @@ binid_status binid_switch_restore(binid_switch *controller, const uint8_t *bytes
 
 /* ==== Process controller ==================================================================== */
 
-/* For a slow plant behind a quiet switch: a heater, fridge, tank or motor. It learns a gain, two
- * lags and a dead time while it acts as a thermostat, and then holds any reference. It needs no
- * workspace, and a step takes bounded time. guard/rules.h lists its safety rules. Times are in the
- * unit of dt. Zero input must be the safe side: the output rests there, short of the switch. */
+/* For a slow plant behind a quiet switch: a heater, fridge, tank or motor. It is a switch
+ * controller that also learns a gain, two lags and a dead time, and then holds any reference. It
+ * needs no workspace, and a step takes bounded time. guard/rules.h lists its safety rules. Times
+ * are in the unit of dt. Zero input must be the safe side: the output rests there, short of the
+ * switch. */
 typedef struct binid_process_f32 binid_process_f32;
 
 typedef struct {
@@ -413,14 +414,19 @@ typedef struct {
     float min_time;   /* Above 0: the input is on or off, and stays so for at least this long. */
     float rate_limit; /* A valve's largest change in a step. 0: no limit. */
     float safe_input; /* Before the first reading, and on a fault. Clipped to the limits. */
-    float dip;        /* How far short of the threshold learning may go. 0: as it sees fit. */
+    float dip;        /* How far short of the threshold learning may go. 0: it makes no dips. */
     float excursion;  /* How far past it a stuck bit may lead the model's output. 0: 0.57 spans. */
     float visit;      /* The time away from the switch after which it goes back. 0: never. */
     float gain, lag, second_lag, dead_time; /* A model, to skip the learning; or all 0. */
-    uint32_t max_missed; /* Missed readings in a row that make a fault. 0: a timeout's. */
-    int8_t direction;    /* The gain's sign. Needed only if the limits lie on both sides of 0. */
-    bool visit_beyond;   /* Visit also where the switch lies beyond the reference. */
-    bool keep_model;     /* Never change the model unasked, once there is one. */
+    uint32_t max_missed;   /* Missed readings in a row that make a fault. 0: a timeout's. */
+    int8_t direction;      /* The gain's sign. Needed only if the limits lie on both sides of 0. */
+    bool visit_beyond;     /* Visit also where the switch lies beyond the reference. */
+    bool keep_model;       /* Not used: the model never changes unasked. */
+    float min_on, min_off; /* Like min_time, for which they stand if they are above 0. */
+    float retry;           /* The time after which a stuck switch is tested again. 0: never. */
+    uint8_t starts;        /* As for the switch controller. */
+    bool at_rest;          /* The output is at the offset when init is called. */
+    bool hold_on_fault;    /* On a fault, go on at the steady input. */
 } binid_process_config_f32;
 
 typedef enum {
@@ -442,6 +448,7 @@ typedef struct {
     bool settled; /* The model and mean_load are worth keeping: they are found, and all is calm. */
 } binid_process_view_f32;
 
+/* It also holds a state of any earlier version. */
 #define BINID_PROCESS_SAVED_SIZE(real)                                                             \
     (61ul + BINID_SAVED_BYTES_(BINID_SENSOR_SETTINGS_, real) +                                     \
      BINID_SAVED_BYTES_(BINID_PROCESS_SETTINGS_, real) + 83ul * sizeof(real))
@@ -450,6 +457,14 @@ typedef struct {
  * large as the span between the two. An on/off input stays safe for its first min_time. */
 binid_status binid_process_init_f32(binid_process_f32 *controller,
                                     const binid_process_config_f32 *config);
+
+/* The same for a configuration that has a model. The learner is then not linked, and relearn does
+ * nothing. */
+binid_status binid_process_init_given_f32(binid_process_f32 *controller,
+                                          const binid_process_config_f32 *config);
+
+/* The name of the field for which init refuses a configuration, or NULL if it does not. */
+const char *binid_process_bad_setting_f32(const binid_process_config_f32 *config);
 
 /* These mean the same as the controller's, but the first bit counts too. In manual mode a model
  * goes on following the output, and any learning waits. */
@@ -478,6 +493,24 @@ void binid_process_resume_f32(binid_process_f32 *controller);
 
 /* Give up the model, and learn a new one. */
 void binid_process_relearn_f32(binid_process_f32 *controller);
+
+/* From now on, the switch is at this level; and this much is added to the input, for a load that
+ * you know of. Call them before a step. */
+binid_status binid_process_threshold_f32(binid_process_f32 *controller, float threshold);
+binid_status binid_process_feedforward_f32(binid_process_f32 *controller, float extra);
+
+/* The time in which full input, or none, takes the output from here to `level`. It is infinite if
+ * that cannot, and NaN while there is no model. */
+float binid_process_time_to_f32(const binid_process_f32 *controller, float level);
+
+/* What was learned, without the settings: the model, the holding input, and any fault or suspicion
+ * of the switch. Load it just after init, with any settings for the same plant. The model then
+ * has to prove itself, as a given one does. BINID_MISMATCH: it drives the other way. */
+#define BINID_PROCESS_LEARNED_SIZE(real) (26ul + 7ul * sizeof(real))
+binid_status binid_process_save_learned_f32(const binid_process_f32 *controller, uint8_t *bytes,
+                                            size_t capacity, size_t *size);
+binid_status binid_process_load_learned_f32(binid_process_f32 *controller, const uint8_t *bytes,
+                                            size_t size);
 
 binid_status binid_process_report_f32(const binid_process_f32 *controller,
                                       binid_process_view_f32 *view);
@@ -592,6 +625,9 @@ typedef struct {
     uint32_t max_missed;
     int8_t direction;
     bool visit_beyond, keep_model;
+    double min_on, min_off, retry;
+    uint8_t starts;
+    bool at_rest, hold_on_fault;
 } binid_process_config_f64;
 
 typedef struct {
@@ -678,6 +714,9 @@ binid_status binid_controller_restore_f64(binid_controller_f64 *controller, cons
 
 binid_status binid_process_init_f64(binid_process_f64 *controller,
                                     const binid_process_config_f64 *config);
+binid_status binid_process_init_given_f64(binid_process_f64 *controller,
+                                          const binid_process_config_f64 *config);
+const char *binid_process_bad_setting_f64(const binid_process_config_f64 *config);
 binid_status binid_process_step_f64(binid_process_f64 *controller, double reference, bool bit,
                                     double *u);
 binid_status binid_process_skip_f64(binid_process_f64 *controller, double reference, double *u);
@@ -694,6 +733,13 @@ binid_status binid_process_configure_f64(binid_process_f64 *controller,
                                          const binid_process_config_f64 *config);
 void binid_process_resume_f64(binid_process_f64 *controller);
 void binid_process_relearn_f64(binid_process_f64 *controller);
+binid_status binid_process_threshold_f64(binid_process_f64 *controller, double threshold);
+binid_status binid_process_feedforward_f64(binid_process_f64 *controller, double extra);
+double binid_process_time_to_f64(const binid_process_f64 *controller, double level);
+binid_status binid_process_save_learned_f64(const binid_process_f64 *controller, uint8_t *bytes,
+                                            size_t capacity, size_t *size);
+binid_status binid_process_load_learned_f64(binid_process_f64 *controller, const uint8_t *bytes,
+                                            size_t size);
 binid_status binid_process_report_f64(const binid_process_f64 *controller,
                                       binid_process_view_f64 *view);
 #endif

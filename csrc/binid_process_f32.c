@@ -1,5 +1,7 @@
 #define REAL_BITS 32
 #include "process/setup.h"
 #include "process/step.h"
+#include "process/learned.h"
+#include "process/modes.h"
 #include "process/report.h"
 #include "process/saved.h"

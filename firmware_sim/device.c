@@ -1,5 +1,5 @@
 #include "device.h"
-#include "first_law.h"
+#include "earlier/hosts.h"
 #include "shared/codec.h"
 
 #define WORKSPACE                                                                                  \
@@ -14,6 +14,7 @@
 #define CONTROLS (WITH_CONTROLLER && controls)
 #define FIRST_LAW (CONTROLS && under_first_law)
 #define OBJECT(type) ((binid_##type *)(void *)&estimator)
+#define PROCESS_OBJECT ((binid_process_f32 *)(void *)&memory)
 
 static enum {
     EMPTY,
@@ -24,9 +25,6 @@ static enum {
     SWITCH
 } method;
 static bool controls;
-static bool came_in_version_1;   /* Then the host may be of the first release. */
-static bool under_first_law;     /* That law takes the next step. */
-static bool first_law_is_latest; /* The present law has not stepped since it did. */
 static float fixed_threshold, input_unit;
 
 static union {
@@ -36,9 +34,6 @@ static union {
 #endif
 #if WITH_NEWTON
     binid_newton_f32 newton;
-#endif
-#if WITH_PROCESS
-    binid_process_f32 process; /* It estimates for itself. */
 #endif
 #if WITH_SWITCH
     binid_switch thermostat;
@@ -59,6 +54,9 @@ static union {
         binid_noise_fixed noise;
     } fixed;
     uint8_t units[SWITCH_UNITS_SIZE]; /* The host's, which it wants back with the state. */
+#if WITH_PROCESS
+    binid_process_f32 process; /* It needs no other memory. */
+#endif
 } memory;
 
 /* The configuration on its way from a saved state to an init function. */
@@ -115,7 +113,7 @@ static binid_status start_estimator(void) {
     }
     if (RUNS(PROCESS)) {
         fixed_threshold = config.process.sensor.threshold;
-        return binid_process_init_f32(OBJECT(process_f32), &config.process);
+        return binid_process_init_f32(PROCESS_OBJECT, &config.process);
     }
     if (RUNS(NEWTON)) {
         fixed_threshold = config.newton.sensor.threshold;
@@ -151,7 +149,7 @@ static binid_status start_controller(void) {
 /* Call the function `verb` of whichever object runs. */
 #define CALL(verb, ...)                                                                            \
     (CONTROLS         ? binid_controller_##verb##_f32(&controller, __VA_ARGS__)                    \
-     : RUNS(PROCESS)  ? binid_process_##verb##_f32(OBJECT(process_f32), __VA_ARGS__)               \
+     : RUNS(PROCESS)  ? binid_process_##verb##_f32(PROCESS_OBJECT, __VA_ARGS__)                    \
      : RUNS(SWITCH)   ? binid_switch_##verb(OBJECT(switch), __VA_ARGS__)                           \
      : RUNS(NEWTON)   ? binid_newton_##verb##_f32(OBJECT(newton_f32), __VA_ARGS__)                 \
      : RUNS(GRADIENT) ? binid_gradient_##verb##_f32(OBJECT(gradient_f32), __VA_ARGS__)             \
@@ -182,7 +180,6 @@ binid_status device_load(const uint8_t *saved, size_t size) {
              : codec.kind == KIND_NEWTON          ? NEWTON
                                                   : GRADIENT;
     status = read_config(&codec, saved, size, RUNS(FIXED) ? &fixed_room : &real_room, &controls);
-    came_in_version_1 = codec.version == 1u;
     if (status == BINID_OK) {
         status = start_estimator();
     }
@@ -199,36 +196,15 @@ binid_status device_load(const uint8_t *saved, size_t size) {
     for (size_t i = 0u; RUNS(SWITCH) && i < SWITCH_UNITS_SIZE; i++) {
         ((volatile uint8_t *)memory.units)[i] = saved[SWITCH_UNITS_AT + i]; /* No memcpy. */
     }
-    if (RUNS(NEWTON) && came_in_version_1) {
-        binid_newton_first_method__f32(OBJECT(newton_f32));
-    }
-    first_law_is_latest = under_first_law = CONTROLS && came_in_version_1;
-    if (FIRST_LAW) {
-        first_law_take_over(&controller, saved);
-    }
+    earlier_loaded(codec.version, saved, RUNS(NEWTON) ? OBJECT(newton_f32) : NULL,
+                   CONTROLS ? &controller : NULL);
     return status;
 }
 
 binid_status device_choose_law(bool lock_step, uint8_t *scratch, size_t capacity) {
-    binid_status status = BINID_OK;
-    size_t size;
-    if (!CONTROLS || !came_in_version_1) {
-        return BINID_OK;
-    }
-    if (lock_step && !first_law_is_latest) {
-        status = binid_controller_save_first__f32(&controller, scratch, capacity, &size);
-        if (status == BINID_OK) {
-            first_law_take_over(&controller, scratch);
-            first_law_is_latest = true;
-        }
-    } else if (!lock_step && first_law_is_latest) {
-        status = first_law_save_at_rest(scratch, capacity, &size);
-        if (status == BINID_OK) {
-            status = binid_controller_restore_f32(&controller, scratch, size);
-        }
-    }
-    under_first_law = status == BINID_OK ? lock_step : under_first_law;
-    return status;
+    return CONTROLS && came_in_version_1
+               ? earlier_choose_law(&controller, lock_step, scratch, capacity)
+               : BINID_OK;
 }
 
 binid_status device_configure(const uint8_t *saved, size_t size) {
@@ -241,7 +217,7 @@ binid_status device_configure(const uint8_t *saved, size_t size) {
         binid_process_read_offset__f32(&codec, &config.process);
         return codec.status != BINID_OK
                    ? codec.status
-                   : binid_process_configure_f32(OBJECT(process_f32), &config.process);
+                   : binid_process_configure_f32(PROCESS_OBJECT, &config.process);
     }
     if (status != BINID_OK || !has_controller || !CONTROLS || came_in_version_1) {
         return status != BINID_OK ? status : BINID_MISMATCH;
@@ -251,10 +227,9 @@ binid_status device_configure(const uint8_t *saved, size_t size) {
 
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size) {
     binid_status status;
-    if (CONTROLS && came_in_version_1) {
-        return first_law_is_latest
-                   ? first_law_save(saved, capacity, size)
-                   : binid_controller_save_first__f32(&controller, saved, capacity, size);
+    if (came_in_version_1 && (CONTROLS || RUNS(PROCESS))) {
+        return CONTROLS ? earlier_save(&controller, saved, capacity, size)
+                        : binid_process_save_first__f32(PROCESS_OBJECT, saved, capacity, size);
     }
     status = CALL(save, saved, capacity, size);
     if (status == BINID_OK && RUNS(SWITCH)) {
@@ -279,7 +254,11 @@ bool device_follows_switch(void) {
 }
 
 bool device_takes_thresholds(void) {
-    return !RUNS(PROCESS) && !RUNS(SWITCH);
+    return !RUNS(SWITCH);
+}
+
+bool device_takes_feedforward(void) {
+    return RUNS(PROCESS);
 }
 
 bool device_takes_applied(void) {
@@ -317,20 +296,28 @@ static void step_switch(value feedforward, const reading *sample) {
                           : binid_switch_step(OBJECT(switch), sample->bit));
 }
 
+static void step_process(float reference, const reading *sample) {
+    binid_process_f32 *const c = PROCESS_OBJECT;
+    float u;
+    binid_process_threshold_f32(c,
+                                sample->has_threshold ? sample->threshold.real : fixed_threshold);
+    binid_process_feedforward_f32(c, sample->feedforward.real);
+    if (sample->has_applied) {
+        binid_process_applied_f32(c, sample->applied.real);
+    }
+    (void)(sample->missed ? binid_process_skip_f32(c, reference, &u)
+                          : binid_process_step_f32(c, reference, sample->bit, &u));
+}
+
 void device_step(value command, const reading *sample) {
     float u;
     if (CONTROLS && sample->has_applied) {
         binid_controller_applied_f32(&controller, sample->applied.real);
     }
-    if (RUNS(PROCESS) && sample->has_applied) {
-        binid_process_applied_f32(OBJECT(process_f32), sample->applied.real);
-    }
     if (RUNS(SWITCH)) {
         step_switch(command, sample);
-    } else if (RUNS(PROCESS) && sample->missed) {
-        binid_process_skip_f32(OBJECT(process_f32), command.real, &u);
     } else if (RUNS(PROCESS)) {
-        binid_process_step_f32(OBJECT(process_f32), command.real, sample->bit, &u);
+        step_process(command.real, sample);
     } else if (FIRST_LAW) {
         first_law_step(command.real, sample->missed ? -1 : sample->bit,
                        sample->has_threshold && !sample->missed ? sample->threshold.real
@@ -356,7 +343,7 @@ value device_output(void) {
     } else {
         output.real = FIRST_LAW        ? first_law_input()
                       : CONTROLS       ? binid_controller_input_f32(&controller)
-                      : RUNS(PROCESS)  ? binid_process_input_f32(OBJECT(process_f32))
+                      : RUNS(PROCESS)  ? binid_process_input_f32(PROCESS_OBJECT)
                       : RUNS(NEWTON)   ? binid_newton_prediction_f32(OBJECT(newton_f32))
                       : RUNS(GRADIENT) ? binid_gradient_prediction_f32(OBJECT(gradient_f32))
                                        : 0.0f;
@@ -380,11 +367,11 @@ unsigned device_watch(uint8_t *phase, value *estimate) {
                : RUNS(SWITCH) ? binid_switch_health(OBJECT(switch))
                               : 0u;
     }
-    if (binid_process_report_f32(OBJECT(process_f32), &view) == BINID_OK) {
+    if (binid_process_report_f32(PROCESS_OBJECT, &view) == BINID_OK) {
         *phase = (uint8_t)view.phase;
         estimate->real = view.output;
     }
-    return binid_process_health_f32(OBJECT(process_f32));
+    return binid_process_health_f32(PROCESS_OBJECT);
 }
 
 float device_units(value input) {
@@ -410,13 +397,13 @@ binid_status device_manual(const value *input) {
     }
     if (input != NULL) {
         return CONTROLS        ? binid_controller_manual_f32(&controller, input->real)
-               : RUNS(PROCESS) ? binid_process_manual_f32(OBJECT(process_f32), input->real)
+               : RUNS(PROCESS) ? binid_process_manual_f32(PROCESS_OBJECT, input->real)
                                : BINID_NOT_READY;
     }
     if (CONTROLS) {
         binid_controller_automatic_f32(&controller);
     } else if (RUNS(PROCESS)) {
-        binid_process_automatic_f32(OBJECT(process_f32));
+        binid_process_automatic_f32(PROCESS_OBJECT);
     }
     return device_controls() ? BINID_OK : BINID_NOT_READY;
 }
@@ -430,9 +417,9 @@ binid_status device_restart(bool forget) {
         return BINID_NOT_READY;
     }
     if (forget) {
-        binid_process_relearn_f32(OBJECT(process_f32));
+        binid_process_relearn_f32(PROCESS_OBJECT);
     } else {
-        binid_process_resume_f32(OBJECT(process_f32));
+        binid_process_resume_f32(PROCESS_OBJECT);
     }
     return BINID_OK;
 }

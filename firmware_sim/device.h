@@ -52,7 +52,8 @@
 
 typedef struct {
     bool bit, missed, has_threshold, has_applied;
-    value threshold, applied; /* `applied` is for a controller. */
+    value threshold, applied; /* `applied` is for a controller, */
+    value feedforward;        /* and this for the process controller. */
 } reading;
 
 /* Take the configuration and the state from saved bytes. If they are damaged or too large, the
@@ -60,7 +61,7 @@ typedef struct {
 binid_status device_load(const uint8_t *saved, size_t size);
 binid_status device_save(uint8_t *saved, size_t capacity, size_t *size);
 
-/* A controller that was loaded in version 1 follows first_law.h in lock-step, and the present law
+/* A controller that was loaded in version 1 follows the first law in lock-step, and the present law
  * on the pins. Call this before either. It may use `scratch`, which holds MAX_SAVED bytes. */
 binid_status device_choose_law(bool lock_step, uint8_t *scratch, size_t capacity);
 
@@ -69,6 +70,7 @@ bool device_controls(void);
 bool device_follows_switch(void); /* It has no reference, and its bit is "calls". */
 bool device_takes_thresholds(void);
 bool device_takes_applied(void);
+bool device_takes_feedforward(void);
 
 /* Whether a float is finite, and within what the core takes. */
 bool signal_sound(value signal);

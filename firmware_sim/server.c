@@ -32,6 +32,7 @@ enum {
     ROWS,
     REFERENCE,
     PRETEND,
+    RELEASE,
     REPLY = 0x80
 };
 
@@ -50,7 +51,8 @@ enum {
     TAG_SWAP = 8,
     TAG_THRESHOLD = 16,
     TAG_APPLIED = 32,
-    TAG_END = 64
+    TAG_FEEDFORWARD = 64,
+    TAG_END = 128
 };
 
 static uint8_t staged[MAX_SAVED]; /* A saved state on its way in or out. */
@@ -126,13 +128,15 @@ static unsigned each_sample(const reader *request, bool run) {
         sample.threshold.word = sample.has_threshold ? take(&from, 4u) : 0u;
         sample.has_applied = (tag & TAG_APPLIED) != 0u;
         sample.applied.word = sample.has_applied ? take(&from, 4u) : 0u;
+        sample.feedforward.word = (tag & TAG_FEEDFORWARD) != 0u ? take(&from, 4u) : 0u;
         if (from.short_of_bytes || tag >= TAG_END ||
+            (tag >= TAG_FEEDFORWARD && !device_takes_feedforward()) ||
             (sample.has_applied && !device_takes_applied()) ||
             (sample.has_threshold && !device_takes_thresholds())) {
             return BAD_REQUEST;
         }
         if (!device_accepts(command) || !device_accepts(sample.threshold) ||
-            !device_accepts(sample.applied)) {
+            !device_accepts(sample.applied) || !device_accepts(sample.feedforward)) {
             return BINID_BAD_SIGNAL;
         }
         if (run) {
@@ -264,6 +268,12 @@ static unsigned pretend(reader *request) {
 static unsigned execute(uint32_t command, reader *request) {
     if (command == ROWS || command == REFERENCE) {
         return command == ROWS ? rows(request) : set_reference(request);
+    }
+    if (command == RELEASE) {
+        for (const char *letter = BINID_VERSION; *letter != '\0'; letter++) {
+            answer((uint8_t)*letter, 1u);
+        }
+        return BINID_OK;
     }
     if (command == STOP) {
         loop_stop();

@@ -6,12 +6,23 @@ from typing import Any
 from pybinid import _checks
 from pybinid._arguments import LEAST_NONZERO, Range, changed_arguments, loop_config
 from pybinid._config import FLOAT_TYPES, Config, sensor_config
+from pybinid._switch_arguments import HOLDING
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor
 
 LONGEST_TIME, MOST_GAIN = 1e7, 1e15  # As in csrc/process/tuning.h.
 MODEL = ("gain", "lag", "second_lag", "dead_time")
-OPTIONAL = ("min_time", "rate_limit", "dip", "excursion", "visit", "direction", "max_missed")
+OPTIONAL = (
+    "min_time",
+    "rate_limit",
+    "dip",
+    "excursion",
+    "visit",
+    "direction",
+    "max_missed",
+    "retry",
+)
+TIMES = ("timeout", "min_time", "min_on", "min_off", "visit", "retry", "lag", "dead_time")
 
 
 def _model_fields(model: ProcessModel | None) -> Config:
@@ -61,15 +72,16 @@ def _check(config: Config, span: float) -> None:
             )
     if config["timeout"] < dt:
         raise ValueError(f"timeout is {config['timeout']:g}; it must be at least dt, {dt:g}")
-    for name in ("timeout", "min_time", "visit", "lag", "dead_time"):
+    for name in TIMES:
         if config[name] > LONGEST_TIME * dt:
             raise ValueError(f"{name} is {config[name]:g}, over 1e7 steps; give a longer dt")
     if config["gain"] and not 1 / MOST_GAIN <= abs(config["gain"] / span) <= MOST_GAIN:
         raise ValueError(f"the model's gain is {config['gain']:g}; check its units")
     ends = min(max(0.0, config["low"]), config["high"]), full_drive(config, span)
-    if config["min_time"] and config["rate_limit"]:
-        raise ValueError("an on/off input has no rate; give min_time or rate_limit, not both")
-    if config["min_time"] and config["safe_input"] not in ends:
+    least = next((name for name in ("min_time", "min_on", "min_off") if config[name]), None)
+    if least and config["rate_limit"]:
+        raise ValueError(f"an on/off input has no rate; give {least} or rate_limit, not both")
+    if least and config["safe_input"] not in ends:
         raise ValueError(
             f"safe_input is {config['safe_input']:g}; an on/off input is {ends[0]:g} or {ends[1]:g}"
         )
@@ -78,6 +90,9 @@ def _check(config: Config, span: float) -> None:
 def _config(arguments: dict[str, Any], sensor: Config) -> Config:
     for name in ("offset", "dt", "timeout"):  # None must not stand for the core's default.
         _checks.number(name, arguments[name], -1e16, 1e16)
+    safe = arguments["safe_input"]
+    holds = isinstance(safe, str) and bool(_checks.choice("safe_input", safe, [HOLDING]))
+    arguments = arguments | {"safe_input": None if holds else safe, "hold_on_fault": holds}
     return loop_config("process", arguments, OPTIONAL) | {"sensor": sensor | {"noise": "normal"}}
 
 
@@ -99,9 +114,14 @@ class ProcessArguments(ABC):
         visit_beyond: bool = False,
         keep_model: bool = False,
         rate_limit: float | None = None,
-        safe_input: float | None = None,
+        safe_input: float | str | None = None,
         direction: int | None = None,
         max_missed: int | None = None,
+        min_on: float | None = None,
+        min_off: float | None = None,
+        starts: int = 3,
+        retry: float | None = None,
+        at_rest: bool = False,
     ) -> None:
         """Set up a controller. Times are in the unit of ``dt``.
 
@@ -121,12 +141,13 @@ class ProcessArguments(ABC):
         min_time : float, optional
             The input is on or off, and stays so for at least this long. By default it is a valve.
         model : ProcessModel, optional
-            Start from this, and skip the learning. Its own offset is not used.
+            Start from this, and skip the learning. Its own offset is not used. It has to prove
+            itself before it may hold back any drive.
         dtype : {"float64", "float32"}
             The core's precision.
         dip : float, optional
-            How far short of the threshold the output may go while it learns. It cannot stay nearer
-            than a thermostat would. By default it goes about 20 % of the span deeper than one.
+            About how far short of the threshold the output may go, so that a plant which starts
+            warm shows its lag. By default it learns as a thermostat, with no dips.
         excursion : float, optional
             How far past the threshold a stuck switch may lead the output, by the model, once
             there is one. That is also the largest sudden load that it can overcome. By default
@@ -136,15 +157,26 @@ class ProcessArguments(ABC):
         visit_beyond : bool
             Visit also where the switch lies beyond the reference, as for an oven that is set lower.
         keep_model : bool
-            Never change the model unasked, once there is one.
+            Not used: the model never changes unasked.
         rate_limit : float, optional
             A valve's largest change in a step.
-        safe_input : float, optional
-            The input before the first reading and on a fault. By default the one nearest to 0.
+        safe_input : float or "holding", optional
+            The input before the first reading and on a fault. By default the one nearest to 0. With
+            "holding", a fault goes on at the steady input for the reference.
         direction : {1, -1}, optional
             The sign of the plant's gain. It is needed only if the limits lie on both sides of 0.
         max_missed : int, optional
             Missed readings in a row that make a fault. By default as many as fill ``timeout``.
+        min_on : float, optional
+            A relay's least time on, where that is not ``min_time``.
+        min_off : float, optional
+            Its least time off.
+        starts : int
+            The most starts of a relay for each one under a thermostat.
+        retry : float, optional
+            The time after which a switch that seems stuck is tried again. By default never.
+        at_rest : bool
+            The output is at the offset now, as for a plant that has long been off.
         """
         config = _config(locals() | _model_fields(model), sensor_config(sensor))
         _check(config, sensor.threshold - config["offset"])
@@ -153,19 +185,40 @@ class ProcessArguments(ABC):
     def configure(self, **changes: Any) -> None:
         """Change settings in flight, with nothing forgotten.
 
-        It takes ``limits`` and the constructor's keywords, apart from ``dt``, ``model`` and
-        ``dtype``. A new ``offset`` is cancelled at once, so call this when you measure the room.
+        It takes ``limits`` and the constructor's keywords, apart from ``dt``, ``model``, ``dtype``
+        and ``at_rest``. A new ``offset`` is cancelled at once, so pass on a measured room.
         """
         now = self._settings()
         span = now["sensor"]["threshold"] - now["offset"]
+        fixed = "dt", "at_rest", "hold_on_fault", *MODEL
         arguments = changed_arguments(
-            "process", now | {"offset": self.offset}, changes, ("dt", *MODEL), OPTIONAL
+            "process", now | {"offset": self.offset}, changes, fixed, OPTIONAL
         )
+        if now["hold_on_fault"] and "safe_input" not in changes:
+            arguments["safe_input"] = HOLDING
         config = _config(arguments, now["sensor"])
         _check(config, span)
         if full_drive(config, span) * full_drive(now, span) < 0:
             raise ValueError("the input would drive the other way; make a new controller")
         self._change(config)
+
+    def _sample(
+        self,
+        reference: float,
+        bit: int | None,
+        applied: float | None,
+        threshold: float | None,
+        feedforward: float,
+    ) -> tuple[float, int, float | None, float, float]:
+        """The arguments of a step, checked."""
+        switch = self._settings()["sensor"]["threshold"] if threshold is None else threshold
+        return (
+            _checks.number("reference", reference),
+            _checks.bit("bit", bit),
+            None if applied is None else _checks.number("applied", applied),
+            _checks.number("threshold", switch),
+            _checks.number("feedforward", feedforward),
+        )
 
     @property
     @abstractmethod

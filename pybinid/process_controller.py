@@ -13,10 +13,9 @@ from pybinid.sensor import Sensor
 
 
 class ProcessController(ProcessArguments, Loop):
-    """Learns a gain, two lags and a dead time as a thermostat, and then holds any reference.
+    """A `SwitchController` that also learns a model, and so can hold any reference.
 
-    The learning takes about five response times. Until then the output cycles at the threshold,
-    whatever the reference.
+    It learns from the warm-up and three to six cycles at the threshold, whatever the reference.
     """
 
     _core: ProcessCore
@@ -34,7 +33,15 @@ class ProcessController(ProcessArguments, Loop):
         with self._core.lock:
             super().configure(**changes)
 
-    def step(self, reference: float, bit: int | None, applied: float | None = None) -> float:
+    def step(
+        self,
+        reference: float,
+        bit: int | None,
+        applied: float | None = None,
+        *,
+        threshold: float | None = None,
+        feedforward: float = 0.0,
+    ) -> float:
         """Return the next input.
 
         Parameters
@@ -45,11 +52,19 @@ class ProcessController(ProcessArguments, Loop):
             What the switch says now. None is a missed reading.
         applied : float, optional
             The input that the plant really got, if it was not the previous one.
+        threshold : float, optional
+            Where the switch is, if a DAC or a knob has moved it from the sensor's own threshold.
+        feedforward : float
+            The input that a known load takes, such as a pump that is running.
         """
-        got = None if applied is None else _checks.number("applied", applied)
-        return self._core.step(
-            _checks.number("reference", reference), _checks.bit("bit", bit), None, got
-        )
+        return self._core.tick(*self._sample(reference, bit, applied, threshold, feedforward))
+
+    def time_to(self, level: float) -> float:
+        """The time in which full input, or none, takes the output from here to ``level``.
+
+        It is infinite if that cannot, and NaN while there is no model.
+        """
+        return float(self._core.call("time_to", _checks.number("level", level)))
 
     def resume(self) -> None:
         """Carry on after the plant was left alone, as in a power cut. Call it after a restore.

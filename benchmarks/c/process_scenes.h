@@ -12,6 +12,7 @@ static const scene scenes[] = {{60, 8, 2.5f, .start = 0},
                                {25, 1, 5, .start = 0.9f, .relay = true},
                                {80, 30, 2, .start = 1.3f, .banded = true},
                                {400, 3, 3, .start = 0},
+                               {400, 9, 3, .start = 1.05f, .banded = true},
                                {60, 8, 2.5f, .start = 0, .banded = true, .informed = true}};
 
 static void step(input reference, bool bit) {
@@ -40,6 +41,8 @@ static unsigned set_up(const scene *s) {
     changed.dip = s->banded ? 0.3f : 0.0f;
     changed.visit = s->banded ? 100.0f : 0.0f;
     changed.visit_beyond = true;
+    changed.sensor.false_rate = s->informed ? 0.05f : 0.0f;
+    changed.retry = s->relay ? 100.0f : 0.0f;
     changed.gain = s->informed ? s->gain : 0.0f;
     changed.lag = s->informed ? 3 * s->lag : 0.0f;
     changed.dead_time = s->informed ? 20.0f : 0.0f;
@@ -54,15 +57,20 @@ static void trouble(const scene *s) {
     play(s, 50u, 1, 0, 2u);
     binid_process_automatic_f32(&object);
     play(s, SPELL, 1, 0, 2u);
-    for (unsigned k = 0u; k < 8u; k++) { /* Arrivals from afar, each with another load. */
+    for (unsigned k = 0u; k < 2u; k++) { /* Arrivals from afar, each with another load. */
         play(s, SPELL, 0.6f, k % 2u != 0u ? 0.15f : -0.15f, 2u);
         play(s, SPELL, 1, k % 2u != 0u ? 0.15f : -0.15f, 2u);
     }
     play(s, 10u * SPELL, 1, 0, 2u);
-    play(s, 10u * SPELL, 1, 0.4f, 2u);
-    for (unsigned k = 0u; k < 40u; k++) { /* Flips that come late. */
-        play(s, SPELL / 2u, 1, 0, k % 2u);
-    }
+    binid_process_feedforward_f32(&object, 0.1f);
+    binid_process_threshold_f32(&object, 1.01f);
+    play(s, SPELL, 1.01f, -0.25f, 2u);
+    binid_process_feedforward_f32(&object, 0);
+    binid_process_threshold_f32(&object, 1);
+    play(s, 10u * SPELL, 1, 0, 2u);
+    play(s, SPELL, 1, -0.7f, 2u);
+    play(s, 12u, 2e9f, 0, 2u); /* Refused. */
+    play(s, 10u * SPELL, 1, 0, 2u);
     play(s, SPELL, 9, 0, 2u);
     for (unsigned forced = 0u; forced < 4u; forced++) {
         play(s, 4u * SPELL, 1, 0, forced);
@@ -85,8 +93,6 @@ static void trouble(const scene *s) {
     }
     binid_process_relearn_f32(&object);
     play(s, 2u, 1, 0, 2u);
-    object.as.lesson.now.off = 1e7f; /* As after months without a flip. */
-    play(s, 3u, 1, 0, 2u);
     play(s, 3u, 0, 0, 2u);
 }
 
@@ -96,6 +102,7 @@ static unsigned play_scenes(void) {
         if (status != 0u) {
             return status;
         }
+        play(s, 5u, 0.5f, 0, 2u);
         play(s, 10u * SPELL, 1, 0, 2u);
         trouble(s);
     }

@@ -157,6 +157,7 @@ static void play(const scene *s, trouble kind, uint32_t samples) {
         bool bit;
 #ifdef CONTROLLER
         value = huge * (k / 500u % 2u != 0u ? 0.4f : 0.2f);
+        value = kind == STUCK_ABOVE && k % 512u >= 500u ? 2e9f : value; /* It is refused. */
         u = applied;
         seen = binid_controller_threshold_f32(&controller);
         if (kind == LOAD) {

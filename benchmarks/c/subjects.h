@@ -125,10 +125,20 @@ typedef float input;
 #define ONE 1.0f
 static binid_process_f32 object;
 static float applied;
+#ifdef GIVEN
+static const binid_process_config_f32 config = {.sensor = {1.0f},
+                                                .high = 1.0f,
+                                                .timeout = 600.0f,
+                                                .gain = 2.5f,
+                                                .lag = 60.0f,
+                                                .second_lag = 8.0f};
+#define INIT(config) binid_process_init_given_f32(&object, config)
+#else
 static const binid_process_config_f32 config = {.sensor = {1.0f}, .high = 1.0f, .timeout = 600.0f};
+#define INIT(config) binid_process_init_f32(&object, config)
+#endif
 #define APPLIED applied
 #define CONFIG_TYPE binid_process_config_f32
-#define INIT(config) binid_process_init_f32(&object, config)
 #define START() INIT(&config)
 #define STEP(u, bit) binid_process_step_f32(&object, u, bit, &applied)
 #endif

@@ -7,14 +7,10 @@
 #define BINID_DOUBT_RULES_H
 
 #include "../guard/limits.h"
-#include "../guard/saved.h"
+#include "../guard/rules.h"
 #include "../shared/fields.h"
 #include "../shared/root.h"
 #include "tuning.h"
-
-#define EVERY_FLAG                                                                                 \
-    (BINID_POOR_FIT | BINID_UNREACHABLE | BINID_UNOBSERVED | BINID_SENSOR_FAULT | BINID_PROBING |  \
-     BINID_DISTURBED)
 
 typedef struct NAME(doubt_) doubt;
 
@@ -76,23 +72,6 @@ INLINE real doubt_overrule(const doubt *d, const guard *g, real u, real rest, in
         return (direction > 0) == g->bit ? larger(u, rest) : smaller(u, rest);
     }
     return u;
-}
-
-/* ---- In a saved state */
-
-INLINE void walk_health(binid_codec_ *codec, uint16_t *flags) {
-    binid_codec_require_(codec, (binid_codec_u16_(codec, flags, EVERY_FLAG) & ~EVERY_FLAG) == 0u);
-}
-
-HELPER void walk_doubt(binid_codec_ *codec, doubt *d, guard *g) {
-    walk_real(codec, d->evidence, 0, MOST_DOUBT);
-    walk_real(codec, d->evidence + 1, 0, MOST_DOUBT);
-    binid_codec_u32_(codec, &g->missed, MOST_COUNT);
-    binid_codec_u32_(codec, &g->run, MOST_COUNT);
-    binid_codec_u32_(codec, &d->past_run, MOST_COUNT);
-    binid_codec_u32_(codec, &g->tested, MOST_COUNT);
-    binid_codec_u32_(codec, &d->wary, MOST_COUNT);
-    walk_verdict(codec, g);
 }
 
 #endif

@@ -106,7 +106,7 @@ INLINE void guard_hear(guard *g, bool bit) {
 
 /* Each reading of the other bit in a row takes 2^trust times as much off the count as the one
  * before. So a few of them clear any test, while false bits that are rarer than one in 2^trust hide
- * no stuck sensor. `trust` is from 1 to MOST_TRUST. */
+ * no stuck sensor. `trust` is from 0 to MOST_TRUST. */
 INLINE void guard_test(guard *g, effort made, unsigned trust) {
     if (g->fault != NO_FAULT) {
         return;

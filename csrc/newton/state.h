@@ -11,7 +11,7 @@ struct BINID_NAME_(newton) {
     bool hinted;          /* A controller has given it a first-order plant to start from. */
     bool scaled_by_bands; /* It learns sigma, and has had a reading with two ends. */
     bool guided;          /* It has several poles, and uses poles.h. */
-    bool first_method;    /* See binid_newton_first_method_ in shared/loader.h. */
+    bool first_method;    /* See binid_newton_first_method_ in earlier/links.h. */
     uint16_t size;        /* Of x. */
     uint16_t streak;      /* Readings in a row, as far as poles.h needs to know. */
     uint16_t slots_per_reading;

@@ -24,7 +24,13 @@
     WHOLE(max_missed,   1,     0,       0,     10000000, uint32_t, 4)       \
     WHOLE(direction,    1,     0,       -1,    1,        int8_t,   1)       \
     WHOLE(visit_beyond, 1,     0,       0,     1,        bool,     1)       \
-    WHOLE(keep_model,   1,     0,       0,     1,        bool,     1)
+    WHOLE(keep_model,   1,     0,       0,     1,        bool,     1)       \
+    REAL (min_on,       4,     0,       0,     1e16)                        \
+    REAL (min_off,      4,     0,       0,     1e16)                        \
+    REAL (retry,        4,     0,       0,     1e16)                        \
+    WHOLE(starts,       4,     3,       1,     100,      uint8_t,  1)       \
+    WHOLE(at_rest,      4,     0,       0,     1,        bool,     1)       \
+    WHOLE(hold_on_fault, 4,    0,       0,     1,        bool,     1)
 /* clang-format on */
 
 #endif

@@ -1,5 +1,9 @@
 /* The process controller's set-up, and changes to its settings in flight. */
-#include "cycles.h"
+#ifndef BINID_PROCESS_SETUP_H
+#define BINID_PROCESS_SETUP_H
+
+#include "learner.h"
+#include "observer.h"
 
 /* The limit that drives the output from rest to the switch, or 0 if that is not clear. */
 COLD OUTLINE real full_drive(const process_config *config, real span) {
@@ -10,91 +14,144 @@ COLD OUTLINE real full_drive(const process_config *config, real span) {
     return unclear || told * config->direction < 0 || (full > 0) != upwards ? 0 : full;
 }
 
-COLD HELPER bool model_valid(const process_config *config, real span, real longest) {
-    if (config->gain == 0) {
-        return config->lag + config->second_lag + config->dead_time == 0;
-    }
-    return config->lag > 0 && within(config->lag, config->second_lag, longest) &&
-           config->dead_time <= longest &&
-           within(absolute(config->gain / span), LEAST_GAIN, MOST_GAIN);
-}
-
-COLD OUTLINE bool settings_valid(const process_config *config) {
-    return process_settings_valid(config) && config->high > config->low;
-}
-
 COLD OUTLINE real nearest_input(const process_config *config, real u) {
     return clamp(u, config->low, config->high);
 }
 
+/* The rules that relate two settings: each has the setting that it blames. */
+#define RELATIONS(RULE)                                                                            \
+    RULE(high, config->high > config->low)                                                         \
+    RULE(direction, full != 0 && !bounded(full - idle, LEAST_RANGE))                               \
+    RULE(timeout, within(config->timeout, dt, longest))                                            \
+    RULE(min_time, config->min_time <= longest)                                                    \
+    RULE(min_on, config->min_on <= longest)                                                        \
+    RULE(min_off, config->min_off <= longest)                                                      \
+    RULE(visit, config->visit <= longest)                                                          \
+    RULE(retry, config->retry <= longest)                                                          \
+    RULE(gain, given ? within(absolute(config->gain / span), LEAST_GAIN, MOST_GAIN)                \
+                     : config->lag + config->second_lag + config->dead_time == 0)                  \
+    RULE(lag, !given || (config->lag > 0 && within(config->lag, config->second_lag, longest)))     \
+    RULE(dead_time, config->dead_time <= longest)                                                  \
+    RULE(rate_limit, !relay || config->rate_limit == 0)                                            \
+    RULE(safe_input, !relay || safe == idle || safe == full)
+
+#define RELATED_VALUES                                                                             \
+    const real dt = real_or(config->dt, 1), longest = LONGEST_TIME * dt;                           \
+    const real full = full_drive(config, span), idle = nearest_input(config, 0);                   \
+    const real safe = nearest_input(config, config->safe_input);                                   \
+    const bool given = config->gain != 0;                                                          \
+    const bool relay = config->min_time + config->min_on + config->min_off > 0
+
+COLD OUTLINE bool sensor_fits(const process_config *config, real span) {
+    return sensor_settings_valid(&config->sensor) &&
+           !bounded(span, larger(config->sensor.hysteresis, config->sensor.sigma));
+}
+
 COLD OUTLINE binid_status check_config(const process_config *config, real span) {
-    const real dt = real_or(config->dt, 1), longest = LONGEST_TIME * dt;
-    const real full = full_drive(config, span), idle = nearest_input(config, 0);
-    const real safe = nearest_input(config, config->safe_input);
-    if (!settings_valid(config)) {
+    RELATED_VALUES;
+    if (!process_settings_valid(config)) {
         return BINID_BAD_SETTING;
     }
-    if (bounded(span, LEAST_RANGE)) {
-        return BINID_NO_SCALE;
+    if (bounded(span, LEAST_RANGE) || !sensor_fits(config, span)) {
+        return bounded(span, LEAST_RANGE) ? BINID_NO_SCALE : BINID_BAD_SENSOR;
     }
-    if (!sensor_settings_valid(&config->sensor) ||
-        bounded(span, larger(config->sensor.hysteresis, config->sensor.sigma))) {
-        return BINID_BAD_SENSOR;
-    }
-    if (full == 0 || bounded(full - idle, LEAST_RANGE) || !within(config->timeout, dt, longest) ||
-        larger(config->min_time, config->visit) > longest || !model_valid(config, span, longest) ||
-        (config->min_time > 0 && (config->rate_limit > 0 || (safe != idle && safe != full)))) {
-        return BINID_BAD_SETTING;
-    }
-    return BINID_OK;
+#define HOLDS(name, condition) &&(condition)
+    return true RELATIONS(HOLDS) ? BINID_OK : BINID_BAD_SETTING;
+}
+
+/* Apart from the check, so that only a program that calls it pays for the names. */
+COLD const char *NAME(process_bad_setting)(const process_config *config) {
+    const real span = config->sensor.threshold - config->offset;
+    RELATED_VALUES;
+#define NAMED(name, condition) !(condition) ? #name:
+#define NAMED_REAL(name, ...) NAMED(name, true VALID_REAL(name, __VA_ARGS__))
+#define NAMED_WHOLE(name, ...) NAMED(name, true VALID_WHOLE(name, __VA_ARGS__))
+    return BINID_PROCESS_SETTINGS_(NAMED_REAL, NAMED_WHOLE)
+        NAMED(offset, !bounded(span, LEAST_RANGE)) NAMED(sensor, sensor_fits(config, span))
+            RELATIONS(NAMED) NULL;
 }
 
 COLD OUTLINE real in_spans(const process *c, real size, real usual) {
-    return size > 0 ? size / absolute(c->span) : usual;
+    return size > 0 ? smaller(size / absolute(c->terms.span), MOST_LEVEL) : usual;
 }
 
-COLD OUTLINE real in_ticks(const process *c, real time) {
-    return smaller(time / c->config.dt, LONGEST_TIME);
+/* Rounded up, so that a least time is kept. */
+COLD OUTLINE uint32_t whole_ticks(const process *c, real time) {
+    const real ticks = smaller(time / c->config.dt, LONGEST_TIME);
+    return time > 0 ? (uint32_t)clamp(ticks - ROUNDING, 0, LONGEST_TIME - 1) + 1u : 0u;
+}
+
+/* `own` is min_on or min_off. Both are at least a tick for a relay, and 0 for a valve. */
+COLD OUTLINE uint32_t least_ticks(const process *c, real own) {
+    const process_config *const kept = &c->config;
+    const uint32_t ticks = whole_ticks(c, own > 0 ? own : kept->min_time);
+    return ticks + (ticks == 0u && kept->min_on + kept->min_off > 0);
+}
+
+COLD OUTLINE void set_floor(process *c) {
+    const process_config *const kept = &c->config;
+    binid_switch_config floor;
+    clear_bytes(&floor, sizeof floor);
+    floor.high = FULL_SHARE;
+    floor.timeout = whole_ticks(c, kept->timeout);
+    floor.min_on = least_ticks(c, kept->min_on);
+    floor.min_off = least_ticks(c, kept->min_off);
+    floor.retry = whole_ticks(c, kept->retry);
+    floor.max_missed = kept->max_missed;
+    floor.starts = kept->starts;
+    binid_switch_take_(&c->floor, &floor);
 }
 
 COLD OUTLINE void keep_config(process *c, const process_config *config) {
     process_config *const kept = &c->config;
+    terms *const t = &c->terms;
     copy_bytes(kept, config, sizeof *kept);
     kept->dt = real_or(kept->dt, 1);
+    kept->starts = (uint8_t)whole_or(kept->starts, 3u);
     kept->safe_input = nearest_input(kept, kept->safe_input);
-    c->timeout = in_ticks(c, kept->timeout);
-    limits_set(&c->limits, kept->low, kept->high, kept->rate_limit, kept->safe_input,
-               whole_or(kept->max_missed, (uint32_t)c->timeout), kept->sensor.false_rate);
-    c->limits.rest = c->idle = nearest_input(kept, 0);
-    c->full = full_drive(kept, c->span);
-    c->min_ticks = kept->min_time > 0
-                       ? (real)((uint32_t)positive(in_ticks(c, kept->min_time) - ROUNDING) + 1u)
-                       : 0;
-    c->excursion = smaller(in_spans(c, kept->excursion, EXCURSION), MOST_LEVEL);
-    c->offset = kept->offset;
-    c->rest = level_of(c, c->offset);
+    limits_set(&c->limits, kept->low, kept->high, kept->rate_limit, kept->safe_input, 0u,
+               kept->sensor.false_rate);
+    t->idle = nearest_input(kept, 0);
+    t->full = full_drive(kept, t->span);
+    t->dip = in_spans(c, kept->dip, 0);
+    t->excursion = in_spans(c, kept->excursion, EXCURSION);
+    t->rest = level_of(c, c->offset = kept->offset);
+    set_floor(c);
+}
+
+/* Start from a model in the user's units. It has yet to prove itself. */
+COLD OUTLINE void take_model(process *c, real gain, real lag, real second_lag, real dead_time,
+                             real leak) {
+    const real dt = c->config.dt;
+    model_set(&c->model, gain / c->terms.span, lag / dt, second_lag / dt, dead_time / dt);
+    c->placed = c->config.at_rest;
+    observer_start(&c->as.observer, &c->model, &c->terms, c->terms.rest, leak,
+                   c->placed ? 0 : LOST_LEVEL);
+    c->law.planned = c->terms.rest;
+}
+
+COLD static void start(process *c, const process_config *config) {
+    const process_config *const kept = &c->config;
+    terms *const t = &c->terms;
+    clear_bytes(c, sizeof *c);
+    t->span = config->sensor.threshold - config->offset;
+    keep_config(c, config);
+    t->band = R(0.5) * in_spans(c, kept->sensor.hysteresis, 0);
+    t->noise = in_spans(c, kept->sensor.sigma, USUAL_NOISE);
+    t->false_rate = kept->sensor.false_rate;
+    t->sure_run = FLIP_EVIDENCE + FALSE_EVIDENCE * t->false_rate;
+    c->u = c->applied = is_on_off(c) ? t->idle : kept->safe_input;
+    if (kept->gain == 0) {
+        learner_start(&c->as.learner, true, kept->at_rest);
+    } else {
+        take_model(c, kept->gain, kept->lag, kept->second_lag, kept->dead_time, 1);
+        c->model.sound = true;
+    }
 }
 
 COLD void NAME(process_start_)(process *c, const process_config *config) {
-    const real span = config->sensor.threshold - config->offset;
-    const process_config *const kept = &c->config;
-    clear_bytes(c, sizeof *c);
-    c->span = span;
-    keep_config(c, config);
-    c->band = R(0.5) * in_spans(c, kept->sensor.hysteresis, 0);
-    c->noise = larger(in_spans(c, kept->sensor.sigma, USUAL_NOISE), LEAST_NOISE);
-    c->flip_evidence = FLIP_EVIDENCE + FALSE_EVIDENCE * kept->sensor.false_rate;
-    c->flip_doubt = FLIP_DOUBT + 2 * kept->sensor.false_rate;
-    c->guard.waiting = c->guard.bit = true;
-    c->u = c->applied = kept->safe_input;
-    if (kept->gain == 0) {
-        start_learning(c, true);
-    } else {
-        start_holding(c, kept->gain / span, in_ticks(c, kept->lag), in_ticks(c, kept->second_lag),
-                      in_ticks(c, kept->dead_time));
-        place_plant(c, c->rest, squared(LOST_LEVEL));
-        c->as.holding.lost = c->as.holding.lag_sure = c->as.holding.proven = true;
-    }
+    start(c, config);
+    c->learn = learn;
 }
 
 COLD binid_status NAME(process_init)(process *c, const process_config *config) {
@@ -103,6 +160,15 @@ COLD binid_status NAME(process_init)(process *c, const process_config *config) {
         NAME(process_start_)(c, config);
     }
     return status;
+}
+
+COLD binid_status NAME(process_init_given)(process *c, const process_config *config) {
+    const binid_status status = check_config(config, config->sensor.threshold - config->offset);
+    if (status != BINID_OK || config->gain == 0) {
+        return status != BINID_OK ? status : BINID_BAD_SETTING;
+    }
+    start(c, config);
+    return BINID_OK;
 }
 
 /* What configure may not change. */
@@ -116,27 +182,30 @@ INLINE bool same_plant(const process_config *kept, const process_config *config)
 }
 
 COLD binid_status NAME(process_configure)(process *c, const process_config *config) {
-    const real first_offset = c->config.offset, full = c->full, idle = c->idle;
-    const binid_status status = c->span == 0 ? BINID_NOT_READY : check_config(config, c->span);
-    bool on;
+    terms *const t = &c->terms;
+    const real first_offset = c->config.offset, full = t->full, idle = t->idle;
+    const binid_status status = t->span == 0 ? BINID_NOT_READY : check_config(config, t->span);
     if (status != BINID_OK) {
         return status;
     }
-    if (!same_plant(&c->config, config) || (full_drive(config, c->span) > 0) != (full > 0)) {
+    if (!same_plant(&c->config, config) || (full_drive(config, t->span) > 0) != (full > 0)) {
         return BINID_BAD_SETTING;
     }
     monitor_touch(&c->monitor);
-    on = duty_of(c, c->u) > R(0.5);
+    c->floor.u =
+        2 * share_of(t, c->u) > 1 ? FULL_SHARE : 0u; /* For a valve that becomes a relay. */
     keep_config(c, config);
     c->config.offset = first_offset;
-    if (c->min_ticks == 0) {
-        c->u = nearest_input(&c->config, c->u);
-    } else if (c->u != input_for(c, on)) {
-        c->u = input_for(c, on);
-        c->since_switch = 0;
-    }
-    if (c->learning && c->as.lesson.begun && (c->full != full || c->idle != idle)) {
-        start_learning(c, false); /* The record is of the old limits. */
+    c->u = is_on_off(c) ? input_for(t, c->floor.u != 0u) : nearest_input(&c->config, c->u);
+    if (t->full != full || t->idle != idle) { /* The floor's shares were of the old range. */
+        const real unit = FULL_SHARE / (t->full - t->idle), most = MOST_LEVEL * FULL_SHARE;
+        binid_switch_rescale_(&c->floor, (int32_t)clamp(unit * (idle - t->idle), -most, most),
+                              (int32_t)clamp(unit * (full - t->idle), -most, most));
+        if (!has_model(c) && c->as.learner.begun) {
+            learner_start(&c->as.learner, false, false);
+        }
     }
     return BINID_OK;
 }
+
+#endif

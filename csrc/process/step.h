@@ -1,113 +1,328 @@
-/* One tick of the process controller, and its modes. */
+/* The supervisor: one tick of the process controller. It alone talks to the floor, which is a
+ * switch controller, and to the guard in that.
+ *
+ * At the switch the floor drives, and the model feeds it the changes that the user makes. Away from
+ * the switch the model drives, unless the bit says that it is wrong. */
+#ifndef BINID_PROCESS_STEP_H
+#define BINID_PROCESS_STEP_H
+
 #include "law.h"
 
-/* A fault has begun or ended. What the bit said just before it is not to be trusted. */
-COLD OUTLINE void start_over(process *c) {
-    if (c->learning) {
-        start_learning(c, false);
-    } else {
-        place_plant(c, c->as.holding.level - c->as.holding.shift, NEW_LOAD_VARIANCE);
+/* What one tick knows of the set point. */
+typedef struct {
+    real reference;
+    real level;    /* The reference; or the switch, while it learns or visits. */
+    bool in_sight; /* The switch sees the reference, */
+    bool sighted;  /* or that level. */
+    bool decisive; /* The bit says on which side of that level the output is. */
+    bool by_floor; /* The floor has given the input. */
+} aim;
+
+OUTLINE uint16_t floor_share(real share) {
+    return (uint16_t)(share * FULL_SHARE + R(0.5));
+}
+
+/* The share that the floor has measured, or 0. */
+OUTLINE real floor_holding(const process *c) {
+    return c->floor.floor.holding <= FULL_SHARE ? (real)c->floor.floor.holding / FULL_SHARE : 0;
+}
+
+/* ---- Where to aim */
+
+/* A visit lasts until it has spent its time at the switch. */
+INLINE void plan_visit(process *c, const aim *a) {
+    if (a->in_sight || c->manual || a->reference <= c->terms.rest) {
+        c->absent = c->to_stay = 0;
+    } else if (c->to_stay > 0) {
+        c->to_stay = positive(c->to_stay - (c->as.observer.unseen < c->absent));
+        c->absent = c->to_stay > 0 ? c->absent + 1 : 0;
+    } else if (c->config.visit > 0 &&
+               (c->config.visit_beyond || a->reference > c->terms.threshold)) {
+        tally(&c->absent);
+        if (c->absent * c->config.dt >= c->config.visit) {
+            c->to_stay = VISIT_TIME * c->model.response;
+            c->absent = 0;
+        }
     }
 }
 
-/* A reference at or below rest asks for no drive, so it gets none. */
-COLD HELPER real learn(process *c, real reference) {
-    guard *const g = &c->guard;
-    const bool idle = c->manual || reference <= c->rest || guard_holds(g);
-    const bool on = !idle && cycle(c, &c->as.lesson);
-    const uint32_t deadline = (uint32_t)(c->timeout + c->min_ticks) + 1u;
-    if (idle && c->as.lesson.begun) {
-        start_learning(c, false);
+PART void choose_aim(process *c, aim *a) {
+    const terms *const t = &c->terms;
+    a->in_sight = bounded(a->reference - t->threshold, larger(t->band, t->noise) + t->slack);
+    if (has_model(c)) {
+        plan_visit(c, a);
     }
-    /* Time at less than full drive, as on a ramp or for want of readings, counts neither way. */
-    test_bit(c, !idle && c->u == c->full, deadline);
-    c->flags = idle ? 0u : BINID_PROBING;
-    return input_for(c, on);
+    a->sighted = a->in_sight || (has_model(c) ? c->to_stay > 0 : a->reference > t->rest);
+    a->level = a->sighted ? t->threshold : a->reference;
+    a->decisive = a->sighted || (a->level > t->threshold) == c->floor.guard.bit;
+    a->by_floor = false;
+}
+
+/* ---- The guard */
+
+/* Under the excursion the drive is less than full, so it is given the time in which a sound plant
+ * would come back all the same. Until the observer believes it, the other bit counts for little. */
+PART void watch(process *c, int bit) {
+    binid_switch *const floor = &c->floor;
+    const bool earnest = floor->guard.suspect ? c->earnest && 2 * share_of(&c->terms, c->applied) >=
+                                                                  share_of(&c->terms, c->u)
+                                              : floor->feedforward > 0;
+    uint32_t timeout = floor->timeout;
+    if (c->restrained) {
+        timeout =
+            (uint32_t)larger(TESTING_TIMEOUTS * (real)timeout, TESTING_TIME * c->model.response);
+    }
+    binid_switch_hear_(floor, bit, earnest, c->u != c->terms.idle ? timeout : 0u,
+                       c->restrained ? 0u : c->limits.trust);
+}
+
+/* What was counted under the excursion was no full drive. */
+INLINE void end_restraint(process *c) {
+    if (c->restrained && c->floor.guard.fault == NO_FAULT) {
+        c->floor.guard.tested = 0u;
+    }
+    c->restrained = false;
+}
+
+/* Only a model that has followed the switch for a whole response may hold back any drive, and only
+ * once it has taken the output past the aim. It always leaves more than the floor holds with, in
+ * case it is wrong; and more than held the switch when it was new, since a stove may go out. */
+PART real restrain(process *c, const aim *a, real u) {
+    const terms *const t = &c->terms;
+    const observer *const o = &c->as.observer;
+    const real start = larger(a->level, t->threshold),
+               past = start + LEAST_EXCURSION * t->excursion;
+    if (has_model(c) && o->proof >= c->model.response && o->unchecked > start) {
+        const real limit = larger(t->threshold + t->excursion, past);
+        const real most = law_ceiling(&c->model, o, t, limit, (real)c->floor.min_on + 1);
+        const real least = (past + 1) * larger(share_of(t, 1 / c->model.gain), floor_holding(c));
+        c->restrained = c->restrained || most < 1;
+        if (share_of(t, u) > most) {
+            u = input_for(t, smaller(share_of(t, u), is_on_off(c) ? least : larger(most, least)));
+        }
+    }
+    return u;
+}
+
+/* ---- The input */
+
+/* `extra` is a share of drive. */
+OUTLINE real follow_floor(process *c, real extra) {
+    const terms *const t = &c->terms;
+    extra += t->feedforward / (t->full - t->idle);
+    c->floor.applied = floor_share(share_of(t, c->applied));
+    c->floor.feedforward = (int16_t)(clamp(extra, -1, 1) * INT16_MAX);
+    return input_for(t, (real)binid_switch_follow_(&c->floor) / FULL_SHARE);
+}
+
+/* The floor is to take over from the input that holds the switch; or as a thermostat, if the model
+ * will not have brought the output there. */
+OUTLINE void stand_by(process *c) {
+    const terms *const t = &c->terms;
+    const model *const m = &c->model;
+    const real holding = share_of(t, steady_input(m, &c->as.observer, t, t->threshold));
+    const real crossing = 2 * t->band * m->lag / larger(m->gain * t->full, LEAST_DEPTH);
+    c->law.depth = t->threshold - t->rest;
+    c->floor.feedforward = 0;
+    if (!has_say(&c->as.observer, m)) {
+        binid_switch_relearn(&c->floor);
+    }
+    binid_switch_stand_by_(&c->floor, floor_share(holding),
+                           (uint32_t)smaller(m->delay + crossing, LONGEST_TIME));
+}
+
+/* At the switch the bit has the last word, so the law only plans for what the user has changed.
+ * While the plan needs all the drive or none, that is a thermostat's input. If the bit says that
+ * the output is there already, so is the plan. */
+PART real hold_switch(process *c, aim *a) {
+    const terms *const t = &c->terms;
+    const observer *const o = &c->as.observer;
+    const bool is_short = c->floor.guard.bit;
+    const bool planning = !bounded(c->law.planned - t->threshold, ARRIVED) && has_say(o, &c->model);
+    const real plan =
+        planning ? law_plan(&c->law, &c->model, o, t, t->threshold, 0) : (real)!is_short;
+    real extra = 0;
+    if (plan == (real)is_short) {
+        stand_by(c);
+        return input_for(t, plan);
+    }
+    if (plan == (real)!is_short) {
+        c->law.planned = t->threshold;
+    } else {
+        extra = plan - share_of(t, steady_input(&c->model, o, t, c->law.planned));
+    }
+    binid_switch_shift_(&c->floor, (int32_t)(FINE_SHARE * law_shift(&c->law, &c->model, o, t)));
+    a->by_floor = true;
+    return follow_floor(c, extra);
+}
+
+/* Out of sight the plan starts from the estimate at each tick. A relay's does so only where the bit
+ * overrules it, or it would answer the ripple of its own pulses. */
+PART real use_model(process *c, aim *a) {
+    const terms *const t = &c->terms;
+    const guard *const g = &c->floor.guard;
+    const observer *const o = &c->as.observer;
+    const bool heard = g->missed <= GRACE;
+    bool overruled;
+    real share;
+    if (a->sighted && heard) {
+        return hold_switch(c, a);
+    }
+    overruled = heard && a->decisive &&
+                (!has_say(o, &c->model) || (o->pushed && o->is_short == g->bit) ||
+                 guard_insists(g, c->floor.timeout));
+    if (overruled || !is_on_off(c)) {
+        c->law.planned = observer_ahead(o);
+    }
+    stand_by(c);
+    share = law_plan(&c->law, &c->model, o, t, a->level, t->feedforward);
+    return input_for(t, overruled ? g->bit : a->level > t->rest ? share : 0);
+}
+
+/* The learner is a thermostat, and so the floor can time its strokes meanwhile, unless a dip
+ * stretches them. */
+COLD HELPER real use_learner(process *c, aim *a) {
+    const terms *const t = &c->terms;
+    const guard *const g = &c->floor.guard;
+    const real u = follow_floor(c, 0);
+    const unsigned verdict = c->learn(&c->as.learner, t, g->missed != 0u ? -1 : g->bit,
+                                      share_of(t, c->applied), &c->model);
+    if (verdict == LEARNED) { /* A valve has yet to measure its holding input. */
+        observer_start(&c->as.observer, &c->model, t, t->threshold, 1, 0);
+        c->as.observer.is_short = g->bit;
+        c->law.planned = t->threshold;
+        c->law.depth = t->threshold - t->rest;
+        c->placed = true;
+        c->to_stay =
+            a->in_sight ? 0 : (is_on_off(c) ? VISIT_TIME : SETTLING_TIME) * c->model.response;
+    }
+    a->by_floor = verdict == LEARNED;
+    if (verdict == DIP) {
+        binid_switch_relearn(&c->floor);
+    }
+    return a->by_floor
+               ? u
+               : input_for(t, verdict == DRIVE || (g->bit && guard_insists(g, c->floor.timeout)));
+}
+
+/* Neither the floor nor the model drives. With `hold_on_fault`, a fault gets the steady input. */
+PART real stand_aside(process *c, const aim *a) {
+    const terms *const t = &c->terms;
+    const guard *const g = &c->floor.guard;
+    real steady = a->sighted ? floor_holding(c) : 0;
+    if (has_model(c)) {
+        steady = share_of(t, steady_input(&c->model, &c->as.observer, t, a->level));
+        c->law.planned = observer_ahead(&c->as.observer);
+        stand_by(c);
+    } else if (c->as.learner.begun) { /* A record cannot have a gap. */
+        learner_start(&c->as.learner, false, false);
+        binid_switch_relearn(&c->floor);
+    }
+    if (c->manual || (guard_holds(g) && !(c->config.hold_on_fault && g->fault != NO_FAULT))) {
+        return c->manual ? c->manual_input : c->config.safe_input;
+    }
+    return input_for(t, g->missed >= GRACE || g->bit ? steady : 0);
 }
 
 /* After manual mode a valve starts from where it was, but not so as to drive against the bit. */
-INLINE real blend(process *c, holding *h, real u, bool past) {
-    real allowed;
-    confine(&u, c->limits.low, c->limits.high);
-    if (c->handing_over && c->min_ticks == 0) {
-        h->bump = c->u - u;
-    } else if (h->bump != 0) {
-        approach(&h->bump, 0, 1 / h->loop_time);
+PART real blend(process *c, const aim *a, real u) {
+    real *const bump = &c->law.bump;
+    if (c->handing_over && !is_on_off(c)) {
+        *bump = c->u - u;
+    } else if (*bump != 0) {
+        const bool against = a->decisive && (*bump * c->terms.full > 0) != c->floor.guard.bit;
+        approach(bump, 0, against ? 1 : 1 / (1 + c->model.delay));
     }
-    if (past && (h->bump > 0) == (c->full > 0)) {
-        h->bump = 0;
-    }
-    u += h->bump;
-    allowed = doubt_overrule(&c->doubt, &c->guard, u, c->idle, c->full > 0 ? 1 : -1);
-    if (allowed != u) {
-        h->bump = 0;
-    }
-    return allowed;
+    return u + *bump;
 }
 
-/* A bit that has long called for drive gets some, and one that has long been past ends it. */
-PART real insist(const process *c, real reference, real u) {
-    const guard *const g = &c->guard;
-    const bool relay = c->min_ticks > 0 && !c->learning;
-    const real patience = relay ? smaller(c->timeout, c->as.holding.response) : c->timeout;
-    if (g->missed != 0u || !guard_insists(g, (uint32_t)patience) ||
-        (g->bit ? -reference : reference) > c->band) {
-        return u;
-    }
-    return g->bit && duty_of(c, u) > 0 ? u : input_for(c, g->bit);
-}
-
-PART void actuate(process *c, real u) {
-    tally(&c->since_switch);
-    if (c->min_ticks == 0) {
-        u = guard_limit(&c->limits, u, c->u);
+OUTLINE void actuate(process *c, real u, bool by_floor) {
+    const terms *const t = &c->terms;
+    if (is_on_off(c)) {
+        const real share = share_of(t, u);
+        binid_switch_drive_(&c->floor, floor_share(c->manual ? (real)(2 * share > 1) : share),
+                            by_floor);
+        u = input_for(t, c->floor.u != 0u);
     } else {
-        u = c->since_switch < c->min_ticks ? c->u : input_for(c, duty_of(c, u) > R(0.5));
-    }
-    if (u != c->u) {
-        c->since_switch = 0;
+        u = guard_limit(&c->limits, u, c->u);
     }
     c->u = c->applied = u;
+    BINID_ASSERT(within(u, c->limits.low, c->limits.high));
+}
+
+PART unsigned standing_flags(const process *c, const aim *a) {
+    const terms *const t = &c->terms;
+    const guard *const g = &c->floor.guard;
+    const observer *const o = &c->as.observer;
+    const bool seen = a->sighted && !c->manual && (real)g->missed <= c->model.response;
+    unsigned flags = g->fault != NO_FAULT ? BINID_SENSOR_FAULT : 0u;
+    real needed;
+    if (!has_model(c)) { /* It never drives the other way. */
+        const bool unused = a->reference < t->rest && c->limits.low < 0 && c->limits.high > 0;
+        return flags | (c->as.learner.begun ? BINID_PROBING : 0u) |
+               (unused ? BINID_UNREACHABLE : 0u);
+    }
+    needed = steady_input(&c->model, o, t, a->reference);
+    if (flags == 0u && larger(o->miss, squared(o->surprise)) >= SURPRISE * SURPRISE) {
+        flags = BINID_DISTURBED;
+    }
+    return flags | (c->to_stay > 0 ? BINID_PROBING : 0u) | (seen ? 0u : BINID_UNOBSERVED) |
+           ((needed - t->idle) * (t->full - needed) < 0 ? BINID_UNREACHABLE : 0u) |
+           (is_poor(o, &c->model) ? BINID_POOR_FIT : 0u) |
+           (o->doubt > SURPRISE ? BINID_CONVERGING : 0u);
+}
+
+/* With no better knowledge the output is taken to be at the aim, which cannot overshoot. */
+PART void follow_plant(process *c, const aim *a) {
+    const guard *const g = &c->floor.guard;
+    observer *const o = &c->as.observer;
+    observer_predict(o, &c->model, &c->terms, c->applied - c->terms.feedforward);
+    if (!c->placed) {
+        observer_start(o, &c->model, &c->terms, a->level, o->leak, LOST_LEVEL);
+        c->law.planned = a->level;
+        c->placed = true;
+    }
+    if (g->missed == 0u && g->fault != STUCK) {
+        observer_hear(o, &c->model, &c->terms, g->bit, g->run, a->sighted || c->manual);
+    }
+    if (o->unseen == 0) {
+        end_restraint(c);
+    }
 }
 
 /* A slow plant leaves time enough, so even this is compiled for size. */
 COLD static binid_status tick(process *c, real reference, int bit, real *u) {
-    guard *const g = &c->guard;
-    const unsigned fault = g->fault;
+    terms *const t = &c->terms;
+    guard *const g = &c->floor.guard;
     const bool refused = !bounded(reference, MAX_SIGNAL);
-    bool past = false; /* This reading puts the output past the reference. */
     real wanted;
+    aim a;
     *u = c->u;
-    if (c->span == 0) {
+    if (t->span == 0) {
         return BINID_NOT_READY;
     }
     c->monitor.count++;
     if (refused) { /* The plant moves on, so the model and the guard must too. */
         guard_refuse(g);
-        bit = -1;
     }
-    reference = refused ? 0 : level_of(c, reference);
-    if (bit < 0) {
-        guard_miss(g, c->limits.max_missed);
+    a.reference = refused ? t->threshold : level_of(c, reference);
+    watch(c, bit < 0 || refused ? -1 : ((bit != 0) != c->config.sensor.above) == (t->span > 0));
+    choose_aim(c, &a);
+    if (has_model(c)) {
+        follow_plant(c, &a);
+    }
+    if (c->manual || guard_holds(g) || (!has_model(c) && (g->missed >= GRACE || !a.sighted))) {
+        actuate(c, stand_aside(c, &a), false);
+        c->earnest = false;
     } else {
-        const bool is_short = ((bit != 0) != c->config.sensor.above) == (c->span > 0);
-        past = !is_short && reference <= c->band;
-        /* The guard's own limit on such a run is for a disturbance. At other times the runs of a
-         * slow plant are far longer, and an overdue bit ends the drive. */
-        doubt_hear(&c->doubt, g, is_short, past && !c->learning && c->doubt.wary > 0u, 0);
+        wanted = has_model(c) ? blend(c, &a, use_model(c, &a)) : use_learner(c, &a);
+        actuate(c, restrain(c, &a, refused ? c->u : wanted), a.by_floor);
+        c->earnest = a.level >= t->threshold && (c->restrained || c->u == t->full);
     }
-    wanted = c->learning ? learn(c, reference) : hold(c, &c->as.holding, reference);
-    if (g->fault != fault) {
-        start_over(c);
-    }
-    wanted = c->learning ? wanted : blend(c, &c->as.holding, wanted, past && g->run > LEAST_RUN);
-    wanted = refused ? c->u : insist(c, reference, wanted);
+    BINID_ASSERT(!c->restrained || has_model(c));
+    c->flags = (uint16_t)standing_flags(c, &a);
     c->handing_over = false;
-    c->flags |=
-        (uint16_t)((c->poor_fit ? BINID_POOR_FIT : 0u) | (g->fault != NO_FAULT ? BINID_SENSOR_FAULT
-                                                          : c->doubt.wary > 0u ? BINID_DISTURBED
-                                                                               : 0u));
-    actuate(c, c->manual ? c->manual_input : guard_holds(g) ? c->config.safe_input : wanted);
+    approach(&t->slack, 0, SLACK_LOSS);
     *u = c->u;
     return refused ? BINID_BAD_SIGNAL : BINID_OK;
 }
@@ -120,63 +335,4 @@ binid_status NAME(process_skip)(process *c, real reference, real *u) {
     return tick(c, reference, -1, u);
 }
 
-/* The start of each call that changes the object between two ticks. */
-static binid_status take_input(process *c, real u) {
-    if (c->span == 0 || !bounded(u, MAX_SIGNAL)) {
-        return c->span == 0 ? BINID_NOT_READY : BINID_BAD_SIGNAL;
-    }
-    monitor_touch(&c->monitor);
-    return BINID_OK;
-}
-
-binid_status NAME(process_applied)(process *c, real u) {
-    const binid_status status = take_input(c, u);
-    if (status == BINID_OK) {
-        c->applied = u;
-    }
-    return status;
-}
-
-binid_status NAME(process_manual)(process *c, real u) {
-    const binid_status status = take_input(c, u);
-    if (status == BINID_OK) {
-        c->manual = true;
-        c->manual_input = u;
-    }
-    return status;
-}
-
-void NAME(process_automatic)(process *c) {
-    if (take_input(c, 0) != BINID_OK) {
-        return;
-    }
-    if (c->guard.fault != NO_FAULT) {
-        guard_clear(&c->guard);
-        doubt_clear(&c->doubt);
-        c->flags &= (uint16_t)~BINID_SENSOR_FAULT;
-        start_over(c);
-    }
-    c->handing_over = c->handing_over || c->manual;
-    c->manual = false;
-}
-
-void NAME(process_resume)(process *c) {
-    if (take_input(c, 0) != BINID_OK) {
-        return;
-    }
-    c->guard.waiting = true;
-    c->guard.missed = 0u;
-    c->since_switch = 0;
-    c->u = c->applied = c->config.safe_input;
-    if (c->learning) {
-        start_learning(c, true);
-    } else {
-        c->as.holding.lost = true;
-    }
-}
-
-void NAME(process_relearn)(process *c) {
-    if (take_input(c, 0) == BINID_OK) {
-        start_learning(c, false);
-    }
-}
+#endif

@@ -6,16 +6,39 @@
 #ifndef BINID_PROCESS_WORKSPACE_H
 #define BINID_PROCESS_WORKSPACE_H
 
-#include "../doubt/rules.h"
+#include "../guard/limits.h"
+#include "../shared/decay.h"
 #include "../shared/fields.h"
 #include "../shared/monitor.h"
+#include "../switch/inner.h"
 #include "tuning.h"
 
 typedef NAME(process) process;
 typedef NAME(process_config) process_config;
-typedef struct NAME(stretch_) stretch;
-typedef struct NAME(lesson_) lesson;
-typedef struct NAME(holding_) holding;
+typedef struct NAME(terms_) terms;
+typedef struct NAME(model_) model;
+typedef struct NAME(observer_) observer;
+typedef struct NAME(process_learner_) learner;
+typedef struct NAME(law_) law;
+
+/* What the learner says at each tick. */
+enum {
+    REST,
+    DRIVE,
+    DIP,
+    LEARNED
+};
+
+/* A cycle begins and ends as the bit turns short. */
+enum {
+    DWELL, /* Ticks until the drive came on, */
+    ON,    /* with it on, */
+    OFF,   /* and off again. */
+    RISE,  /* From when it came on, to the flip. */
+    START, /* The levels at the beginning, at that flip and at the end. */
+    TOP,
+    END
+};
 
 DEFINE_SETTINGS(sensor, BINID_SENSOR_SETTINGS_, NAME(sensor), NAME(sensor))
 DEFINE_SETTINGS(process, BINID_PROCESS_SETTINGS_, process_config, process_config)
@@ -36,10 +59,6 @@ COMMON void add_product(real *field, real x, real y) {
     *field += x * y;
 }
 
-COMMON void multiply(real *field, real x) {
-    *field *= x;
-}
-
 OUTLINE void confine(real *field, real low, real high) {
     *field = clamp(*field, low, high);
 }
@@ -55,58 +74,40 @@ OUTLINE void approach(real *state, real goal, real pace) {
 }
 
 OUTLINE real level_of(const process *c, real output) {
-    return clamp((output - c->config.sensor.threshold) / c->span, -MOST_LEVEL, MOST_LEVEL);
+    return clamp((output - c->config.sensor.threshold) / c->terms.span, -MOST_LEVEL, MOST_LEVEL);
 }
 
-/* From 0 at rest to 1 at full drive. */
-OUTLINE real duty_of(const process *c, real u) {
-    return clamp((u - c->idle) / (c->full - c->idle), 0, 1);
+/* From 0 at rest to 1 at full drive, and back. */
+OUTLINE real share_of(const terms *t, real u) {
+    return clamp((u - t->idle) / (t->full - t->idle), 0, 1);
 }
 
-COMMON real input_for(const process *c, bool on) {
-    return on ? c->full : c->idle;
+OUTLINE real input_for(const terms *t, real share) {
+    return share >= 1 ? t->full : t->idle + share * (t->full - t->idle);
 }
 
-/* A cumulative sum tells a flip from chatter and false bits. A reading that does not agree takes
- * `doubt` off the evidence. Returns whether the flip is sure. */
-OUTLINE bool weigh_flip(const process *c, real *evidence, bool agrees, real doubt) {
-    if (agrees) {
-        tally(evidence);
-    } else {
-        *evidence = positive(*evidence - doubt);
+INLINE bool has_model(const process *c) {
+    return c->model.gain != 0;
+}
+
+INLINE bool is_on_off(const process *c) {
+    return c->floor.min_on != 0u;
+}
+
+/* The start of each call that changes the object between two ticks. */
+OUTLINE binid_status begin_change(process *c, real signal) {
+    if (c->terms.span == 0 || !bounded(signal, MAX_SIGNAL)) {
+        return c->terms.span == 0 ? BINID_NOT_READY : BINID_BAD_SIGNAL;
     }
-    return *evidence >= c->flip_evidence;
+    monitor_touch(&c->monitor);
+    return BINID_OK;
 }
 
-/* The mean of e^-t for t from 0 to x. Unlike 1 - e^-x, it keeps its digits when x is small. It is
- * 1 / (h + h coth h) for h = x / 2, by Lambert's continued fraction; a large x is halved first. */
-OUTLINE real mean_decay(real x) {
-    enum {
-        GONE = REAL_BITS == 32 ? 16 : 40 /* e^-x is then below the precision. */
-    };
-    uint8_t halvings = 0u;
-    real half = R(0.5) * x, square, mean = 7;
-    if (!bounded(x, GONE)) {
-        return 1 / x;
-    }
-    for (; !bounded(half, 1); halvings++) {
-        half *= R(0.5);
-    }
-    square = half * half;
-#if REAL_BITS == 64
-    mean = 7 + square / (9 + square / (11 + square / (13 + square / (15 + square / 17))));
-#endif
-    mean = 1 / (1 + half + square / (3 + square / (5 + square / mean)));
-    for (; halvings > 0u; halvings--) {
-        mean *= 1 - half * mean;
-        half += half;
-    }
-    return mean;
-}
-
-/* e^-x, to the precision of 1. */
-OUTLINE real decay(real x) {
-    return 1 - x * mean_decay(x);
+/* This only clears the learner, so that it does not link it. */
+COLD OUTLINE void learner_start(learner *l, bool maybe_cold, bool at_rest) {
+    clear_bytes(l, sizeof *l);
+    l->maybe_cold = maybe_cold;
+    l->at_rest = at_rest;
 }
 
 #endif

@@ -10,6 +10,7 @@
 #ifndef BINID_SHARED_CODEC_H
 #define BINID_SHARED_CODEC_H
 
+#include "../earlier/links.h"
 #include "loader.h"
 #include "orders.h"
 
@@ -33,7 +34,8 @@ enum {
     KIND_NEWTON = 2,
     KIND_CONTROLLER = 3,
     KIND_PROCESS = 4,
-    KIND_SWITCH = 5
+    KIND_SWITCH = 5,
+    KIND_LEARNED = 6
 };
 
 enum {

@@ -47,14 +47,7 @@ void binid_switch_read_(binid_codec_ *codec, binid_switch_config *config);
 void binid_switch_rescale_(binid_switch *controller, int32_t low, int32_t high);
 void binid_gradient_read__f32(binid_codec_ *codec, binid_gradient_config_f32 *config);
 void binid_newton_read__f32(binid_codec_ *codec, binid_newton_config_f32 *config);
-/* Learn as the first release did, and save in version 1, until the next init. A host or a board of
- * that release expects its own bits from the other end of the link. */
-void binid_newton_first_method__f32(binid_newton_f32 *estimator);
 void binid_controller_read__f32(binid_codec_ *codec, binid_controller_config_f32 *config);
-/* Save in version 1, for the other end of a link that knows no later one. It fails if that version
- * cannot hold the settings or the model. */
-binid_status binid_controller_save_first__f32(const binid_controller_f32 *controller,
-                                              uint8_t *bytes, size_t capacity, size_t *size);
 void binid_process_read__f32(binid_codec_ *codec, binid_process_config_f32 *config);
 /* After that reader: the present offset, in place of the first. */
 void binid_process_read_offset__f32(binid_codec_ *codec, binid_process_config_f32 *config);
@@ -64,10 +57,7 @@ void binid_process_start__f32(binid_process_f32 *controller,
 #if BINID_HAS_F64
 void binid_gradient_read__f64(binid_codec_ *codec, binid_gradient_config_f64 *config);
 void binid_newton_read__f64(binid_codec_ *codec, binid_newton_config_f64 *config);
-void binid_newton_first_method__f64(binid_newton_f64 *estimator);
 void binid_controller_read__f64(binid_codec_ *codec, binid_controller_config_f64 *config);
-binid_status binid_controller_save_first__f64(const binid_controller_f64 *controller,
-                                              uint8_t *bytes, size_t capacity, size_t *size);
 void binid_process_read__f64(binid_codec_ *codec, binid_process_config_f64 *config);
 void binid_process_read_offset__f64(binid_codec_ *codec, binid_process_config_f64 *config);
 void binid_process_start__f64(binid_process_f64 *controller,

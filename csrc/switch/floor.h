@@ -72,7 +72,7 @@ COMMON void earn_starts(binid_swing_ *s, uint16_t cycle, uint8_t starts) {
 }
 
 /* One beat has passed, in which the plant got `applied`. */
-PART void beat(binid_floor_ *f, uint16_t applied, int16_t feedforward, uint8_t starts, bool patient) {
+PART void beat(binid_floor_ *f, uint16_t applied, int16_t feedforward, uint8_t starts) {
     binid_swing_ *const s = &f->as.closing;
     const int32_t centre = coarse(&s->mean) + feedforward, surplus = applied - centre;
     const uint16_t pace = f->pace, duty = (uint16_t)limited(centre, EDGE, ONE - EDGE);
@@ -82,7 +82,7 @@ PART void beat(binid_floor_ *f, uint16_t applied, int16_t feedforward, uint8_t s
     const uint16_t arrival = (uint16_t)(pace + pace / 2u);
     const int32_t swing = coarse(&s->swing);
 
-    s->phase = (uint16_t)(s->phase + scaled(stroke, patient ? STROKE / PATIENCE : STROKE));
+    s->phase = (uint16_t)(s->phase + scaled(stroke, STROKE));
     if (is_late(s)) { /* No beat does more than double it. */
         integrate(&s->swing, swing, stroke < ONE / GROWTH ? (uint16_t)(GROWTH * stroke) : ONE);
     } else if (swing > LEAST_SWING) {
@@ -100,7 +100,7 @@ PART void beat(binid_floor_ *f, uint16_t applied, int16_t feedforward, uint8_t s
 /* One tick, after the guard's. The plant got `applied` in the last one. A lone reading ends no
  * stroke, or false bits would hide that a flip is late. */
 PART void floor_follow(binid_floor_ *f, const guard *g, uint16_t applied, int16_t feedforward,
-                       uint8_t starts, bool patient) {
+                       uint8_t starts) {
     const bool flipped = g->bit != f->calls && g->run > 1u;
     f->calls = f->calls != flipped;
     if (f->pace != 0u) {
@@ -114,7 +114,7 @@ PART void floor_follow(binid_floor_ *f, const guard *g, uint16_t applied, int16_
         } else {
             applied = as_share((int32_t)((s->sum >> f->shift) & UINT16_MAX));
             s->sum = s->clock = 0u;
-            beat(f, applied, feedforward, starts, patient);
+            beat(f, applied, feedforward, starts);
         }
     } else {
         binid_window_ *const w = &f->as.timing;

@@ -7,13 +7,15 @@
 
 #define FULL_SHARE 32768u
 
+/* Init for a zeroed object, and otherwise configure with the same counts; with no checks. */
+void binid_switch_take_(binid_switch *c, const binid_switch_config *config);
+
 /* The guard's part of a tick. A negative `bit` is a missed one, and `earnest` is whether the last
  * input was all that may be given. For `timeout` and `trust`, see guard/rules.h. */
 void binid_switch_hear_(binid_switch *c, int bit, bool earnest, uint32_t timeout, unsigned trust);
 
-/* The law's part, from `applied` and `feedforward`. Returns the input that it wants. It is `patient`
- * if a model does not expect the flip yet. */
-uint16_t binid_switch_follow_(binid_switch *c, bool patient);
+/* The law's part, from `applied` and `feedforward`. Returns the input that it wants. */
+uint16_t binid_switch_follow_(binid_switch *c);
 
 /* The actuator's part, which sets `u`. `by_law` is whether follow gave this input. */
 void binid_switch_drive_(binid_switch *c, uint16_t wanted, bool by_law);

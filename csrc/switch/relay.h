@@ -27,7 +27,7 @@ PART uint16_t relay_input(binid_switch *c, uint16_t wanted, bool thrifty) {
         const int32_t debt = ((int32_t)wanted - c->u + 64) >> 7;
         r->owed = limited(r->owed + debt * c->starts, -MOST_OWED, MOST_OWED);
         on = was_on ? r->owed > -pulse : r->owed >= pulse;
-    } else if (!c->guard.bit) {
+    } else if (thrifty && !c->guard.bit) {
         r->owed = pulse; /* So that the next call is answered at once. */
     }
     count_up(&r->age);

@@ -1,5 +1,6 @@
 /* The switch controller's set-up, and changes to its settings in flight. */
 #include "floor.h"
+#include "inner.h"
 
 INLINE bool config_valid(const binid_switch_config *config) {
     return switch_settings_valid(config) && config->high > config->low;
@@ -22,15 +23,25 @@ void binid_switch_resume(binid_switch *c) {
     }
 }
 
+COLD void binid_switch_take_(binid_switch *c, const binid_switch_config *config) {
+    const bool is_new = c->high == 0u, was_relay = is_relay(c);
+    keep_config(c, config);
+    if (is_new) {
+        c->guard.bit = c->floor.calls = true;
+        c->floor.holding = c->manual_input = NO_SHARE;
+        binid_switch_resume(c);
+    } else if (is_relay(c) && !was_relay) {
+        c->u = c->u == ONE ? ONE : 0u;
+        c->relay.age = 0u;
+    }
+}
+
 COLD binid_status binid_switch_init(binid_switch *c, const binid_switch_config *config) {
     if (!config_valid(config)) {
         return BINID_BAD_SETTING;
     }
     clear_bytes(c, sizeof *c);
-    keep_config(c, config);
-    c->guard.bit = c->floor.calls = true;
-    c->floor.holding = c->manual_input = NO_SHARE;
-    binid_switch_resume(c);
+    binid_switch_take_(c, config);
     return BINID_OK;
 }
 
@@ -61,15 +72,10 @@ COLD void binid_switch_rescale_(binid_switch *c, int32_t low, int32_t high) {
 
 COLD binid_status binid_switch_configure(binid_switch *c, const binid_switch_config *config) {
     const int32_t low = c->low, high = c->high, range = (int32_t)config->high - config->low;
-    const bool was_relay = is_relay(c);
     if (!begin_change(c) || !config_valid(config)) {
         return c->high == 0u ? BINID_NOT_READY : BINID_BAD_SETTING;
     }
-    keep_config(c, config);
-    if (is_relay(c) && !was_relay) {
-        c->u = c->u == ONE ? ONE : 0u;
-        c->relay.age = 0u;
-    }
+    binid_switch_take_(c, config);
     if (low != c->low || high != c->high) {
         binid_switch_rescale_(c, (low - c->low) * ONE / range, (high - c->low) * ONE / range);
     }

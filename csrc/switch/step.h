@@ -29,10 +29,10 @@ void binid_switch_hear_(binid_switch *c, int bit, bool earnest, uint32_t timeout
     guard_judge(g, earnest && called ? timeout : 0u);
 }
 
-uint16_t binid_switch_follow_(binid_switch *c, bool patient) {
+uint16_t binid_switch_follow_(binid_switch *c) {
     const guard *const g = &c->guard;
     binid_floor_ *const f = &c->floor;
-    floor_follow(f, g, c->applied, c->feedforward, c->starts, patient);
+    floor_follow(f, g, c->applied, c->feedforward, c->starts);
     if (is_thermostat(f) || (is_relay(c) && !may_pulse(c))) {
         return g->bit ? ONE : 0u;
     }
@@ -65,7 +65,7 @@ static uint16_t tick(binid_switch *c, int bit) {
     } else if (g->missed > GRACE) {
         wanted = holding_share(c);
     } else {
-        wanted = binid_switch_follow_(c, false);
+        wanted = binid_switch_follow_(c);
         by_law = true;
     }
     binid_switch_drive_(c, wanted, by_law);

@@ -39,8 +39,6 @@
 /* Or sooner, where flips come early: after twice the usual phase and this, an eighth of a stroke.
  */
 #define LEAST_LATE 512
-/* A model that does not expect the flip yet may slow that clock, by this factor. */
-#define PATIENCE 2
 /* While a flip is late, the swing grows by e to this power in a stroke. */
 #define GROWTH 4
 /* Otherwise it shrinks by this share in a cycle: 16 %. */

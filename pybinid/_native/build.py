@@ -26,7 +26,12 @@ def included(header: Path) -> str:
     return header.relative_to(CORE if CORE in header.parents else GLUE).as_posix()
 
 
-headers = [CORE / "binid.h", CORE / "shared" / "loader.h", *sorted(GLUE.glob("*.h"))]
+headers = [
+    CORE / "binid.h",
+    CORE / "shared" / "loader.h",
+    CORE / "earlier" / "links.h",
+    *sorted(GLUE.glob("*.h")),
+]
 text = "".join(map(declarations, headers))
 # cffi hands out a const object by value, so the address of each NAME becomes a constant at_NAME.
 EXTERN = r"extern const (\w+) ([^;]+);"

@@ -211,6 +211,19 @@ class ProcessCore(RealLoopCore):
     def __init__(self, dtype: str, config: Config) -> None:
         super().__init__("process", dtype, config)
         check(self.call("init", self._c_config(config)))
+        self._threshold, self._feedforward = map(self._function, ("threshold", "feedforward"))
+
+    def tick(
+        self,
+        reference: float,
+        bit: int,
+        applied: float | None,
+        threshold: float,
+        feedforward: float,
+    ) -> float:
+        with self.lock:
+            check(self._threshold(threshold) or self._feedforward(feedforward))
+            return self.step(reference, bit, None, applied)
 
     def configure(self, config: Config) -> None:
         """Like the C object, `config` keeps its first offset."""

@@ -28,7 +28,7 @@ SHARED = ("method", "dtype", "p", "q", "delay", "threshold", "sigma", "lower", "
 CONTROL = setting_names("controller")
 # The rest of a process controller's flags are a controller's too, or are spelled by hand.
 PROCESS = ("min_time", "dip", "excursion", "visit", "visit_beyond", "keep_model")
-SWITCH = ("min_on", "min_off", "starts", "retry")
+SLOW = ("min_on", "min_off", "starts", "retry")  # For both slow controllers.
 FOR_BOTH = tuple(name for name in setting_names("process") if name in CONTROL)
 PLANT = ("threshold", "sigma", "offset")  # A switch controller has no use for these, but `hil` has.
 ONLINE = (*ONLY["gradient"], *ONLY["newton"], "input_range", "output_range")
@@ -62,7 +62,7 @@ def add_controller_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--safe-input",
         type=lambda text: text if text == "holding" else float(text),
-        help="the input before the first reading and on a fault; for --switch also `holding`",
+        help="the input before the first reading and on a fault; a slow controller takes `holding`",
     )
     add = parser.add_argument_group("process controller").add_argument
     add(
@@ -82,7 +82,7 @@ def add_controller_options(parser: argparse.ArgumentParser) -> None:
         help="for a slow plant whose set point is its switch; it needs only --bit-timeout, which"
         " may be inf",
     )
-    add_setting_flags(add, "switch", names=SWITCH)
+    add_setting_flags(add, "switch", "also for --process: ", SLOW)
 
 
 def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -106,7 +106,7 @@ def _require(options: argparse.Namespace, names: tuple[str, ...], user: str) -> 
 
 def refuse_algorithm_flags(options: argparse.Namespace, reason: str) -> None:
     """For a run that has neither an estimator nor a controller."""
-    names = {*SHARED, *ONLINE, *CONTROL, *PROCESS, *SWITCH, "process", "switch", "bit_timeout"}
+    names = {*SHARED, *ONLINE, *CONTROL, *PROCESS, *SLOW, "process", "switch", "bit_timeout"}
     names |= {"state", "reference"}
     refuse_flags(options, tuple(sorted(names - set(PLANT))), reason)
 
@@ -124,7 +124,9 @@ def dtype_of(device: AnyDevice) -> str:
 
 def _saved_state(options: argparse.Namespace) -> AnyDevice:
     reason = "--state already holds the estimator's settings"
-    refuse_flags(options, tuple(x for x in (*SHARED, *ONLINE) if x not in ("dtype", *PLANT)), reason)
+    refuse_flags(
+        options, tuple(x for x in (*SHARED, *ONLINE) if x not in ("dtype", *PLANT)), reason
+    )
     with options.state.open("rb") as file:
         data = file.read(_saved.MAX_SIZE + 1)
     try:
@@ -180,7 +182,7 @@ def new_process(
 ) -> ProcessController:
     orders = "method", "p", "q", "delay", "lower", "upper", "theta0"
     foreign = [name for name in (*orders, *ONLINE, *CONTROL) if name not in (*FOR_BOTH, "offset")]
-    refuse_flags(options, (*foreign, *SWITCH, "switch"), "not for a process controller")
+    refuse_flags(options, (*foreign, "switch"), "not for a process controller")
     _require(options, ("threshold", "offset", "limits", "bit_timeout"), "a process controller")
     return ProcessController(
         sensor_from(options),
@@ -188,7 +190,7 @@ def new_process(
         timeout=options.bit_timeout,
         model=model,
         dtype=options.dtype or options.default_dtype,
-        **given(options, "offset", "dt", *PROCESS, *FOR_BOTH),
+        **given(options, "offset", "dt", "at_rest", *PROCESS, *SLOW, *FOR_BOTH),
     )
 
 
@@ -197,7 +199,7 @@ def new_switch(options: argparse.Namespace) -> SwitchController:
     foreign = [name for name in (*SHARED, *ONLINE, *CONTROL, *PROCESS) if name not in own]
     refuse_flags(options, (*foreign, "process"), "not for a switch controller")
     _require(options, ("bit_timeout",), "a switch controller")
-    settings = given(options, "limits", "dt", "safe_input", "max_missed", *SWITCH)
+    settings = given(options, "limits", "dt", "safe_input", "max_missed", *SLOW)
     return SwitchController(timeout=options.bit_timeout, **settings)
 
 
@@ -209,7 +211,7 @@ def device_from(options: argparse.Namespace, experiment: "Experiment | None" = N
         return new_process(options)
     reason = "--state already holds the settings" if options.state else "for --process only"
     refuse_flags(options, ("process", "bit_timeout", *PROCESS), reason)
-    refuse_flags(options, ("switch", *SWITCH), reason.replace("--process", "--switch"))
+    refuse_flags(options, ("switch", *SLOW), reason.replace("--process", "--switch or --process"))
     device = _saved_state(options) if options.state else _new_estimator(options, experiment)
     if isinstance(device, Controller | ProcessController | SwitchController):
         refuse_flags(

@@ -43,7 +43,11 @@ def add_free_options(parser: argparse.ArgumentParser) -> None:
         help="with no estimator or controller: switch between --limits by the bit, or at random",
     )
     add("--hold", type=int, metavar="TICKS", help="how long a random level lasts (default: 1)")
-    add("--at-rest", help="note in the log that the plant starts from rest", **flag)
+    add(
+        "--at-rest",
+        help="the plant starts from rest: note it in the log, and tell --process",
+        **flag,
+    )
     add("--alone", help="run on without the host; with no --record, start it and leave", **flag)
     add("--stop", help="stop a run that is going, and fetch what it has learned", **flag)
 

@@ -12,7 +12,7 @@ from pybinid.cli._estimator_options import (
     CONTROL,
     ONLY,
     PROCESS,
-    SWITCH,
+    SLOW,
     given,
     new_process,
     refuse_flags,
@@ -66,7 +66,9 @@ def _process(options: argparse.Namespace, content: dict[str, Any]) -> ProcessCon
 def _arma(options: argparse.Namespace, content: dict[str, Any]) -> Controller | NewtonEstimator:
     model = Model.load(options.model)
     foreign = "p", "q", "delay", "theta0", "lower", "upper", "offset", "process", "bit_timeout"
-    refuse_flags(options, (*foreign, *PROCESS, *ONLY["gradient"]), "not with an ARMA --model")
+    refuse_flags(
+        options, (*foreign, *PROCESS, *SLOW, *ONLY["gradient"]), "not with an ARMA --model"
+    )
     if options.method == "gradient":
         raise ValueError("--model starts a Newton estimator; leave out --method")
     if model.dt and options.dt and not np.isclose(model.dt, options.dt, rtol=1e-3, atol=0):
@@ -90,7 +92,7 @@ def device_from_model(
 ) -> Controller | ProcessController | NewtonEstimator:
     """This fills in the options from the file, `dt` among them."""
     refuse_flags(options, ("state",), "give --model or --state, not both")
-    refuse_flags(options, ("switch", *SWITCH), "a switch controller takes no --model")
+    refuse_flags(options, ("switch",), "a switch controller takes no --model")
     with _model_file.named_in_errors(options.model):
         content = _model_file.content_of(options.model)
         if content.get("scale_known") is False:

@@ -265,7 +265,8 @@ def _run_free(options: argparse.Namespace) -> None:
 
 
 def _run_in_step(options: argparse.Namespace) -> None:
-    refuse_flags(options, _free_run.ONLY_FREE, "for --free only")
+    only_free = tuple(x for x in _free_run.ONLY_FREE if not (x == "at_rest" and options.process))
+    refuse_flags(options, only_free, "for --free only")
     log, model, samples = None, None, options.samples
     if options.log is None:
         twin, model = _twin_from(options)
@@ -292,7 +293,7 @@ def _run_in_step(options: argparse.Namespace) -> None:
         extra["warnings"] = list(log.warnings) if log else []
         extra["warnings"] += ["the run stopped early; these are the results so far"] * bool(stopped)
         extra |= {"board": device.board, "repeats": device.repeats, "complete": not stopped}
-        extra["matches_twin"] = None if stopped or device._older_law else True
+        extra["matches_twin"] = None if stopped or not device.checked else True
         _report(options, device.twin, extra, log.dt if log else None, model)
         if stopped:
             raise stopped

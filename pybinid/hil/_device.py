@@ -18,9 +18,11 @@ from pybinid._checks import MISSED, BitsLike
 from pybinid._native.core import check
 from pybinid.controller import AnyDevice, AnyLoop, Controller, load_state
 from pybinid.gradient import GradientEstimator
+from pybinid.hil._earlier import Firmware
 from pybinid.hil._free import FreeRun, Status
 from pybinid.hil._link import (
     TAG_APPLIED,
+    TAG_FEEDFORWARD,
     TAG_MISSED,
     TAG_SWAP,
     TAG_THRESHOLD,
@@ -61,24 +63,6 @@ def _count(counts: int) -> bytes:
     return struct.pack("<i", counts)
 
 
-def _learn_as_first_release(twin: AnyDevice) -> None:
-    """Make a Newton estimator learn as the firmware of the first release does."""
-    if isinstance(twin, NewtonEstimator):
-        twin._core.call("first_method_")
-
-
-def _in_version_1(twin: AnyDevice) -> bytes:
-    """The state for firmware of the first release. The twin then learns as that does."""
-    _learn_as_first_release(twin)
-    try:
-        return twin._core.save("save_first_") if isinstance(twin, Controller) else twin.to_bytes()
-    except ValueError:
-        raise ValueError(
-            "the firmware is too old for direction, max_missed, or an offset that this release has"
-            " learned; build it again"
-        ) from None
-
-
 class Device:
     """A board on a serial port, and its twin on this computer.
 
@@ -103,6 +87,11 @@ class Device:
         The name that the firmware gives.
     records : bool
         Whether the firmware can record a free run, and end it when the host is lost.
+    release : str or None
+        The firmware's version. Early firmware gives none.
+    checked : bool
+        False while the firmware is of another release, which may compute otherwise. `twin` then
+        only copies the board.
     """
 
     def __init__(
@@ -116,13 +105,15 @@ class Device:
         self._cleanup = [weakref.finalize(self, port.close)]
         self._link, self._timeout = Link(port, timeout), timeout
         self._twin: AnyDevice | None = None
-        self._older_law = False
+        self.checked = True
         try:
             time.sleep(boot_time * by_name)
             hello = self._request(Command.HELLO)
             if hello[:1] != bytes([PROTOCOL]) or len(hello) < 7:
                 raise DeviceError("the device speaks a later protocol; upgrade pybinid")
             self.records = self._link.request(Command.ROWS, b"\xff" * 4 + b"\0")[0] == 0
+            unknown, release = self._link.request(Command.RELEASE)
+            self.release = None if unknown else release.decode("ascii", "replace")
         except BaseException:
             self.close()
             raise
@@ -165,6 +156,10 @@ class Device:
         """How many requests had to be sent again."""
         return self._link.repeats
 
+    @property
+    def _firmware(self) -> Firmware:
+        return Firmware(self.records, self.release)
+
     def _request(self, command: Command, body: bytes = b"") -> bytes:
         status, reply = self._link.request(command, body)
         if status in REFUSALS:
@@ -182,8 +177,7 @@ class Device:
         if isinstance(estimator, GradientEstimator | NewtonEstimator):
             self._check_room(estimator)
         twin = copy.deepcopy(original)
-        older_law = isinstance(twin, Controller) and not self.records
-        state = twin.to_bytes() if self.records else _in_version_1(twin)
+        state = self._firmware.state_of(twin)
         self._request(Command.STOP)
         try:
             self._stage(state)
@@ -192,13 +186,9 @@ class Device:
             raise ValueError(
                 f"{error}; is the firmware of this release, and built with this algorithm?"
             ) from None
-        self._twin, self._older_law = twin, older_law
-        if older_law:
-            warnings.warn(
-                f"{self.board} has an older controller, without the safety rules, so its twin can"
-                " only copy it; build the firmware again",
-                stacklevel=2,
-            )
+        self._twin, self.checked = twin, self._firmware.computes_like(twin)
+        if not self.checked:
+            warnings.warn(self._firmware.warning(self.board), stacklevel=2)
 
     def _check_room(self, estimator: GradientEstimator | NewtonEstimator) -> None:
         table = len(getattr(estimator.sensor.noise, "cdf", ()))
@@ -228,9 +218,9 @@ class Device:
     def verify(self) -> None:
         """Raise `DeviceError` unless the board's whole state equals its twin's, bit for bit.
 
-        A controller in firmware without `records` is not compared.
+        Unless it is `checked`, the twin only copies that state.
         """
-        if self._older_law:
+        if not self.checked:
             self.twin.restore(self._fetch())
         elif self.twin.to_bytes() != self._fetch():
             raise DeviceError(f"the device's state differs from its twin's; {CHECK_THE_BUILD}")
@@ -264,7 +254,7 @@ class Device:
         return body, count
 
     def _compare(self, reply: bytes, expected: float) -> None:
-        if reply[:4] != self._word(expected, "output_bits"):
+        if self.checked and reply[:4] != self._word(expected, "output_bits"):
             raise DeviceError(f"the device's output differs from its twin's; {CHECK_THE_BUILD}")
 
     def step(
@@ -281,20 +271,23 @@ class Device:
             if threshold is not None:
                 raise ValueError("the device holds a switch controller, which takes no threshold")
             return self._step_switch(value, applied if bit is _UNSAID else bit, feedforward)
-        if bit is _UNSAID or feedforward:
-            raise ValueError("the device's step takes a value and a bit, and no feedforward")
+        if bit is _UNSAID:
+            raise ValueError("the device's step takes a value and a bit")
+        if feedforward and not isinstance(self.twin, ProcessController):
+            raise ValueError("only a process controller or a switch controller takes feedforward")
         value, code = _checks.number("value", value), _checks.bit("bit", bit)
         levels = None if threshold is None else [_checks.number("threshold", threshold)]
-        if levels and isinstance(self.twin, ProcessController):
-            raise ValueError("the device holds a process controller, whose threshold is fixed")
         body = self._encode([value], [code], levels)[0]
         told = {"threshold": levels[0]} if levels else {}
         if applied is not None:
             self._controller()
             told["applied"] = _checks.number("applied", applied)
             body = bytes([body[0] | TAG_APPLIED]) + body[1:] + struct.pack("<f", applied)
+        if feedforward:
+            told["feedforward"] = _checks.number("feedforward", feedforward)
+            body = bytes([body[0] | TAG_FEEDFORWARD]) + body[1:] + struct.pack("<f", feedforward)
         reply = self._request(Command.SAMPLES, body)
-        if self._older_law:
+        if not self.checked and isinstance(self.twin, AnyLoop):
             self.twin.restore(self._fetch())
             return float(np.frombuffer(reply, "<f4", 1)[0])
         output: float = self.twin.step(value, bit, **told)
@@ -308,7 +301,7 @@ class Device:
         body = struct.pack("<Bi", tag | TAG_APPLIED * (got is not None), extra)
         reply = self._request(Command.SAMPLES, body + (b"" if got is None else _count(got)))
         u = twin.step(calls, applied, feedforward=feedforward)
-        if reply[:4] != _count(twin._units.counts(u)):
+        if self.checked and reply[:4] != _count(twin._units.counts(u)):
             raise DeviceError(f"the device's output differs from its twin's; {CHECK_THE_BUILD}")
         return u
 
@@ -363,7 +356,7 @@ class Device:
         """`Controller.configure`, on the board and its twin."""
         changed = copy.deepcopy(self._controller())
         changed.configure(**changes)
-        self._stage(changed.to_bytes())
+        self._stage(self._firmware.state_of(changed))
         # Only the host knows a switch controller's units, so it sends the whole changed state.
         self._request(Command.LOAD if isinstance(changed, SwitchController) else Command.CONFIGURE)
         self._controller().configure(**changes)
@@ -523,7 +516,7 @@ class Device:
         self._request(Command.STOP)
         with contextlib.suppress(ValueError):
             self._twin = self.fetch()
-            if not self.records:
-                _learn_as_first_release(self._twin)
+            self._firmware.adapt(self._twin)
+            self.checked = self._firmware.computes_like(self._twin)
             return True
         return False

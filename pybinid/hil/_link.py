@@ -16,6 +16,7 @@ except ImportError:
 MAX_BODY = 236
 NO_SESSION = 0x80
 TAG_BIT, TAG_MISSED, TAG_VALUE, TAG_SWAP, TAG_THRESHOLD, TAG_APPLIED = 1, 2, 4, 8, 16, 32
+TAG_FEEDFORWARD = 64
 PATIENCE = 0.25  # Seconds of silence before a request is sent again.
 _REPLY = struct.Struct("<BHB")
 
@@ -39,6 +40,7 @@ class Command(enum.IntEnum):
     ROWS = 15
     REFERENCE = 16
     PRETEND = 17
+    RELEASE = 18
 
 
 class DeviceError(ConnectionError):

@@ -10,7 +10,7 @@ The folders mirror csrc/, and are private: only the names below are kept.
 from pybinid.reference.controller.step import Controller
 from pybinid.reference.gradient.step import GradientEstimator
 from pybinid.reference.newton.setup import NewtonEstimator
-from pybinid.reference.process.step import ProcessController
+from pybinid.reference.process.report import ProcessController
 from pybinid.reference.switch.step import SwitchController
 
 __all__ = [

@@ -47,7 +47,7 @@ static void refused_ticks_end_in_the_safe_input(const subject *s) {
     CHECK(last != 0 && !(s->health() & BINID_SENSOR_FAULT));
     for (int k = 0; k < 12; k++) {
         CHECK(s->step(NOT_A_NUMBER, 1, NULL, &output) == BINID_BAD_SIGNAL);
-        CHECK(k >= 8 || output == last);
+        CHECK(k >= 7 || output == last);
         CHECK(!(s->health() & BINID_SENSOR_FAULT) == (k < 8));
     }
     CHECK(output == 0);
@@ -102,7 +102,7 @@ static void damaged_states_are_refused(const subject *s) {
         after.bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
     }
     CHECK(unchanged(s, &before));
-    CHECK(s->save(after.bytes, after.size - 1, &size) == BINID_NO_ROOM && size == after.size);
+    CHECK(s->save(after.bytes, before.size - 1, &size) == BINID_NO_ROOM && size == before.size);
     CHECK(!s->restore(after.bytes, MOST_SAVED) && unchanged(s, &after)); /* As in a flash page. */
     for (const subject *other = subjects; other != subjects + COUNT(subjects); other++) {
         if (other != s) {
@@ -151,31 +151,39 @@ static void the_process_controller_refuses_bad_settings(const subject *s) {
     const binid_process_config_f32 *const given = process_configs_f32 + 1;
     rig_start(s);
     take_snapshot(s, &before);
-#define SPOILED(field, value, status)                                                              \
+#define BLAMED(field, value, status, name)                                                         \
     do {                                                                                           \
         binid_process_config_f32 bad = *given;                                                     \
         bad.field = value;                                                                         \
         CHECK(binid_process_init_f32(&process_f32, &bad) == status);                               \
+        CHECK(binid_process_init_given_f32(&process_f32, &bad) == status);                         \
+        CHECK(!strcmp(binid_process_bad_setting_f32(&bad), name));                                 \
         CHECK(status == BINID_NO_SCALE ||                                                          \
               binid_process_configure_f32(&process_f32, &bad) != BINID_OK);                        \
         CHECK(status == BINID_NO_SCALE || unchanged(s, &before));                                  \
     } while (0)
+#define SPOILED(field, value, status)                                                              \
+    BLAMED(field, value, status, status == BINID_BAD_SENSOR ? "sensor" : #field)
+    CHECK(binid_process_bad_setting_f32(given) == NULL);
+    CHECK(binid_process_init_given_f32(&process_f32, process_configs_f32) == BINID_BAD_SETTING);
     SPOILED(offset, 0.3f, BINID_NO_SCALE);
     SPOILED(offset, (float)NOT_A_NUMBER, BINID_BAD_SETTING);
     SPOILED(sensor.threshold, (float)NOT_A_NUMBER, BINID_BAD_SENSOR);
     SPOILED(sensor.hysteresis, 2, BINID_BAD_SENSOR);
     SPOILED(sensor.false_rate, 0.3f, BINID_BAD_SENSOR);
     SPOILED(high, -4, BINID_BAD_SETTING);
-    SPOILED(high, -1, BINID_BAD_SETTING); /* No input heats. */
+    BLAMED(high, -1, BINID_BAD_SETTING, "direction"); /* No input heats. */
     SPOILED(dt, -1, BINID_BAD_SETTING);
     SPOILED(timeout, 0, BINID_BAD_SETTING);
     SPOILED(timeout, 2e7f, BINID_BAD_SETTING);
-    SPOILED(min_time, 5, BINID_BAD_SETTING); /* With a rate limit. */
+    BLAMED(min_time, 5, BINID_BAD_SETTING, "rate_limit");
+    SPOILED(min_off, -1, BINID_BAD_SETTING);
+    SPOILED(starts, 200u, BINID_BAD_SETTING);
     SPOILED(dip, -1, BINID_BAD_SETTING);
     SPOILED(visit, (float)INFINITE, BINID_BAD_SETTING);
     SPOILED(gain, 0, BINID_BAD_SETTING); /* With lags. */
     SPOILED(lag, 0, BINID_BAD_SETTING);
-    SPOILED(second_lag, 3, BINID_BAD_SETTING);
+    BLAMED(second_lag, 3, BINID_BAD_SETTING, "lag");
     SPOILED(direction, -1, BINID_BAD_SETTING);
     SPOILED(direction, 2, BINID_BAD_SETTING);
 }

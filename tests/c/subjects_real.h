@@ -144,11 +144,15 @@ static void T(process_start)(int variant) {
     CHECK(!T(binid_process_init)(&T(process), &T(process_configs)[variant]));
 }
 
-/* It takes no threshold, so that is told as the applied input. */
+/* A threshold is also told as the applied input, and as the feedforward. */
 static binid_status T(process_step)(double reference, int bit, const double *level,
                                     double *output) {
     REAL u = 0;
     binid_status status = level ? T(binid_process_applied)(&T(process), (REAL)*level) : BINID_OK;
+    if (level) {
+        CHECK(T(binid_process_threshold)(&T(process), (REAL)*level) == status);
+        CHECK(T(binid_process_feedforward)(&T(process), (REAL)*level) == status);
+    }
     if (status == BINID_OK) {
         status = bit < 0 ? T(binid_process_skip)(&T(process), (REAL)reference, &u)
                          : T(binid_process_step)(&T(process), (REAL)reference, bit, &u);

@@ -177,7 +177,8 @@ class Rules(RuleBasedStateMachine):
         if self.held > self.least:
             assert u == 0
         if self.run > TIMEOUT + 2 * self.least and not self.by_hand:
-            assert u > 0 if bit else u == 0
+            pulses = self.least and not self.is_switch  # Those keep to the excursion.
+            assert u > 0 or (pulses and self.since_switch < TIMEOUT) if bit else u == 0
             assert u == 100 * bit or not self.is_switch
 
 

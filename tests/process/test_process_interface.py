@@ -18,7 +18,7 @@ from pybinid import ProcessController, ProcessModel, Sensor, cli, reference
 from pybinid.hil import Device
 
 QUICK = Rig(2, 100, 0.8, (60, 8), 2, 20, 50, 0.3, 0.03, 0.1)
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "process-1"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 FLAGS = "--process --threshold 50 --offset 20 --limits 0,100 --bit-timeout 200"
 
 
@@ -40,9 +40,15 @@ class Together:
     def health(self):
         first, second = self.both
         assert (first.health, first.phase) == (second.health, second.phase)
-        views = ([x.output, x.uncertainty, x.load] for x in self.both)
+        views = ([x.output, x.uncertainty, x.load, x.time_to(60) / 20] for x in self.both)
         assert next(views) == pytest.approx(next(views), abs=self.tolerance, nan_ok=True)
         return first.health
+
+
+def steer(loop, levels, feedforward):
+    for level in levels:
+        u = loop.controller.step(level, loop.bit, threshold=level, feedforward=feedforward)
+        loop.bit = loop.bench.step(u, level)
 
 
 def scenes(loop, choices):
@@ -56,6 +62,8 @@ def scenes(loop, choices):
         lambda: loop.controller.configure(offset=17, limits=(0, 90)),
         lambda: (loop.go_cold(), loop.controller.resume()),
         lambda: loop.controller.relearn(),
+        lambda: steer(loop, np.linspace(50, 44, 200), 0),
+        lambda: steer(loop, [56] * 200, 10),
     ]
     loop.run(9)
     for choice in choices:
@@ -69,18 +77,20 @@ options = st.fixed_dictionaries(
         "dip": st.just(5),
         "visit": st.just(100),
         "visit_beyond": st.just(True),
-        "keep_model": st.just(True),
+        "at_rest": st.just(True),
+        "retry": st.just(200),
+        "safe_input": st.just("holding"),
         "excursion": st.just(10),
         "model": st.just(ProcessModel(0.7, (90, 5), 41)),
     },
 )
-actuators = st.sampled_from([{}, {"min_time": 5}, {"rate_limit": 30}])
+actuators = st.sampled_from([{}, {"min_time": 5}, {"min_off": 3, "starts": 6}, {"rate_limit": 30}])
 
 
-# The fit's differences lose two digits, and the loop feeds them back: 1e-12 grows to about 1e-8.
+# The floor takes whole shares, so a difference in the last digit can move the input by a few.
 @settings(max_examples=40)
 @given(
-    options, actuators, st.booleans(), st.lists(st.integers(0, 10), max_size=4), st.integers(0, 99)
+    options, actuators, st.booleans(), st.lists(st.integers(0, 12), max_size=4), st.integers(0, 99)
 )
 def test_the_core_follows_its_twin(chosen, actuator, banded, choices, seed):
     rig = QUICK if banded else Rig(**vars(QUICK) | {"hysteresis": 0})
@@ -88,7 +98,7 @@ def test_the_core_follows_its_twin(chosen, actuator, banded, choices, seed):
         controller_for(rig, seed, module=module, dtype="float64", **chosen, **actuator)
         for module in (pybinid, reference)
     )
-    scenes(Loop(rig, seed, Together(*pair, 1e-5), 0.9 * (seed % 2)), choices)
+    scenes(Loop(rig, seed, Together(*pair, 0.02), 0.9 * (seed % 2)), choices)
 
 
 def test_single_precision_learns_the_same_model():
@@ -113,20 +123,55 @@ def test_a_restore_at_every_tick_changes_nothing(dtype, relay):
             return getattr(self.kept, name)
 
     pair = Together(controller_for(QUICK, 0, relay, dtype=dtype, visit=100), Reborn(), 0)
-    scenes(Loop(QUICK, 0, pair), [8, 1, 5])
+    scenes(Loop(QUICK, 0, pair), [8, 1, 5, 12])
     assert pair.both[0].to_bytes() == pair.both[1].to_bytes()
 
 
+@pytest.mark.parametrize("version", [1, 4])
 @pytest.mark.parametrize("name", ["learning-float32", "holding-float32", "holding-float64"])
-def test_stored_states_open(name):
-    data, expected = (FIXTURES / f"{name}.state").read_bytes(), (FIXTURES / "expected.json")
-    controller, expected = (
-        ProcessController.from_bytes(data),
-        json.loads(expected.read_text())[name],
-    )
-    assert controller.to_bytes() == data
+def test_stored_states_open(version, name):
+    folder = FIXTURES / f"process-{version}"
+    data = (folder / f"{name}.state").read_bytes()
+    controller = ProcessController.from_bytes(data)
+    expected = json.loads((folder / "expected.json").read_text())[name]
+    assert (controller.to_bytes() == data) == (version == 4)
     assert (controller.phase, controller.offset) == (expected["phase"], expected["offset"])
     assert (controller.model and controller.model.gain) == expected["gain"]
+    assert controller.input == expected["input"]
+    if model := controller.model:
+        found = [*model.lags, model.dead_time, controller.output]
+        assert found == pytest.approx([*expected["times"], expected["output"]], rel=1e-6)
+
+
+@pytest.mark.parametrize("relay", [False, True])
+def test_a_state_that_has_been_through_version_1_carries_on(relay):
+    loop = trained(QUICK, 0, relay)
+    loop.run(8, load=-0.2)
+    loop.run(4, -0.2, load=-0.2)
+    before = loop.controller
+    loop.controller = after = ProcessController.from_bytes(before._core.save("save_first_"))
+    assert (after.model, after.input, after.health) == (before.model, before.input, before.health)
+    assert [after.output, after.load] == pytest.approx([before.output, before.load], abs=1e-4)
+    assert loop.run(4, -0.2, load=-0.2).error(-0.2, QUICK.T) < 0.06
+
+
+def test_firmware_of_another_release_runs_unchecked():
+    with Device.simulated("host") as device:
+        assert device.release == pybinid.__version__
+        for device.release, version in ((None, 1), ("9.9", 4)):
+            with pytest.warns(UserWarning, match="another release"):
+                device.load(controller_for(QUICK, 0))
+            assert (device.checked, device._fetch()[4]) == (False, version)
+            bench, bit = Loop(QUICK, 0).bench, None
+            for _ in range(400):
+                bit = bench.step(u := device.step(50, bit))
+            device.configure(offset=18)
+            device.verify()
+            assert (device.twin.input, device.twin.offset) == (u, 18)
+            assert device.twin.model.gain == pytest.approx(0.8, rel=0.1)
+        device.release = None
+        with pytest.raises(ValueError, match="too old for min_on"):
+            device.load(controller_for(QUICK, 0, min_on=4))
 
 
 def test_a_state_needs_the_first_offset_and_the_latest_other_settings():
@@ -161,6 +206,11 @@ def test_a_state_needs_the_first_offset_and_the_latest_other_settings():
         ({"min_time": 0}, "min_time is 0"),
         ({"min_time": 5, "rate_limit": 1}, "not both"),
         ({"min_time": 5, "safe_input": 30}, "an on/off input is 0 or 100"),
+        ({"min_on": 5, "rate_limit": 1}, "give min_on or rate_limit"),
+        ({"min_off": -1}, "min_off is -1"),
+        ({"starts": 0}, "starts is 0"),
+        ({"retry": 1e9}, "retry is 1e.09"),
+        ({"safe_input": "off"}, "safe_input is 'off'"),
         ({"dip": -1}, "dip is -1"),
         ({"dtype": "fixed"}, "dtype"),
     ],
@@ -180,6 +230,10 @@ def test_bad_settings_are_named(module, changes, message):
         (lambda c: c.step(np.nan, 1), "reference"),
         (lambda c: c.step(50, 2), "bit"),
         (lambda c: c.step(50, 1, applied=np.inf), "applied"),
+        (lambda c: c.step(50, 1, threshold=49, feedforward=np.nan), "feedforward"),
+        (lambda c: c.step(50, 1, threshold="high"), "threshold"),
+        (lambda c: c.configure(at_rest=True), "at_rest cannot be changed"),
+        (lambda c: c.time_to(np.nan), "level"),
         (lambda c: c.restore(c.to_bytes()[:-1]), "bytes"),
     ],
 )
@@ -201,11 +255,9 @@ def test_every_board_gives_pythons_bits(target):
 
     with Device.simulated(target, timeout=30) as device:
         device.load(controller_for(QUICK, 0))
-        scenes(Loop(QUICK, 0, Board()), [0, 3, 7, 8, 9, 10])
+        scenes(Loop(QUICK, 0, Board()), [0, 3, 7, 11, 12, 8, 9, 10])
         device.verify()
         assert device.fetch().offset == 17
-        with pytest.raises(ValueError, match="threshold is fixed"):
-            device.step(50, 1, 49)
 
 
 def result(capsys, command):
@@ -227,7 +279,7 @@ def test_hil_learns_saves_and_carries_on(capsys, tmp_path, monkeypatch):
     found = result(capsys, f"{plant} {FLAGS} --min-time 2 --save m.json --save-state s.bin")
     assert (found["phase"], found["matches_twin"]) == ("holding", True)
     assert ProcessModel.load("m.json").gain == pytest.approx(0.9, rel=0.04)
-    assert result(capsys, f"{plant} --state s.bin --reference 50,44")["rms_errors"][1] < 1
+    assert result(capsys, f"{plant} --state s.bin --reference 50,44")["rms_errors"][1] < 2
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def test_hil_runs_it_free(capsys):
         ("export x --switch --timeout 9 --threshold 3", "needs no level"),
         ("export x --switch --timeout 9 --arduino --reference 3", "leave out the reference"),
         ("export x --switch --model m.json", "takes no --model"),
-        ("export x --p 1 --q 1 --min-on 3", "--min-on: for --switch only"),
+        ("export x --p 1 --q 1 --min-on 3", "--min-on: for --switch or --process only"),
         ("hil --target host --switch --bit-timeout 9 --reference 3", "--reference"),
     ],
 )

@@ -1,229 +1,322 @@
-"""The process controller, as docs/mathematics.md sets it out."""
+"""The supervisor: one tick, and the modes. It alone talks to the floor and the guard."""
 
-import math
+from dataclasses import dataclass
 
-from pybinid import _checks
 from pybinid._config import Config
-from pybinid._process_arguments import ProcessArguments
-from pybinid.health import Health, Phase
-from pybinid.process_model import ProcessModel
-from pybinid.reference.doubt.tuning import LEAST_RUN
+from pybinid.health import Health
+from pybinid.reference.guard.limits import Limits
+from pybinid.reference.guard.rules import Fault
+from pybinid.reference.guard.tuning import GRACE
 from pybinid.reference.process import tuning as T
-from pybinid.reference.process.cycles import Lesson
-from pybinid.reference.process.law import Holding
-from pybinid.reference.process.workspace import Terms
+from pybinid.reference.process.law import Law
+from pybinid.reference.process.learner import Learner, Verdict
+from pybinid.reference.process.model import Model
+from pybinid.reference.process.observer import Observer
+from pybinid.reference.process.workspace import Terms, faded
 from pybinid.reference.shared.vector import clip
+from pybinid.reference.switch.inner import Stages
+from pybinid.reference.switch.tuning import ONE
 
 
-class ProcessController(ProcessArguments):
-    """The twin of `pybinid.ProcessController`."""
+@dataclass
+class Aim:
+    """What one tick knows of the set point."""
 
-    def _start(self, config: Config, dtype: str) -> None:
-        self._terms = terms = Terms(config)
-        self._first_offset, self.health = config["offset"], Health.OK
-        self._since_switch = self._retries = 0
-        self._handing_over = False
-        self._part: Lesson | Holding = Lesson(terms, maybe_cold=True)
+    reference: float
+    level: float
+    in_sight: bool
+    sighted: bool
+    decisive: bool
+    by_floor: bool = False
+
+
+def floor_share(share: float) -> int:
+    return int(share * ONE + 0.5)
+
+
+def floor_config(config: Config) -> Config:
+    def ticks(time: float) -> int:
+        return int(max(time / config["dt"] - T.ROUNDING, 0)) + 1 if time else 0
+
+    own = {name: config[name] for name in ("min_on", "min_off")}
+    least = {name: ticks(time or config["min_time"]) for name, time in own.items()}
+    return (
+        config
+        | {name: ticks(config[name]) for name in ("timeout", "retry")}
+        | {name: max(count, int(any(own.values()))) for name, count in least.items()}
+    )
+
+
+class Supervisor:
+    def __init__(self, config: Config) -> None:
+        self.terms = terms = Terms(config)
+        self._stages, self._law = Stages(floor_config(config)), Law(terms)
+        self.guard, self.config = self._stages.guard, config
+        self._limits = Limits(config, terms.false_rate)
+        self.u = self.applied = self._first_input
+        self.manual: float | None = None
+        self._handing_over = self._restrained = self._earnest = False
+        self._absent = self.to_stay = 0.0
+        self.flags, self._placed = Health.OK, config["at_rest"]
+        self.part: Learner | Observer = Learner(terms, True, config["at_rest"])
         if config["gain"]:
-            times = config["lag"], config["second_lag"], config["dead_time"]
-            lag, second_lag, dead_time = (time / config["dt"] for time in times)
-            model = config["gain"] / terms.span, lag, second_lag, dead_time
-            self._part = Holding(terms, model, given=True)
+            lag, second, dead = (
+                config[x] / config["dt"] for x in ("lag", "second_lag", "dead_time")
+            )
+            model = Model(config["gain"] / terms.span, lag, second, dead)
+            self.part = Observer(model, terms, terms.rest, 0 if self._placed else T.LOST_LEVEL)
 
-    def _settings(self) -> Config:
-        return self._terms.config | {"offset": self._first_offset}
+    @property
+    def _first_input(self) -> float:
+        return self.terms.idle if self._stages.is_relay else float(self.config["safe_input"])
 
-    def _change(self, config: Config) -> None:
-        terms = self._terms
-        ends, on = (terms.idle, terms.full), terms.duty_of(terms.u) > 0.5
+    @property
+    def _floor_holding(self) -> float:
+        return (self._stages.floor.holding or 0) / ONE
+
+    # ---- Between two ticks
+
+    def configure(self, config: Config) -> None:
+        terms, stages, ends = self.terms, self._stages, (self.terms.idle, self.terms.full)
+        stages.u = ONE * (terms.share_of(self.u) > 0.5)
+        self.config, self._limits = config, Limits(config, terms.false_rate)
         terms.keep(config)
-        u = terms.input_for(on) if terms.min_ticks else clip(terms.u, *self._terms.limits.ends)
-        self._since_switch *= u == terms.u or not terms.min_ticks
-        terms.u = u
-        if isinstance(self._part, Lesson) and self._part.begun and ends != (terms.idle, terms.full):
-            self.relearn()
-
-    # ---- Modes
-
-    def manual(self, u: float | None = None) -> None:
-        """Make `step` give ``u``, within the limits, or hold the latest input."""
-        self._terms.manual = self.input if u is None else _checks.number("u", u)
+        stages.take(floor_config(config))
+        self.u = terms.input_for(stages.u) if stages.is_relay else clip(self.u, *self._limits.ends)
+        if ends != (terms.idle, terms.full):
+            stages.rescale(*(int(ONE / (terms.full - terms.idle) * (u - terms.idle)) for u in ends))
+            if isinstance(self.part, Learner) and self.part.begun:
+                self.part = Learner(terms)
 
     def automatic(self) -> None:
-        """Take over from manual mode without a bump, and clear a sensor fault."""
-        if self._terms.guard.fault:
-            self._terms.guard.clear()
-            self._terms.doubt.clear()
-            self.health &= ~Health.SENSOR_FAULT
-            self._start_over()
-        self._handing_over |= self._terms.is_manual
-        self._terms.manual = None
+        if self.guard.fault:
+            self.guard.clear()
+        self.flags &= ~Health.SENSOR_FAULT
+        self._handing_over |= self.manual is not None
+        self.manual = None
 
     def resume(self) -> None:
-        """Carry on after the plant was left alone."""
-        terms = self._terms
-        terms.guard.waiting, terms.guard.missed, self._since_switch = True, 0, 0
-        terms.u = terms.applied = terms.config["safe_input"]
-        if isinstance(self._part, Holding):
-            self._part.lost = True
-        else:
-            self._part = Lesson(terms, maybe_cold=True)
+        self._stages.resume(0)
+        self.u = self.applied = self._first_input
+        self._earnest = False
+        if isinstance(self.part, Learner):
+            self.part = Learner(self.terms, maybe_cold=True)
+        elif not self._restrained:
+            self.part.doubt, self.part.proof = T.LOST_LEVEL, 0
 
     def relearn(self) -> None:
-        """Give up the model, and learn a new one."""
-        self._terms.guard.tested *= isinstance(self._part, Lesson)
-        self._part = Lesson(self._terms, maybe_cold=False)
+        self._end_restraint()
+        self.part, self.to_stay = Learner(self.terms), 0
+        self._stages.floor.time_again()
 
-    def _start_over(self) -> None:
-        if isinstance(part := self._part, Holding):
-            part.place_plant(part.level - part.shift, T.NEW_LOAD_VARIANCE)
-        else:
-            self.relearn()
+    # ---- Where to aim
 
-    # ---- One tick
+    def _plan_visit(self, observer: Observer, reference: float, in_sight: bool) -> None:
+        terms, config = self.terms, self.config
+        if in_sight or self.manual is not None or reference <= terms.rest:
+            self._absent = self.to_stay = 0
+        elif self.to_stay:
+            self.to_stay = max(self.to_stay - (observer.unseen < self._absent), 0)
+            self._absent = self._absent + 1 if self.to_stay else 0
+        elif config["visit"] and (config["visit_beyond"] or reference > terms.threshold):
+            self._absent += 1
+            if self._absent * config["dt"] >= config["visit"]:
+                self.to_stay, self._absent = T.VISIT_TIME * observer.model.response, 0
 
-    def _end_learning(self, lesson: Lesson) -> None:
-        terms = self._terms
-        terms.poor_fit = lesson.fit.misfit > T.MOST_MISFIT
-        if terms.poor_fit and self._retries < T.MOST_RETRIES:
-            self._retries += 1
-            self.relearn()
-            return
-        self._part = Holding(terms, lesson.model(), given=False)
-        self._retries = terms.guard.tested = 0
-        lesson.hand_over(self._part)
+    def _choose_aim(self, reference: float) -> Aim:
+        terms = self.terms
+        in_sight = abs(reference - terms.threshold) <= max(terms.band, terms.noise) + terms.slack
+        sighted = in_sight or reference > terms.rest
+        if isinstance(self.part, Observer):
+            self._plan_visit(self.part, reference, in_sight)
+            sighted = in_sight or self.to_stay > 0
+        decisive = sighted or (reference > terms.threshold) == self.guard.bit
+        return Aim(
+            reference, terms.threshold if sighted else reference, in_sight, sighted, decisive
+        )
 
-    def _learn(self, lesson: Lesson, reference: float) -> float:
-        terms, guard = self._terms, self._terms.guard
-        idle = terms.is_manual or reference <= terms.rest or guard.holds
-        on = not idle and lesson.cycle()
-        if lesson.finished:
-            self._end_learning(lesson)
-        elif idle and lesson.begun:
-            self.relearn()
-        deadline = int(terms.timeout + terms.min_ticks) + 1
-        terms.test_bit(not idle and terms.u == terms.full, deadline, isinstance(self._part, Lesson))
-        self.health = Health.OK if idle else Health.PROBING
-        return terms.input_for(on)
+    # ---- The guard
 
-    def _hold(self, holding: Holding, reference: float) -> float:
-        u = holding.hold(reference)
-        self.health = holding.flags
-        if holding.spent:
-            self.relearn()
-        return self._terms.idle if holding.spent else u
+    def _watch(self, is_short: bool | None) -> None:
+        stages, terms = self._stages, self.terms
+        given = 2 * terms.share_of(self.applied) >= terms.share_of(self.u)
+        earnest = self._earnest and given if self.guard.suspect else stages.feedforward > 0
+        timeout, trust = stages.config["timeout"], self._limits.trust
+        if self._restrained and isinstance(self.part, Observer):
+            longer = max(T.TESTING_TIMEOUTS * timeout, T.TESTING_TIME * self.part.model.response)
+            timeout, trust = int(longer), 0
+        stages.hear(is_short, earnest, timeout * (self.u != terms.idle), trust)
 
-    def _blend(self, holding: Holding, u: float, past: bool) -> float:
-        terms = self._terms
-        u = clip(u, *self._terms.limits.ends)
-        if self._handing_over and not terms.min_ticks:
-            holding.bump = terms.u - u
-        else:
-            holding.bump *= 1 - 1 / holding.loop_time
-        holding.bump *= not (past and holding.bump * terms.full > 0)
-        u += holding.bump
-        allowed = terms.doubt.overrule(u, terms.idle, 1 if terms.full > 0 else -1)
-        holding.bump *= allowed == u
-        return allowed
+    def _end_restraint(self) -> None:
+        if self._restrained and not self.guard.fault:
+            self.guard.tested = 0
+        self._restrained = False
 
-    def _insist(self, reference: float, u: float) -> float:
-        terms, guard, patience = self._terms, self._terms.guard, self._terms.timeout
-        if terms.min_ticks and isinstance(self._part, Holding):
-            patience = min(patience, self._part._response)
-        speaks = (-reference if guard.bit else reference) <= terms.band
-        if guard.missed or not guard.insists(int(patience)) or not speaks:
+    def _restrain(self, observer: Observer, aim: Aim, u: float) -> float:
+        terms, start = self.terms, max(aim.level, self.terms.threshold)
+        if observer.proof < observer.model.response or observer.unchecked <= start:
             return u
-        return u if guard.bit and terms.duty_of(u) > 0 else terms.input_for(guard.bit)
+        past = start + T.LEAST_EXCURSION * terms.excursion
+        limit = max(terms.threshold + terms.excursion, past)
+        most = self._law.ceiling(observer, limit, self._stages.config["min_on"] + 1)
+        self._restrained |= most < 1
+        if terms.share_of(u) <= most:
+            return u
+        least = (past + 1) * max(terms.share_of(1 / observer.model.gain), self._floor_holding)
+        allowed = least if self._stages.is_relay else max(most, least)
+        return terms.input_for(min(terms.share_of(u), allowed))
 
-    def _actuate(self, u: float) -> None:
-        terms = self._terms
-        self._since_switch += 1
-        if not terms.min_ticks:
-            u = self._terms.limits.limit(u, terms.u)
-        elif self._since_switch < terms.min_ticks:
-            u = terms.u
+    # ---- The input
+
+    def _follow_floor(self, extra: float) -> float:
+        terms, stages = self.terms, self._stages
+        extra += terms.feedforward / (terms.full - terms.idle)
+        stages.applied = floor_share(terms.share_of(self.applied))
+        stages.feedforward = int(clip(extra, -1, 1) * (ONE - 1))
+        return terms.input_for(stages.follow() / ONE)
+
+    def _stand_by(self, observer: Observer) -> None:
+        terms, model = self.terms, observer.model
+        holding = terms.share_of(observer.steady_input(terms.threshold))
+        crossing = 2 * terms.band * model.lag / max(model.gain * terms.full, T.LEAST_DEPTH)
+        self._law.depth, self._stages.feedforward = terms.threshold - terms.rest, 0
+        if not observer.has_say:
+            self._stages.floor.time_again()
+        self._stages.stand_by(floor_share(holding), int(model.delay + crossing))
+
+    def _hold_switch(self, observer: Observer, aim: Aim) -> float:
+        terms, law, is_short = self.terms, self._law, self.guard.bit
+        planning = abs(law.planned - terms.threshold) > T.ARRIVED and observer.has_say
+        plan, extra = law.plan(observer, terms.threshold) if planning else not is_short, 0.0
+        if plan == is_short:
+            self._stand_by(observer)
+            return terms.input_for(plan)
+        if plan == (not is_short):
+            law.planned = terms.threshold
         else:
-            u = terms.input_for(terms.duty_of(u) > 0.5)
-        self._since_switch *= u == terms.u
-        terms.u = terms.applied = u
+            extra = plan - terms.share_of(observer.steady_input(law.planned))
+        self._stages.shift(int(T.FINE_SHARE * law.shift(observer)))
+        aim.by_floor = True
+        return self._follow_floor(extra)
 
-    def step(self, reference: float, bit: int | None, applied: float | None = None) -> float:
-        """Return the next input."""
-        terms, guard = self._terms, self._terms.guard
-        level, code = (
-            terms.level_of(_checks.number("reference", reference)),
-            _checks.bit("bit", bit),
+    def _use_model(self, observer: Observer, aim: Aim) -> float:
+        terms, guard, heard = self.terms, self.guard, self.guard.missed <= GRACE
+        if aim.sighted and heard:
+            return self._hold_switch(observer, aim)
+        wrong = not observer.has_say or (observer.pushed and observer.is_short == guard.bit)
+        overruled = (
+            heard and aim.decisive and (wrong or guard.insists(self._stages.config["timeout"]))
         )
-        terms.applied = terms.applied if applied is None else _checks.number("applied", applied)
-        fault, part, past = guard.fault, self._part, False
-        if code == _checks.MISSED:
-            guard.miss(self._terms.limits.max_missed)
+        if overruled or not self._stages.is_relay:
+            self._law.planned = observer.ahead
+        self._stand_by(observer)
+        share = self._law.plan(observer, aim.level, terms.feedforward)
+        return terms.input_for(guard.bit if overruled else share * (aim.level > terms.rest))
+
+    def _use_learner(self, learner: Learner, aim: Aim) -> float:
+        terms, guard = self.terms, self.guard
+        u = self._follow_floor(0)
+        found = learner.tick(None if guard.missed else guard.bit, terms.share_of(self.applied))
+        if isinstance(found, Model):
+            self.part = Observer(found, terms, terms.threshold, 0)
+            self.part.is_short, self._placed = guard.bit, True
+            self._law.planned, self._law.depth = terms.threshold, terms.threshold - terms.rest
+            stay = T.VISIT_TIME if self._stages.is_relay else T.SETTLING_TIME
+            self.to_stay = 0 if aim.in_sight else stay * found.response
+        aim.by_floor = isinstance(found, Model)
+        if aim.by_floor:
+            return u
+        if found is Verdict.DIP:
+            self._stages.floor.time_again()
+        overdue = guard.bit and guard.insists(self._stages.config["timeout"])
+        return terms.input_for(found is Verdict.DRIVE or overdue)
+
+    def _stand_aside(self, aim: Aim) -> float:
+        terms, guard, part = self.terms, self.guard, self.part
+        steady = aim.sighted * self._floor_holding
+        if isinstance(part, Observer):
+            steady, self._law.planned = terms.share_of(part.steady_input(aim.level)), part.ahead
+            self._stand_by(part)
+        elif part.begun:
+            self.part = Learner(terms)
+            self._stages.floor.time_again()
+        if self.manual is not None:
+            return self.manual
+        if guard.holds and not (self.config["hold_on_fault"] and guard.fault):
+            return float(self.config["safe_input"])
+        return terms.input_for(steady * (guard.missed >= GRACE or guard.bit))
+
+    def _blend(self, model: Model, aim: Aim, u: float) -> float:
+        terms, law = self.terms, self._law
+        u = terms.input_for(terms.share_of(u))
+        if self._handing_over and not self._stages.is_relay:
+            law.bump = self.u - u
+        elif aim.decisive and (law.bump * terms.full > 0) != self.guard.bit:
+            law.bump = 0
         else:
-            is_short = (code != terms.config["sensor"]["above"]) == (terms.span > 0)
-            past = not is_short and level <= terms.band
-            self._terms.doubt.hear(
-                is_short, past and isinstance(part, Holding) and self._terms.doubt.wary > 0, 0
+            law.bump = faded(law.bump, 1 / (1 + model.delay))
+        return u + law.bump
+
+    def _actuate(self, u: float, by_floor: bool) -> None:
+        terms, stages = self.terms, self._stages
+        if stages.is_relay:
+            share = terms.share_of(u)
+            stages.drive(floor_share(share if self.manual is None else share > 0.5), by_floor)
+            self.u = self.applied = terms.input_for(stages.u)
+        else:
+            self.u = self.applied = self._limits.limit(u, self.u)
+
+    def _standing_flags(self, aim: Aim) -> Health:
+        terms, guard, part = self.terms, self.guard, self.part
+        raised = {Health.SENSOR_FAULT: guard.fault is not None}
+        if isinstance(part, Learner):
+            both_ways = self.config["low"] < 0 < self.config["high"]
+            raised[Health.PROBING] = part.begun
+            raised[Health.UNREACHABLE] = both_ways and aim.reference < terms.rest
+        else:
+            needed = part.steady_input(aim.reference)
+            seen = aim.sighted and self.manual is None and guard.missed <= part.model.response
+            raised |= {
+                Health.DISTURBED: part.disturbed and not guard.fault,
+                Health.PROBING: self.to_stay > 0,
+                Health.UNOBSERVED: not seen,
+                Health.UNREACHABLE: (needed - terms.idle) * (terms.full - needed) < 0,
+                Health.POOR_FIT: part.is_poor,
+                Health.CONVERGING: part.doubt > T.SURPRISE,
+            }
+        return Health(sum(flag for flag, stands in raised.items() if stands))
+
+    def _follow_plant(self, observer: Observer, aim: Aim) -> None:
+        guard = self.guard
+        observer.predict(self.applied - self.terms.feedforward)
+        if not self._placed:
+            self.part = observer = Observer(observer.model, self.terms, aim.level, T.LOST_LEVEL)
+            self._law.planned, self._placed = aim.level, True
+        if not guard.missed and guard.fault is not Fault.STUCK:
+            observer.hear(guard.bit, guard.run, aim.sighted or self.manual is not None)
+        if not observer.unseen:
+            self._end_restraint()
+
+    def tick(self, reference: float, is_short: bool | None) -> None:
+        terms, guard = self.terms, self.guard
+        self._watch(is_short)
+        aim = self._choose_aim(reference)
+        if isinstance(self.part, Observer):
+            self._follow_plant(self.part, aim)
+        part, self._earnest = self.part, False
+        blind = isinstance(part, Learner) and (guard.missed >= GRACE or not aim.sighted)
+        if self.manual is not None or guard.holds or blind:
+            self._actuate(self._stand_aside(aim), False)
+        else:
+            if isinstance(part, Observer):
+                u = self._restrain(
+                    part, aim, self._blend(part.model, aim, self._use_model(part, aim))
+                )
+            else:
+                u = self._use_learner(part, aim)
+            self._actuate(u, aim.by_floor)
+            self._earnest = aim.level >= terms.threshold and (
+                self._restrained or self.u == terms.full
             )
-        u = self._hold(part, level) if isinstance(part, Holding) else self._learn(part, level)
-        if guard.fault != fault:
-            self._start_over()
-        if isinstance(self._part, Holding):
-            u = self._blend(self._part, u, past and guard.run > LEAST_RUN)
-        u = self._insist(level, u)
-        self._handing_over = False
-        self.health |= Health.POOR_FIT * terms.poor_fit
-        self.health |= (
-            Health.SENSOR_FAULT if guard.fault else Health.DISTURBED * (self._terms.doubt.wary > 0)
-        )
-        u = terms.config["safe_input"] if guard.holds else u
-        self._actuate(u if terms.manual is None else terms.manual)
-        return terms.u
-
-    # ---- What it knows
-
-    @property
-    def input(self) -> float:
-        return self._terms.u
-
-    @property
-    def offset(self) -> float:
-        return float(self._terms.config["offset"])
-
-    @property
-    def phase(self) -> Phase:
-        guard = self._terms.guard
-        if self._terms.is_manual or guard.holds:
-            return (
-                Phase.MANUAL
-                if self._terms.is_manual
-                else Phase.FAULT
-                if guard.fault
-                else Phase.WAITING
-            )
-        if isinstance(self._part, Lesson):
-            return Phase.LEARNING
-        return Phase.VISITING if self._part.visiting else Phase.HOLDING
-
-    @property
-    def model(self) -> ProcessModel | None:
-        if isinstance(part := self._part, Lesson):
-            return None
-        dt = self._terms.config["dt"]
-        lags = [dt * lag for lag in (part.lag, part.second_lag) if lag > 0]
-        return ProcessModel(self._terms.span * part.gain, lags, dt * part.dead_time, self.offset)
-
-    @property
-    def output(self) -> float:
-        level = self._part.level if isinstance(self._part, Holding) else math.nan
-        return self._terms.threshold + self._terms.span * level
-
-    @property
-    def uncertainty(self) -> float:
-        if isinstance(part := self._part, Lesson):
-            return math.nan
-        errors = math.sqrt(part.spread[0, 0]), self._terms.noise / 2, T.GAIN_ERROR * part.level
-        return abs(self._terms.span) * math.hypot(*errors)
-
-    @property
-    def load(self) -> float:
-        return self._terms.span * self._part.load if isinstance(self._part, Holding) else math.nan
+        self.flags, self._handing_over = self._standing_flags(aim), False
+        terms.slack = faded(terms.slack, T.SLACK_LOSS)

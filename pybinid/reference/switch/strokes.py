@@ -11,6 +11,13 @@ class Stroke(NamedTuple):
     beats: int = 0
     beat: int = 1
 
+    @classmethod
+    def of(cls, ticks: int) -> "Stroke":
+        beat = 1
+        while ticks // beat >= T.MOST_BEATS and beat < 2**T.MOST_SHIFT:
+            beat *= 2
+        return cls(min(ticks // beat, T.MOST_BEATS), beat)
+
     @property
     def ticks(self) -> int:
         return self.beats * self.beat
@@ -47,10 +54,7 @@ class Window:
 
     @property
     def stroke(self) -> Stroke:
-        ticks, beat = min(self._longest.values()), 1
-        while ticks // beat >= T.MOST_BEATS and beat < 2**T.MOST_SHIFT:
-            beat *= 2
-        return Stroke(min(ticks // beat, T.MOST_BEATS), beat)
+        return Stroke.of(min(self._longest.values()))
 
     def pace(self, before: Stroke) -> int:
         """1 / on + 1 / off, or 0 if the strokes are not to be believed."""

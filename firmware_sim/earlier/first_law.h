@@ -1,4 +1,4 @@
-/* The controller of the first release, for device.c alone. In lock-step, a host of that release
+/* The controller of the first release, for hosts.h alone. In lock-step, a host of that release
  * checks each input against its own twin, bit for bit, so the device must answer with the same law.
  *
  * It lacks the safety rules, and so it never drives the board's pins. Its numbers are part of the
@@ -13,7 +13,7 @@
 #include "shared/learner.h"
 #include "shared/random.h"
 
-#include "bytes.h"
+#include "../bytes.h"
 
 #define LONGEST_TIMEOUT (UINT32_C(1) << 28)
 #define BLIND_MISSES 1024u
