@@ -22,7 +22,7 @@ CORE_PARTS = {
     "FIXED": ("gradient_fixed", "gradient_step_fixed"),
     "NEWTON": ("newton_f32", "noise_f32"),
     "CONTROLLER": ("controller_f32", "newton_f32", "noise_f32"),
-    "PROCESS": ("process_f32", "switch"),
+    "PROCESS": ("process_f32",),
     "SWITCH": ("switch",),
 }
 

@@ -88,7 +88,7 @@ PROOFS = (
         "switch_step",
         variants=("TICK", "INIT", "BETWEEN_TICKS"),
         unwind=110,
-        wraps=("^(whole_within|begin_change):", SIGNED_AS_UNSIGNED),
+        wraps=("^(whole_within|begin_switch_change):", SIGNED_AS_UNSIGNED),
         removals=(
             Removal(
                 "the limits on the law's input",

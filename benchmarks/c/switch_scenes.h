@@ -65,6 +65,9 @@ static unsigned play_scenes(void) {
         long_strokes(s);
         play(s, spell, 0, 1u);
         binid_switch_automatic(&object);
+        changed.min_on = 1u;
+        binid_switch_configure(&object, &changed);
+        play(s, 9u, 0, 2u);
     }
     return 0u;
 }

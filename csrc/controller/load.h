@@ -34,7 +34,7 @@ INLINE real response_time(const controller *c, const real *a) {
 }
 
 /* Go back to the load from before the doubt, which was built on what may have been a lie. */
-INLINE void drop_load(controller *c) {
+PART void drop_load(controller *c) {
     c->load = c->steady_load = c->trusted_load;
     c->load_variance = c->steady_variance = c->lean = 0;
     c->steady_slope = 1;

@@ -27,7 +27,7 @@ INLINE real relay_units(const controller *c, real u) {
     return clamp((u - c->config.low) / half_range(c) - 1, -1, 1);
 }
 
-INLINE real input_units(const controller *c, real x) {
+PART real input_units(const controller *c, real x) {
     return c->config.low + half_range(c) * (1 + x);
 }
 

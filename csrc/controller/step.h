@@ -37,7 +37,7 @@ INLINE real model_input(controller *c, const scene *s, real *growth) {
 
 /* A bit that is past the reference ends the drive, and one that has called for long gets some.
  * With no model to bound the excursion, it gets all. */
-INLINE real overrule(const controller *c, real u, int direction, bool relay) {
+PART real overrule(const controller *c, real u, int direction, bool relay) {
     const guard *const g = &c->guard;
     const uint32_t patience = c->config.patience;
     u = doubt_overrule(&c->doubt, g, u, c->limits.rest, direction);

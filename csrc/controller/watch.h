@@ -153,7 +153,7 @@ INLINE void test_bit(controller *c, scene *s, bool earnest, uint32_t ticks) {
     }
 }
 
-INLINE void watch(controller *c, scene *s, int bit, real level) {
+PART void watch(controller *c, scene *s, int bit, real level) {
     guard *const g = &c->guard;
     const bool below = (bit != 0) != c->sensor->above, flipped = g->run > 0u && below != g->bit;
     const bool relay = on_relay(c, &s->view), faulty = g->fault != NO_FAULT;

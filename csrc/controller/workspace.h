@@ -17,7 +17,7 @@ COMMON real half_range(const controller *c) {
     return R(0.5) * (c->config.high - c->config.low);
 }
 
-INLINE real most_shrink(const controller *c) {
+PART real most_shrink(const controller *c) {
     return c->config.speed / (SHRINK_SPEED + c->config.speed);
 }
 
@@ -37,7 +37,7 @@ INLINE int known_direction(const controller *c) {
     return c->told_direction != 0 ? c->told_direction : !c->sign_found ? 0 : c->reversed ? -1 : 1;
 }
 
-INLINE int model_direction(const plant_view *view) {
+PART int model_direction(const plant_view *view) {
     return view->gain < 0 ? -1 : 1;
 }
 

@@ -14,7 +14,7 @@ OUTLINE void pass_over(binid_codec_ *codec, size_t bytes) {
 }
 
 OUTLINE real stored_level(binid_codec_ *codec, real level) {
-    return clamp(walk_any(codec, &level), -MOST_LEVEL, MOST_LEVEL);
+    return clamp(walk_as(codec, &level, ANY), -MOST_LEVEL, MOST_LEVEL);
 }
 
 /* It is written as a learning that has not begun. */
@@ -24,24 +24,24 @@ static void walk_lesson_1(binid_codec_ *codec, process *c) {
     bool begun = false, falling = false, maybe_cold = l->maybe_cold && !l->begun;
     real off[3] = {0, 0, 0}, on[3] = {0, 0, 0}; /* Now; to the first rise; and to the fall. */
     pass_over(codec, 2u);
-    walk_flag(codec, &begun);
-    walk_flag(codec, &falling);
-    walk_flag(codec, &maybe_cold);
+    binid_codec_flag_(codec, &begun);
+    binid_codec_flag_(codec, &falling);
+    binid_codec_flag_(codec, &maybe_cold);
     pass_over(codec, 3u);
     for (uint8_t i = 0u; i < 7u; i++) {
         stored_level(codec, 1);
     }
     for (uint8_t i = 0u; i < 3u; i++) {
         pass_over(codec, (i == 0u ? 1u : i == 1u ? 6u : 0u) * sizeof(real));
-        walk_ticks(codec, off + i);
-        walk_ticks(codec, on + i);
+        walk_as(codec, off + i, TICKS);
+        walk_as(codec, on + i, TICKS);
     }
     pass_over(codec, 56u * sizeof(real));
     if (codec->loading) {
         learner_start(l, maybe_cold, false);
         l->begun = begun;
         l->falling = falling;
-        l->now[START] = c->terms.rest;
+        l->now[BEGINNING] = c->terms.rest;
         l->now[ON] = l->now[RISE] = on[flips > 0u];
         l->now[OFF] = flips > 0u ? off[flips > 1u ? 2 : 0] : 0;
         l->now[TOP] = c->terms.band;
@@ -58,9 +58,9 @@ static void walk_holding_1(binid_codec_ *codec, process *c) {
     bool lost = !c->placed;
     real level, load = (1 - o->leak) * depth, shift, pending;
     walk_model(codec, c);
-    walk_flag(codec, &o->is_short);
+    binid_codec_flag_(codec, &o->is_short);
     pass_over(codec, 1u);
-    walk_flag(codec, &lost);
+    binid_codec_flag_(codec, &lost);
     pass_over(codec, 5u);
     binid_codec_u8_(codec, &o->oldest, BINID_PROCESS_BINS_ - 1u);
     level = stored_level(codec, o->level);
@@ -69,11 +69,11 @@ static void walk_holding_1(binid_codec_ *codec, process *c) {
     stored_level(codec, load);
     shift = stored_level(codec, c->restrained ? observer_ahead(o) - o->unchecked : 0);
     pass_over(codec, 14u * sizeof(real));
-    walk_input(codec, &o->arriving);
-    walk_input(codec, &c->law.bump);
+    walk_as(codec, &o->arriving, DRIVEN);
+    walk_as(codec, &c->law.bump, DRIVEN);
     walk_reals(codec, o->line, BINID_PROCESS_BINS_, MOST_INPUT);
-    walk_ticks(codec, &o->filled);
-    walk_any(codec, &o->sum);
+    walk_as(codec, &o->filled, TICKS);
+    walk_as(codec, &o->sum, ANY);
     pending = stored_level(codec, o->pending);
     if (codec->loading) {
         o->level = c->law.planned = level;
@@ -109,17 +109,17 @@ static void walk_version_1(binid_codec_ *codec, process *c) {
     pass_over(codec, 4u);
     walk_verdict(codec, g);
     walk_latest_input(codec, c);
-    walk_signal(codec, &c->applied);
-    walk_signal(codec, &c->manual_input);
-    walk_count(codec, &age);
+    walk_as(codec, &c->applied, TOLD);
+    walk_as(codec, &c->manual_input, TOLD);
+    walk_as(codec, &age, COUNTED);
     walk_health(codec, &flags, LOOP_FLAGS);
     pass_over(codec, 2u);
-    walk_flag(codec, &c->manual);
-    walk_flag(codec, &c->handing_over);
-    walk_flag(codec, &poor);
+    binid_codec_flag_(codec, &c->manual);
+    binid_codec_flag_(codec, &c->handing_over);
+    binid_codec_flag_(codec, &poor);
     if (codec->loading) {
         c->flags = flags;
-        c->floor.u = c->u == c->terms.full ? FULL_SHARE : 0u;
+        c->floor.u = c->u == c->terms.full ? ONE : 0u;
         c->floor.relay.age = (uint32_t)smaller(age, LONGEST_TIME);
         c->model.sound = !poor;
     }

@@ -1,68 +1,73 @@
-/* The fields of a saved state, in their order. Each row is FIELD(name, since, kind), or for a run
- * of them, FIELDS(first, since, kind, count). `since` is the format version that brought it; an
- * older state leaves it 0. A kind is a function that walks one field, and refuses what no step can
- * make.
+/* The fields of a saved state, in their order. `since` is the format version that brought one: an
+ * older state leaves it as it is. A kind of real has a range, which refuses what no step can make.
  */
 #ifndef BINID_PROCESS_FIELDS_H
 #define BINID_PROCESS_FIELDS_H
 
-#include "../guard/saved.h"
+#include "../switch/fields.h"
 #include "model.h"
 
+typedef struct {
+    uint16_t offset;
+    uint8_t since, kind, count;
+} field;
+
 /* clang-format off */
-#define SUPERVISOR_FIELDS(FIELD)                                                                   \
-    FIELD(applied, 4, signal)         FIELD(manual_input, 4, signal)  FIELD(manual, 4, flag)       \
-    FIELD(handing_over, 4, flag)      FIELD(placed, 4, flag)          FIELD(earnest, 4, flag)      \
-    FIELD(absent, 4, count)           FIELD(to_stay, 4, count)        FIELD(law.bump, 4, input)    \
-    FIELD(law.planned, 4, level)      FIELD(law.depth, 4, level)      FIELD(terms.slack, 4, size)  \
-    FIELD(terms.threshold, 4, place)  FIELD(terms.feedforward, 4, signal)
+enum { ANY, TOLD, DRIVEN, PLACE, LEVEL, EXTENT, LEAK, COUNTED, TICKS, FLAG, SMALL };
+static const real ranges[][2] = {
+    {-LARGEST, LARGEST},       {-MAX_SIGNAL, MAX_SIGNAL}, {-MOST_INPUT, MOST_INPUT},
+    {-MOST_LEVEL, MOST_LEVEL}, {-MOST_SAVED_LEVEL, MOST_SAVED_LEVEL}, {0, MOST_LEVEL},
+    {1 / MOST_LEAK, MOST_LEAK}, {0, MOST_COUNTED},        {0, MOST_TICKS}};
 
-#define OBSERVER_FIELDS(FIELD, FIELDS)                                                             \
-    FIELD(is_short, 4, flag)          FIELD(pushed, 4, flag)          FIELD(level, 4, level)       \
-    FIELD(pending, 4, place)          FIELD(unchecked, 4, level)      FIELD(leak, 4, leak)         \
-    FIELD(surprise, 4, place)         FIELD(miss, 4, count)           FIELD(doubt, 4, size)        \
-    FIELD(credence, 4, count)         FIELD(unseen, 4, count)         FIELD(missed, 4, place)      \
-    FIELD(proof, 4, count)            FIELD(arriving, 4, input)       FIELD(filled, 4, ticks)      \
-    FIELD(sum, 4, any)                FIELDS(line[0], 4, input, BINID_PROCESS_BINS_)
+#define RUN(name, since, kind, count) {offsetof(process, name), since, kind, count}
+#define ROW(name, since, kind) RUN(name, since, kind, 1u)
+#define OBSERVED(name, since, kind) ROW(as.observer.name, since, kind)
+#define TIMED(name, since, kind) ROW(as.learner.name, since, kind)
+#define CYCLE(name, since) RUN(as.learner.name, since, COUNTED, BEGINNING),                        \
+    RUN(as.learner.name[BEGINNING], since, LEVEL, BINID_PROCESS_TIMINGS_ - BEGINNING)
 
-#define LEARNER_FIELDS(FIELD)                                                                      \
-    FIELD(begun, 4, flag)             FIELD(falling, 4, flag)         FIELD(maybe_cold, 4, flag)   \
-    FIELD(at_rest, 4, flag)           FIELD(cycles, 4, cycles)        FIELD(dips, 4, cycles)       \
-    FIELD(evidence, 4, count)         FIELD(mark, 4, timing)          FIELD(edge, 4, timing)       \
-    FIELD(dwell, 4, count)          FIELD(now, 4, cycle)         \
-    FIELD(deep, 4, cycle)             FIELD(early, 4, cycle)          FIELD(late, 4, cycle)
+static const field supervisor_fields[] = {
+    ROW(applied, 4, TOLD),          ROW(manual_input, 4, TOLD),     ROW(manual, 4, FLAG),
+    ROW(handing_over, 4, FLAG),     ROW(placed, 4, FLAG),           ROW(earnest, 4, FLAG),
+    ROW(absent, 4, COUNTED),        ROW(to_stay, 4, COUNTED),       ROW(law.bump, 4, DRIVEN),
+    ROW(law.planned, 4, LEVEL),     ROW(law.depth, 4, LEVEL),       ROW(terms.slack, 4, EXTENT),
+    ROW(terms.threshold, 4, PLACE), ROW(terms.feedforward, 4, TOLD)};
+
+static const field observer_fields[] = {
+    ROW(model.sound, 4, FLAG),      ROW(restrained, 4, FLAG),       OBSERVED(oldest, 4, SMALL),
+    OBSERVED(is_short, 4, FLAG),    OBSERVED(pushed, 4, FLAG),      OBSERVED(level, 4, LEVEL),
+    OBSERVED(pending, 4, PLACE),    OBSERVED(unchecked, 4, LEVEL),  OBSERVED(leak, 4, LEAK),
+    OBSERVED(surprise, 4, PLACE),   OBSERVED(miss, 4, COUNTED),     OBSERVED(doubt, 4, EXTENT),
+    OBSERVED(credence, 4, COUNTED), OBSERVED(unseen, 4, COUNTED),   OBSERVED(missed, 4, PLACE),
+    OBSERVED(proof, 4, COUNTED),    OBSERVED(arriving, 4, DRIVEN),  OBSERVED(filled, 4, TICKS),
+    OBSERVED(sum, 4, ANY),          RUN(as.observer.line, 4, DRIVEN, BINID_PROCESS_BINS_)};
+
+static const field learner_fields[] = {
+    TIMED(begun, 4, FLAG),          TIMED(falling, 4, FLAG),        TIMED(maybe_cold, 4, FLAG),
+    TIMED(at_rest, 4, FLAG),        TIMED(cycles, 4, SMALL),        TIMED(dips, 4, SMALL),
+    TIMED(evidence, 4, COUNTED),    TIMED(mark, 4, COUNTED),        TIMED(edge, 4, LEVEL),
+    TIMED(dwell, 4, COUNTED),       CYCLE(now, 4),                  CYCLE(deep, 4),
+    CYCLE(early, 4),                CYCLE(late, 4)};
 /* clang-format on */
 
-/* These walk the rows for the object `x`. */
-#define WALK_FIELD(name, since, kind)                                                              \
-    if (codec_has(codec, since)) {                                                                 \
-        walk_##kind(codec, &x->name);                                                              \
-    }
-#define WALK_FIELDS(first, since, kind, count)                                                     \
-    for (uint8_t i = 0u; i < (count) && codec_has(codec, since); i++) {                            \
-        walk_##kind(codec, &x->first + i);                                                         \
-    }
+OUTLINE real walk_as(binid_codec_ *codec, real *value, uint8_t kind) {
+    return walk_real(codec, value, ranges[kind][0], ranges[kind][1]);
+}
 
-#define KIND(kind, low, high)                                                                      \
-    OUTLINE real walk_##kind(binid_codec_ *codec, real *field) {                                   \
-        return walk_real(codec, field, low, high);                                                 \
-    }
-KIND(any, -LARGEST, LARGEST)
-KIND(signal, -MAX_SIGNAL, MAX_SIGNAL)
-KIND(input, -MOST_INPUT, MOST_INPUT)
-KIND(place, -MOST_LEVEL, MOST_LEVEL)
-KIND(level, -MOST_SAVED_LEVEL, MOST_SAVED_LEVEL)
-KIND(size, 0, MOST_LEVEL)
-KIND(leak, 1 / MOST_LEAK, MOST_LEAK)
-KIND(count, 0, MOST_COUNTED)
-KIND(ticks, 0, MOST_TICKS)
-KIND(timing, -MOST_SAVED_LEVEL, MOST_COUNTED)
-#define walk_flag binid_codec_flag_
-#define walk_cycles(codec, field) binid_codec_u8_(codec, field, CYCLES + MOST_DIPS)
+#define WALK_TABLE(codec, c, table) walk_table(codec, c, table, sizeof table / sizeof *table)
 
-OUTLINE void walk_cycle(binid_codec_ *codec, real (*cycle)[BINID_PROCESS_TIMINGS_]) {
-    for (uint8_t i = 0u; i < BINID_PROCESS_TIMINGS_; i++) {
-        (i < START ? walk_count : walk_level)(codec, *cycle + i);
+OUTLINE void walk_table(binid_codec_ *codec, process *c, const field *row, uint8_t rows) {
+    for (; rows > 0u; rows--, row++) {
+        void *const at = (uint8_t *)c + row->offset;
+        for (uint8_t i = 0u; i < row->count && codec_has(codec, row->since); i++) {
+            if (row->kind == FLAG) {
+                binid_codec_flag_(codec, (bool *)at);
+            } else if (row->kind == SMALL) {
+                binid_codec_u8_(codec, (uint8_t *)at, BINID_PROCESS_BINS_ - 1u);
+            } else {
+                walk_as(codec, (real *)at + i, row->kind);
+            }
+        }
     }
 }
 
@@ -71,7 +76,7 @@ OUTLINE void walk_cycle(binid_codec_ *codec, real (*cycle)[BINID_PROCESS_TIMINGS
 HELPER void walk_settings(binid_codec_ *codec, process *c) {
     sensor_settings_same(codec, &c->config.sensor);
     process_settings_same(codec, &c->config);
-    walk_signal(codec, &c->offset);
+    walk_as(codec, &c->offset, TOLD);
 }
 
 HELPER void walk_latest_input(binid_codec_ *codec, process *c) {
@@ -82,7 +87,7 @@ HELPER void walk_latest_input(binid_codec_ *codec, process *c) {
 /* Returns whether it is learning. An object without the learner cannot go on from there. */
 HELPER bool walk_which(binid_codec_ *codec, const process *c) {
     bool learning = !has_model(c);
-    learning = walk_flag(codec, &learning);
+    learning = binid_codec_flag_(codec, &learning);
     binid_codec_require_(codec, !learning || c->learn != NULL);
     return learning;
 }
@@ -92,8 +97,8 @@ HELPER void walk_model(binid_codec_ *codec, process *c) {
     const real gain = walk_real(codec, &m->gain, -MOST_GAIN, MOST_GAIN);
     binid_codec_require_(codec, (c->terms.full > 0 ? gain : -gain) >= LEAST_GAIN);
     walk_real(codec, &m->lag, LEAST_LAG, LONGEST_TIME);
-    walk_ticks(codec, &m->second_lag);
-    walk_ticks(codec, &m->dead_time);
+    walk_as(codec, &m->second_lag, TICKS);
+    walk_as(codec, &m->dead_time, TICKS);
     if (codec->loading) {
         model_set(m, gain, m->lag, m->second_lag, m->dead_time);
     }

@@ -18,8 +18,8 @@ COLD OUTLINE real length_of(const real *cycle) {
 }
 
 /* What is left of a cycle's start when the drive comes on. */
-COLD OUTLINE real left_of(const real *cycle, real rate, real rest) {
-    return (cycle[START] - rest) * decay(rate * cycle[DWELL]);
+INLINE real left_of(const real *cycle, real rate, real rest) {
+    return (cycle[BEGINNING] - rest) * decay(rate * cycle[DWELL]);
 }
 
 COLD OUTLINE real reach_of(const real *cycle, real rate, real rest) {
@@ -49,8 +49,8 @@ COLD HELPER real rate_of(const learner *l, real rest) {
 }
 
 /* The plant's rest is where the least input holds it. */
-COLD OUTLINE real rest_of(const terms *t, real depth, real duty) {
-    const real least = t->idle / (t->full - t->idle);
+INLINE real rest_of(const terms *t, real depth, real duty) {
+    const real least = t->idle / t->range;
     return t->rest + depth * least / (least + duty);
 }
 
@@ -88,7 +88,7 @@ COLD HELPER real fit(const terms *t, const learner *l, model *m) {
     } else {
         reach = (depth + t->rest - rest) / duty;
     }
-    reach = clamp(reach / absolute(t->full - t->idle), LEAST_GAIN, MOST_GAIN);
+    reach = clamp(reach / absolute(t->range), LEAST_GAIN, MOST_GAIN);
     model_set(m, t->full > 0 ? reach : -reach, 1 / rate, delay - felt, felt - R(0.5));
     return 0;
 }

@@ -22,14 +22,14 @@ OUTLINE real law_plan(law *l, const model *m, const observer *o, const terms *t,
 }
 
 /* The share by which the holding input has moved since the last call, with the plan or the room. */
-PART real law_shift(law *l, const model *m, const observer *o, const terms *t) {
+INLINE real law_shift(law *l, const model *m, const observer *o, const terms *t) {
     const real before = l->depth;
     l->depth = l->planned - t->rest;
-    return clamp(o->leak * (l->depth - before) / (m->gain * (t->full - t->idle)), -1, 1);
+    return clamp(o->leak * (l->depth - before) / (m->gain * t->range), -1, 1);
 }
 
 /* The most drive after which the unchecked level stays within `limit`, if it lasts for `ticks`. */
-PART real law_ceiling(const model *m, const observer *o, const terms *t, real limit, real ticks) {
+INLINE real law_ceiling(const model *m, const observer *o, const terms *t, real limit, real ticks) {
     return share_of(t, model_input(m, t, o->leak, limit, o->unchecked, m->lag / ticks) +
                            t->feedforward);
 }

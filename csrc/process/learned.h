@@ -14,7 +14,7 @@ static void learned_walk(binid_codec_ *codec, void *object) {
     real leak = has_model(c) ? o->leak : 1, excess = c->restrained ? o->unchecked - o->level : 0;
     bool sound = m->sound, restrained = c->restrained;
 
-    gain = walk_any(codec, &gain);
+    gain = walk_as(codec, &gain, ANY);
     if (gain != 0 && codec->status == BINID_OK &&
         !within((c->terms.full > 0 ? gain : -gain) / span, LEAST_GAIN, MOST_GAIN)) {
         codec->status = BINID_MISMATCH; /* It drives the other way, so it is another plant. */
@@ -22,10 +22,10 @@ static void learned_walk(binid_codec_ *codec, void *object) {
     walk_real(codec, &lag, 0, LARGEST);
     walk_real(codec, &second_lag, 0, LARGEST);
     walk_real(codec, &dead_time, 0, LARGEST);
-    walk_leak(codec, &leak);
-    walk_flag(codec, &sound);
-    walk_flag(codec, &restrained);
-    walk_any(codec, &excess);
+    walk_as(codec, &leak, LEAK);
+    binid_codec_flag_(codec, &sound);
+    binid_codec_flag_(codec, &restrained);
+    walk_as(codec, &excess, ANY);
     walk_real(codec, &tested, 0, LARGEST);
     walk_verdict(codec, g);
     if (!codec->loading) {
@@ -48,13 +48,13 @@ static void learned_walk(binid_codec_ *codec, void *object) {
 
 binid_status NAME(process_save_learned)(const process *c, uint8_t *bytes, size_t capacity,
                                         size_t *size) {
-    return c->terms.span == 0 ? BINID_NOT_READY
-                              : binid_codec_save_(learned_walk, c, &c->monitor, KIND_LEARNED,
-                                                  PRECISION, bytes, capacity, size);
+    return is_zero(&c->terms.span) ? BINID_NOT_READY
+                                   : binid_codec_save_(learned_walk, c, &c->monitor, KIND_LEARNED,
+                                                       PRECISION, bytes, capacity, size);
 }
 
 binid_status NAME(process_load_learned)(process *c, const uint8_t *bytes, size_t size) {
-    return c->terms.span == 0 ? BINID_NOT_READY
-                              : binid_codec_restore_(learned_walk, c, &c->monitor, KIND_LEARNED,
-                                                     PRECISION, bytes, size);
+    return is_zero(&c->terms.span) ? BINID_NOT_READY
+                                   : binid_codec_restore_(learned_walk, c, &c->monitor,
+                                                          KIND_LEARNED, PRECISION, bytes, size);
 }

@@ -9,8 +9,8 @@
 /* A cumulative sum tells a flip from chatter and false bits. A reading that does not agree takes
  * `doubt` off the evidence. The flip's likeliest time is where that last began to grow. */
 COLD OUTLINE bool flip_found(const terms *t, learner *l, bool agrees, real doubt, real enough) {
-    if (l->evidence == 0) {
-        l->mark = length_of(l->now) - R(0.5);
+    if (is_zero(&l->evidence)) {
+        l->mark = positive(length_of(l->now) - R(0.5));
         l->edge = t->threshold + (l->falling ? -t->band : t->band);
     }
     l->evidence = positive(l->evidence + (agrees ? 1 : -doubt));
@@ -30,7 +30,7 @@ COLD HELPER void keep_cycle(learner *l) {
         l->now[i] = 0;
     }
     l->now[DWELL] = since;
-    l->now[START] = l->edge;
+    l->now[BEGINNING] = l->edge;
     l->cycles = (uint8_t)(l->cycles + (l->cycles < CYCLES));
 }
 
@@ -41,10 +41,10 @@ COLD static unsigned learn(learner *l, const terms *t, int bit, real duty, model
         l->begun = true;
         l->falling = bit == 0;
         l->maybe_cold = l->maybe_cold && bit != 0;
-        l->now[START] = t->rest;
+        l->now[BEGINNING] = t->rest;
     } else {
         add(l->now + ON, duty);
-        add(l->now + (l->now[ON] > 0 ? OFF : DWELL), 1 - duty);
+        add(l->now + (!is_zero(&l->now[ON]) ? OFF : DWELL), 1 - duty);
     }
     if (bit < 0) {
         return duty > 0 ? DRIVE : REST;
@@ -59,14 +59,14 @@ COLD static unsigned learn(learner *l, const terms *t, int bit, real duty, model
         l->evidence = 0;
         if (l->cycles == CYCLES) {
             l->dwell = fit(t, l, m);
-            if (l->dwell == 0) {
+            if (is_zero(&l->dwell)) {
                 return LEARNED;
             }
             l->maybe_cold = false;
             l->dips++;
         }
     }
-    if (l->now[ON] == 0 && l->now[DWELL] < l->dwell) {
+    if (is_zero(&l->now[ON]) && l->now[DWELL] < l->dwell) {
         return DIP;
     }
     if (flip_found(t, l, bit == 0, FLIP_DOUBT + 2 * t->false_rate, CHATTER / 4 * l->now[ON])) {

@@ -11,9 +11,9 @@
 
 COLD OUTLINE void model_set(model *m, real gain, real lag, real second_lag, real dead_time) {
     m->gain = gain;
-    m->lag = clamp(lag, LEAST_LAG, LONGEST_TIME);
-    m->second_lag = clamp(second_lag, 0, LONGEST_TIME);
-    m->dead_time = clamp(dead_time, 0, LONGEST_TIME);
+    m->lag = larger(as_time(lag), LEAST_LAG);
+    m->second_lag = as_time(second_lag);
+    m->dead_time = as_time(dead_time);
     m->delay = m->second_lag + m->dead_time;
     m->bin_width = (real)((uint32_t)m->dead_time / BINID_PROCESS_BINS_ + 1u);
     m->bins = (uint8_t)(m->dead_time / m->bin_width);
@@ -27,7 +27,7 @@ COLD OUTLINE void model_set(model *m, real gain, real lag, real second_lag, real
 /* Move a level by one tick, under an input that has arrived. `depth` is its height over rest. */
 OUTLINE void model_move(const model *m, real *level, real depth, real u, real leak) {
     const real moved = m->pace * m->gain * u - smaller(m->pace * leak, 1) * depth;
-    *level = zero_below(clamp(*level + moved, -MOST_LEVEL, MOST_LEVEL), NEGLIGIBLE);
+    *level = zero_below(as_level(*level + moved), NEGLIGIBLE);
 }
 
 /* The input that holds `target`, and `feedback` times what is left of the way there. */

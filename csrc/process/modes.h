@@ -37,7 +37,7 @@ binid_status NAME(process_manual)(process *c, real u) {
 
 void NAME(process_automatic)(process *c) {
     if (begin_change(c, 0) == BINID_OK) {
-        binid_switch_automatic(&c->floor);
+        switch_clear_fault(&c->floor);
         c->flags &= (uint16_t)~BINID_SENSOR_FAULT;
         c->handing_over = c->handing_over || c->manual;
         c->manual = false;
@@ -48,7 +48,7 @@ void NAME(process_automatic)(process *c) {
  * drive goes on doing so. Any other has to prove itself again, since the plant may have changed. */
 void NAME(process_resume)(process *c) {
     if (begin_change(c, 0) == BINID_OK) {
-        binid_switch_resume(&c->floor);
+        switch_resume(&c->floor);
         c->u = c->applied = is_on_off(c) ? c->terms.idle : c->config.safe_input;
         c->earnest = false;
         if (!has_model(c)) {
@@ -66,6 +66,6 @@ void NAME(process_relearn)(process *c) {
         clear_bytes(&c->model, sizeof c->model);
         c->to_stay = 0;
         learner_start(&c->as.learner, false, false);
-        binid_switch_relearn(&c->floor);
+        time_again(&c->floor.floor);
     }
 }

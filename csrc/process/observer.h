@@ -74,19 +74,19 @@ INLINE void correct(observer *o, const terms *t, bool is_short) {
     o->is_short = is_short;
     o->pushed = fix != 0;
     add(&o->level, fix);
-    o->missed = clamp(o->missed + fix, -MOST_LEVEL, MOST_LEVEL);
-    o->surprise = o->doubt == 0 ? clamp(o->surprise + fix, -MOST_LEVEL, MOST_LEVEL) : 0;
+    o->missed = as_level(o->missed + fix);
+    o->surprise = is_zero(&o->doubt) ? as_level(o->surprise + fix) : 0;
 }
 
 /* A cycle ends where it began, so what the model missed in it was a wrong leak. The leak remembers
  * about one lag. */
 INLINE void end_cycle(observer *o, const model *m, const terms *t, bool measuring) {
     const real depth = larger(t->threshold - t->rest, LEAST_DEPTH), most = LEAK_STEP * o->leak;
-    if (measuring && o->doubt == 0) {
+    if (measuring && is_zero(&o->doubt)) {
         add(&o->leak, clamp(-o->missed / (depth * (o->unseen * m->pace + 1)), -most, most));
         confine(&o->leak, 1 / MOST_LEAK, MOST_LEAK);
     }
-    o->proof = has_say(o, m) && o->doubt == 0 ? smaller(o->proof + o->unseen, m->response) : 0;
+    o->proof = has_say(o, m) && is_zero(&o->doubt) ? smaller(o->proof + o->unseen, m->response) : 0;
     o->unseen = o->missed = o->doubt = 0;
 }
 
@@ -96,7 +96,8 @@ PART void observer_hear(observer *o, const model *m, const terms *t, bool is_sho
                         bool measuring) {
     const real enough = larger(CREDIBLE_DELAYS * m->delay, t->sure_run + 1);
     const bool was_past = o->credence == enough;
-    const bool chatters = measuring && t->band == 0 && bounded(o->level - t->threshold, SURPRISE);
+    const bool chatters =
+        measuring && is_zero(&t->band) && bounded(o->level - t->threshold, SURPRISE);
     if ((real)run >= t->sure_run || chatters) { /* Otherwise it may be a false bit. */
         correct(o, t, is_short);
     }

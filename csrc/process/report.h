@@ -28,7 +28,7 @@ INLINE binid_phase phase_of(const process *c) {
            : c->floor.guard.fault != NO_FAULT ? BINID_FAULT
            : c->floor.guard.waiting           ? BINID_WAITING
            : !has_model(c)                    ? BINID_LEARNING
-           : c->to_stay > 0                   ? BINID_VISITING
+           : !is_zero(&c->to_stay)            ? BINID_VISITING
                                               : BINID_HOLDING;
 }
 

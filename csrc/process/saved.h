@@ -12,50 +12,46 @@ void NAME(process_read_offset_)(binid_codec_ *codec, process_config *config) {
     config->offset = stored_real(codec, 0);
 }
 
-static void walk_observer(binid_codec_ *codec, observer *x) {
-    binid_codec_u8_(codec, &x->oldest, BINID_PROCESS_BINS_ - 1u);
-    OBSERVER_FIELDS(WALK_FIELD, WALK_FIELDS)
-}
-
-static void walk_learner(binid_codec_ *codec, learner *x) {
-    LEARNER_FIELDS(WALK_FIELD)
-}
-
-static void process_walk(binid_codec_ *codec, void *object) {
-    process *const x = (process *)object;
-    walk_settings(codec, x);
-    if (codec->loading) {
-        x->terms.rest = level_of(x, x->offset);
-        x->restrained = false;
-        clear_bytes(&x->model, sizeof x->model);
-        clear_bytes(&x->as, sizeof x->as);
-    }
-    if (!codec_has(codec, 4u)) {
-        walk_version_1(codec, x);
-        return;
-    }
-    binid_switch_walk_(codec, &x->floor);
+static void walk_state(binid_codec_ *codec, process *x) {
+    walk_switch(codec, &x->floor);
     walk_latest_input(codec, x);
     walk_health(codec, &x->flags, LOOP_FLAGS | BINID_CONVERGING);
-    SUPERVISOR_FIELDS(WALK_FIELD)
+    WALK_TABLE(codec, x, supervisor_fields);
     if (walk_which(codec, x)) {
-        walk_learner(codec, &x->as.learner);
+        WALK_TABLE(codec, x, learner_fields);
     } else {
         walk_model(codec, x);
-        walk_flag(codec, &x->model.sound);
-        walk_flag(codec, &x->restrained);
-        walk_observer(codec, &x->as.observer);
+        WALK_TABLE(codec, x, observer_fields);
     }
+}
+
+static void process_walk_out(binid_codec_ *codec, void *object) {
+    walk_settings(codec, (process *)object);
+    walk_state(codec, (process *)object);
+}
+
+/* Apart from that, so that a program which only saves does not link the older version. */
+static void process_walk_in(binid_codec_ *codec, void *object) {
+    process *const c = (process *)object;
+    walk_settings(codec, c);
+    if (codec->loading) {
+        c->terms.rest = level_of(c, c->offset);
+        c->restrained = false;
+        clear_bytes(&c->model, sizeof c->model);
+        clear_bytes(&c->as, sizeof c->as);
+    }
+    (codec_has(codec, 4u) ? walk_state : walk_version_1)(codec, c);
 }
 
 binid_status NAME(process_save)(const process *c, uint8_t *bytes, size_t capacity, size_t *size) {
-    return c->terms.span == 0 ? BINID_NOT_READY
-                              : binid_codec_save_(process_walk, c, &c->monitor, KIND_PROCESS,
-                                                  PRECISION, bytes, capacity, size);
+    return is_zero(&c->terms.span)
+               ? BINID_NOT_READY
+               : binid_codec_save_(process_walk_out, c, &c->monitor, KIND_PROCESS, PRECISION, bytes,
+                                   capacity, size);
 }
 
 binid_status NAME(process_restore)(process *c, const uint8_t *bytes, size_t size) {
-    return c->terms.span == 0 ? BINID_NOT_READY
-                              : binid_codec_restore_(process_walk, c, &c->monitor, KIND_PROCESS,
-                                                     PRECISION, bytes, size);
+    return is_zero(&c->terms.span) ? BINID_NOT_READY
+                                   : binid_codec_restore_(process_walk_in, c, &c->monitor,
+                                                          KIND_PROCESS, PRECISION, bytes, size);
 }

@@ -32,14 +32,14 @@ COLD OUTLINE real nearest_input(const process_config *config, real u) {
                      : config->lag + config->second_lag + config->dead_time == 0)                  \
     RULE(lag, !given || (config->lag > 0 && within(config->lag, config->second_lag, longest)))     \
     RULE(dead_time, config->dead_time <= longest)                                                  \
-    RULE(rate_limit, !relay || config->rate_limit == 0)                                            \
+    RULE(rate_limit, !relay || is_zero(&config->rate_limit))                                       \
     RULE(safe_input, !relay || safe == idle || safe == full)
 
 #define RELATED_VALUES                                                                             \
     const real dt = real_or(config->dt, 1), longest = LONGEST_TIME * dt;                           \
     const real full = full_drive(config, span), idle = nearest_input(config, 0);                   \
     const real safe = nearest_input(config, config->safe_input);                                   \
-    const bool given = config->gain != 0;                                                          \
+    const bool given = !is_zero(&config->gain);                                                    \
     const bool relay = config->min_time + config->min_on + config->min_off > 0
 
 COLD OUTLINE bool sensor_fits(const process_config *config, real span) {
@@ -77,29 +77,28 @@ COLD OUTLINE real in_spans(const process *c, real size, real usual) {
 
 /* Rounded up, so that a least time is kept. */
 COLD OUTLINE uint32_t whole_ticks(const process *c, real time) {
-    const real ticks = smaller(time / c->config.dt, LONGEST_TIME);
-    return time > 0 ? (uint32_t)clamp(ticks - ROUNDING, 0, LONGEST_TIME - 1) + 1u : 0u;
+    return time > 0 ? (uint32_t)as_time(time / c->config.dt - ROUNDING) + 1u : 0u;
 }
 
 /* `own` is min_on or min_off. Both are at least a tick for a relay, and 0 for a valve. */
-COLD OUTLINE uint32_t least_ticks(const process *c, real own) {
+COLD OUTLINE uint32_t least_ticks(const process *c, const real *own) {
     const process_config *const kept = &c->config;
-    const uint32_t ticks = whole_ticks(c, own > 0 ? own : kept->min_time);
-    return ticks + (ticks == 0u && kept->min_on + kept->min_off > 0);
+    const uint32_t ticks = whole_ticks(c, is_zero(own) ? kept->min_time : *own);
+    return ticks + (ticks == 0u && !(is_zero(&kept->min_on) && is_zero(&kept->min_off)));
 }
 
 COLD OUTLINE void set_floor(process *c) {
     const process_config *const kept = &c->config;
-    binid_switch_config floor;
-    clear_bytes(&floor, sizeof floor);
-    floor.high = FULL_SHARE;
-    floor.timeout = whole_ticks(c, kept->timeout);
-    floor.min_on = least_ticks(c, kept->min_on);
-    floor.min_off = least_ticks(c, kept->min_off);
-    floor.retry = whole_ticks(c, kept->retry);
-    floor.max_missed = kept->max_missed;
-    floor.starts = kept->starts;
-    binid_switch_take_(&c->floor, &floor);
+    binid_switch *const floor = &c->floor;
+    const bool is_new = floor->high == 0u, was_relay = is_on_off(c);
+    floor->high = ONE;
+    floor->timeout = whole_ticks(c, kept->timeout);
+    floor->min_on = least_ticks(c, &kept->min_on);
+    floor->min_off = least_ticks(c, &kept->min_off);
+    floor->retry = whole_ticks(c, kept->retry);
+    floor->max_missed = kept->max_missed;
+    floor->starts = kept->starts;
+    switch_settle(floor, is_new, was_relay);
 }
 
 COLD OUTLINE void keep_config(process *c, const process_config *config) {
@@ -113,6 +112,7 @@ COLD OUTLINE void keep_config(process *c, const process_config *config) {
                kept->sensor.false_rate);
     t->idle = nearest_input(kept, 0);
     t->full = full_drive(kept, t->span);
+    t->range = t->full - t->idle;
     t->dip = in_spans(c, kept->dip, 0);
     t->excursion = in_spans(c, kept->excursion, EXCURSION);
     t->rest = level_of(c, c->offset = kept->offset);
@@ -141,7 +141,7 @@ COLD static void start(process *c, const process_config *config) {
     t->false_rate = kept->sensor.false_rate;
     t->sure_run = FLIP_EVIDENCE + FALSE_EVIDENCE * t->false_rate;
     c->u = c->applied = is_on_off(c) ? t->idle : kept->safe_input;
-    if (kept->gain == 0) {
+    if (is_zero(&kept->gain)) {
         learner_start(&c->as.learner, true, kept->at_rest);
     } else {
         take_model(c, kept->gain, kept->lag, kept->second_lag, kept->dead_time, 1);
@@ -164,7 +164,7 @@ COLD binid_status NAME(process_init)(process *c, const process_config *config) {
 
 COLD binid_status NAME(process_init_given)(process *c, const process_config *config) {
     const binid_status status = check_config(config, config->sensor.threshold - config->offset);
-    if (status != BINID_OK || config->gain == 0) {
+    if (status != BINID_OK || is_zero(&config->gain)) {
         return status != BINID_OK ? status : BINID_BAD_SETTING;
     }
     start(c, config);
@@ -173,18 +173,17 @@ COLD binid_status NAME(process_init_given)(process *c, const process_config *con
 
 /* What configure may not change. */
 INLINE bool same_plant(const process_config *kept, const process_config *config) {
-    const NAME(sensor) *const old = &kept->sensor, *const now = &config->sensor;
-    return old->threshold == now->threshold && old->sigma == now->sigma &&
-           old->hysteresis == now->hysteresis && old->false_rate == now->false_rate &&
-           old->above == now->above && kept->dt == real_or(config->dt, 1) &&
-           kept->gain == config->gain && kept->lag == config->lag &&
-           kept->second_lag == config->second_lag && kept->dead_time == config->dead_time;
+#define SAME(name) (kept->name == config->name)
+    return SAME(sensor.threshold) && SAME(sensor.sigma) && SAME(sensor.hysteresis) &&
+           SAME(sensor.false_rate) && kept->sensor.above == config->sensor.above &&
+           kept->dt == real_or(config->dt, 1) && SAME(gain) && SAME(lag) && SAME(second_lag) &&
+           SAME(dead_time);
 }
 
 COLD binid_status NAME(process_configure)(process *c, const process_config *config) {
     terms *const t = &c->terms;
     const real first_offset = c->config.offset, full = t->full, idle = t->idle;
-    const binid_status status = t->span == 0 ? BINID_NOT_READY : check_config(config, t->span);
+    const binid_status status = is_zero(&t->span) ? BINID_NOT_READY : check_config(config, t->span);
     if (status != BINID_OK) {
         return status;
     }
@@ -192,15 +191,13 @@ COLD binid_status NAME(process_configure)(process *c, const process_config *conf
         return BINID_BAD_SETTING;
     }
     monitor_touch(&c->monitor);
-    c->floor.u =
-        2 * share_of(t, c->u) > 1 ? FULL_SHARE : 0u; /* For a valve that becomes a relay. */
+    c->floor.u = 2 * share_of(t, c->u) > 1 ? ONE : 0u; /* For a valve that becomes a relay. */
     keep_config(c, config);
     c->config.offset = first_offset;
     c->u = is_on_off(c) ? input_for(t, c->floor.u != 0u) : nearest_input(&c->config, c->u);
     if (t->full != full || t->idle != idle) { /* The floor's shares were of the old range. */
-        const real unit = FULL_SHARE / (t->full - t->idle), most = MOST_LEVEL * FULL_SHARE;
-        binid_switch_rescale_(&c->floor, (int32_t)clamp(unit * (idle - t->idle), -most, most),
-                              (int32_t)clamp(unit * (full - t->idle), -most, most));
+        c->floor.floor.holding = NO_SHARE;
+        time_again(&c->floor.floor);
         if (!has_model(c) && c->as.learner.begun) {
             learner_start(&c->as.learner, false, false);
         }

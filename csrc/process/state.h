@@ -7,11 +7,11 @@
 
 /* What the user has said of the plant, in those units. Every part may read it. */
 struct BINID_NAME_(terms_) {
-    BINID_REAL_ rest;        /* The present offset. */
-    BINID_REAL_ threshold;   /* Where the switch is now, */
-    BINID_REAL_ slack;       /* and how far it has moved in the last few ticks. */
-    BINID_REAL_ band, noise; /* Half the hysteresis, and sigma. */
-    BINID_REAL_ idle, full;  /* The inputs that drive least and most. */
+    BINID_REAL_ rest;              /* The present offset. */
+    BINID_REAL_ threshold;         /* Where the switch is now, */
+    BINID_REAL_ slack;             /* and how far it has moved in the last few ticks. */
+    BINID_REAL_ band, noise;       /* Half the hysteresis, and sigma. */
+    BINID_REAL_ idle, full, range; /* The inputs that drive least and most, and the step between. */
     BINID_REAL_ feedforward;
     BINID_REAL_ dip, excursion, false_rate;
     BINID_REAL_ sure_run; /* Readings in a row that are no glitch. */

@@ -19,12 +19,12 @@ typedef struct {
 } aim;
 
 OUTLINE uint16_t floor_share(real share) {
-    return (uint16_t)(share * FULL_SHARE + R(0.5));
+    return (uint16_t)(share * ONE + R(0.5));
 }
 
 /* The share that the floor has measured, or 0. */
 OUTLINE real floor_holding(const process *c) {
-    return c->floor.floor.holding <= FULL_SHARE ? (real)c->floor.floor.holding / FULL_SHARE : 0;
+    return c->floor.floor.holding <= ONE ? (real)c->floor.floor.holding / ONE : 0;
 }
 
 /* ---- Where to aim */
@@ -33,10 +33,10 @@ OUTLINE real floor_holding(const process *c) {
 INLINE void plan_visit(process *c, const aim *a) {
     if (a->in_sight || c->manual || a->reference <= c->terms.rest) {
         c->absent = c->to_stay = 0;
-    } else if (c->to_stay > 0) {
+    } else if (!is_zero(&c->to_stay)) {
         c->to_stay = positive(c->to_stay - (c->as.observer.unseen < c->absent));
-        c->absent = c->to_stay > 0 ? c->absent + 1 : 0;
-    } else if (c->config.visit > 0 &&
+        c->absent = !is_zero(&c->to_stay) ? c->absent + 1 : 0;
+    } else if (!is_zero(&c->config.visit) &&
                (c->config.visit_beyond || a->reference > c->terms.threshold)) {
         tally(&c->absent);
         if (c->absent * c->config.dt >= c->config.visit) {
@@ -46,13 +46,13 @@ INLINE void plan_visit(process *c, const aim *a) {
     }
 }
 
-PART void choose_aim(process *c, aim *a) {
+INLINE void choose_aim(process *c, aim *a) {
     const terms *const t = &c->terms;
     a->in_sight = bounded(a->reference - t->threshold, larger(t->band, t->noise) + t->slack);
     if (has_model(c)) {
         plan_visit(c, a);
     }
-    a->sighted = a->in_sight || (has_model(c) ? c->to_stay > 0 : a->reference > t->rest);
+    a->sighted = a->in_sight || (has_model(c) ? !is_zero(&c->to_stay) : a->reference > t->rest);
     a->level = a->sighted ? t->threshold : a->reference;
     a->decisive = a->sighted || (a->level > t->threshold) == c->floor.guard.bit;
     a->by_floor = false;
@@ -72,8 +72,8 @@ PART void watch(process *c, int bit) {
         timeout =
             (uint32_t)larger(TESTING_TIMEOUTS * (real)timeout, TESTING_TIME * c->model.response);
     }
-    binid_switch_hear_(floor, bit, earnest, c->u != c->terms.idle ? timeout : 0u,
-                       c->restrained ? 0u : c->limits.trust);
+    switch_hear(floor, bit, earnest, c->u != c->terms.idle ? timeout : 0u,
+                c->restrained ? 0u : c->limits.trust);
 }
 
 /* What was counted under the excursion was no full drive. */
@@ -87,7 +87,7 @@ INLINE void end_restraint(process *c) {
 /* Only a model that has followed the switch for a whole response may hold back any drive, and only
  * once it has taken the output past the aim. It always leaves more than the floor holds with, in
  * case it is wrong; and more than held the switch when it was new, since a stove may go out. */
-PART real restrain(process *c, const aim *a, real u) {
+INLINE real restrain(process *c, const aim *a, real u) {
     const terms *const t = &c->terms;
     const observer *const o = &c->as.observer;
     const real start = larger(a->level, t->threshold),
@@ -95,7 +95,8 @@ PART real restrain(process *c, const aim *a, real u) {
     if (has_model(c) && o->proof >= c->model.response && o->unchecked > start) {
         const real limit = larger(t->threshold + t->excursion, past);
         const real most = law_ceiling(&c->model, o, t, limit, (real)c->floor.min_on + 1);
-        const real least = (past + 1) * larger(share_of(t, 1 / c->model.gain), floor_holding(c));
+        const real least = larger(share_of(t, (past + 1) / c->model.gain),
+                                  (past + 1 - t->threshold) * floor_holding(c));
         c->restrained = c->restrained || most < 1;
         if (share_of(t, u) > most) {
             u = input_for(t, smaller(share_of(t, u), is_on_off(c) ? least : larger(most, least)));
@@ -109,10 +110,10 @@ PART real restrain(process *c, const aim *a, real u) {
 /* `extra` is a share of drive. */
 OUTLINE real follow_floor(process *c, real extra) {
     const terms *const t = &c->terms;
-    extra += t->feedforward / (t->full - t->idle);
+    extra += t->feedforward / t->range;
     c->floor.applied = floor_share(share_of(t, c->applied));
     c->floor.feedforward = (int16_t)(clamp(extra, -1, 1) * INT16_MAX);
-    return input_for(t, (real)binid_switch_follow_(&c->floor) / FULL_SHARE);
+    return input_for(t, (real)switch_follow(&c->floor) / ONE);
 }
 
 /* The floor is to take over from the input that holds the switch; or as a thermostat, if the model
@@ -125,16 +126,15 @@ OUTLINE void stand_by(process *c) {
     c->law.depth = t->threshold - t->rest;
     c->floor.feedforward = 0;
     if (!has_say(&c->as.observer, m)) {
-        binid_switch_relearn(&c->floor);
+        time_again(&c->floor.floor);
     }
-    binid_switch_stand_by_(&c->floor, floor_share(holding),
-                           (uint32_t)smaller(m->delay + crossing, LONGEST_TIME));
+    switch_stand_by(&c->floor, floor_share(holding), (uint32_t)as_time(m->delay + crossing));
 }
 
 /* At the switch the bit has the last word, so the law only plans for what the user has changed.
  * While the plan needs all the drive or none, that is a thermostat's input. If the bit says that
  * the output is there already, so is the plan. */
-PART real hold_switch(process *c, aim *a) {
+INLINE real hold_switch(process *c, aim *a) {
     const terms *const t = &c->terms;
     const observer *const o = &c->as.observer;
     const bool is_short = c->floor.guard.bit;
@@ -151,14 +151,14 @@ PART real hold_switch(process *c, aim *a) {
     } else {
         extra = plan - share_of(t, steady_input(&c->model, o, t, c->law.planned));
     }
-    binid_switch_shift_(&c->floor, (int32_t)(FINE_SHARE * law_shift(&c->law, &c->model, o, t)));
+    switch_shift(&c->floor, (int32_t)((real)FULL_SWING * law_shift(&c->law, &c->model, o, t)));
     a->by_floor = true;
     return follow_floor(c, extra);
 }
 
 /* Out of sight the plan starts from the estimate at each tick. A relay's does so only where the bit
  * overrules it, or it would answer the ripple of its own pulses. */
-PART real use_model(process *c, aim *a) {
+INLINE real use_model(process *c, aim *a) {
     const terms *const t = &c->terms;
     const guard *const g = &c->floor.guard;
     const observer *const o = &c->as.observer;
@@ -198,7 +198,7 @@ COLD HELPER real use_learner(process *c, aim *a) {
     }
     a->by_floor = verdict == LEARNED;
     if (verdict == DIP) {
-        binid_switch_relearn(&c->floor);
+        time_again(&c->floor.floor);
     }
     return a->by_floor
                ? u
@@ -206,7 +206,7 @@ COLD HELPER real use_learner(process *c, aim *a) {
 }
 
 /* Neither the floor nor the model drives. With `hold_on_fault`, a fault gets the steady input. */
-PART real stand_aside(process *c, const aim *a) {
+INLINE real stand_aside(process *c, const aim *a) {
     const terms *const t = &c->terms;
     const guard *const g = &c->floor.guard;
     real steady = a->sighted ? floor_holding(c) : 0;
@@ -216,7 +216,7 @@ PART real stand_aside(process *c, const aim *a) {
         stand_by(c);
     } else if (c->as.learner.begun) { /* A record cannot have a gap. */
         learner_start(&c->as.learner, false, false);
-        binid_switch_relearn(&c->floor);
+        time_again(&c->floor.floor);
     }
     if (c->manual || (guard_holds(g) && !(c->config.hold_on_fault && g->fault != NO_FAULT))) {
         return c->manual ? c->manual_input : c->config.safe_input;
@@ -225,11 +225,11 @@ PART real stand_aside(process *c, const aim *a) {
 }
 
 /* After manual mode a valve starts from where it was, but not so as to drive against the bit. */
-PART real blend(process *c, const aim *a, real u) {
+INLINE real blend(process *c, const aim *a, real u) {
     real *const bump = &c->law.bump;
     if (c->handing_over && !is_on_off(c)) {
         *bump = c->u - u;
-    } else if (*bump != 0) {
+    } else if (!is_zero(bump)) {
         const bool against = a->decisive && (*bump * c->terms.full > 0) != c->floor.guard.bit;
         approach(bump, 0, against ? 1 : 1 / (1 + c->model.delay));
     }
@@ -240,8 +240,7 @@ OUTLINE void actuate(process *c, real u, bool by_floor) {
     const terms *const t = &c->terms;
     if (is_on_off(c)) {
         const real share = share_of(t, u);
-        binid_switch_drive_(&c->floor, floor_share(c->manual ? (real)(2 * share > 1) : share),
-                            by_floor);
+        switch_drive(&c->floor, floor_share(c->manual ? (real)(2 * share > 1) : share), by_floor);
         u = input_for(t, c->floor.u != 0u);
     } else {
         u = guard_limit(&c->limits, u, c->u);
@@ -250,7 +249,7 @@ OUTLINE void actuate(process *c, real u, bool by_floor) {
     BINID_ASSERT(within(u, c->limits.low, c->limits.high));
 }
 
-PART unsigned standing_flags(const process *c, const aim *a) {
+INLINE unsigned standing_flags(const process *c, const aim *a) {
     const terms *const t = &c->terms;
     const guard *const g = &c->floor.guard;
     const observer *const o = &c->as.observer;
@@ -266,14 +265,14 @@ PART unsigned standing_flags(const process *c, const aim *a) {
     if (flags == 0u && larger(o->miss, squared(o->surprise)) >= SURPRISE * SURPRISE) {
         flags = BINID_DISTURBED;
     }
-    return flags | (c->to_stay > 0 ? BINID_PROBING : 0u) | (seen ? 0u : BINID_UNOBSERVED) |
+    return flags | (!is_zero(&c->to_stay) ? BINID_PROBING : 0u) | (seen ? 0u : BINID_UNOBSERVED) |
            ((needed - t->idle) * (t->full - needed) < 0 ? BINID_UNREACHABLE : 0u) |
            (is_poor(o, &c->model) ? BINID_POOR_FIT : 0u) |
            (o->doubt > SURPRISE ? BINID_CONVERGING : 0u);
 }
 
 /* With no better knowledge the output is taken to be at the aim, which cannot overshoot. */
-PART void follow_plant(process *c, const aim *a) {
+INLINE void follow_plant(process *c, const aim *a) {
     const guard *const g = &c->floor.guard;
     observer *const o = &c->as.observer;
     observer_predict(o, &c->model, &c->terms, c->applied - c->terms.feedforward);
@@ -285,7 +284,7 @@ PART void follow_plant(process *c, const aim *a) {
     if (g->missed == 0u && g->fault != STUCK) {
         observer_hear(o, &c->model, &c->terms, g->bit, g->run, a->sighted || c->manual);
     }
-    if (o->unseen == 0) {
+    if (is_zero(&o->unseen)) {
         end_restraint(c);
     }
 }
@@ -298,7 +297,7 @@ COLD static binid_status tick(process *c, real reference, int bit, real *u) {
     real wanted;
     aim a;
     *u = c->u;
-    if (t->span == 0) {
+    if (is_zero(&t->span)) {
         return BINID_NOT_READY;
     }
     c->monitor.count++;

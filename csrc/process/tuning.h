@@ -30,8 +30,6 @@
 #define LEAST_DEPTH R(0.05)
 /* Ticks by which a time may miss a whole number through rounding. */
 #define ROUNDING R(0.001)
-/* Full drive, in the unit of the floor's mean. */
-#define FINE_SHARE R(134217728.0)
 
 /* ---- The learner */
 
@@ -57,7 +55,7 @@
 #define WARM_RATE R(1.25)
 /* The share by which the cycles of a sound model may differ on the reach. */
 #define STEADY R(0.1)
-/* Steps of the search for the rate. They fix that of a plant which holds with 1 % to 2 %. */
+/* Steps of the search for the rate. They fix it to 3 %, if the plant holds with 1 % or more. */
 #define HALVINGS 13u
 
 /* ---- The observer */

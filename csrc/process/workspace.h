@@ -31,11 +31,11 @@ enum {
 
 /* A cycle begins and ends as the bit turns short. */
 enum {
-    DWELL, /* Ticks until the drive came on, */
-    ON,    /* with it on, */
-    OFF,   /* and off again. */
-    RISE,  /* From when it came on, to the flip. */
-    START, /* The levels at the beginning, at that flip and at the end. */
+    DWELL,     /* Ticks until the drive came on, */
+    ON,        /* with it on, */
+    OFF,       /* and off again. */
+    RISE,      /* From when it came on, to the flip. */
+    BEGINNING, /* The levels at the beginning, at that flip and at the end. */
     TOP,
     END
 };
@@ -51,20 +51,28 @@ COMMON real positive(real x) {
     return x > 0 ? x : 0;
 }
 
+COMMON bool is_zero(const real *field) {
+    return word_of(*field) << 1 == 0u;
+}
+
+COMMON real as_level(real x) {
+    return clamp(x, -MOST_LEVEL, MOST_LEVEL);
+}
+
+COMMON real as_time(real ticks) {
+    return clamp(ticks, 0, LONGEST_TIME);
+}
+
 COMMON void add(real *field, real x) {
     *field += x;
 }
 
-COMMON void add_product(real *field, real x, real y) {
-    *field += x * y;
-}
-
-OUTLINE void confine(real *field, real low, real high) {
+INLINE void confine(real *field, real low, real high) {
     *field = clamp(*field, low, high);
 }
 
 /* Count a tick. A float stops by itself, after LONGEST_TIME. */
-COMMON void tally(real *ticks) {
+INLINE void tally(real *ticks) {
     *ticks += 1;
 }
 
@@ -74,37 +82,37 @@ OUTLINE void approach(real *state, real goal, real pace) {
 }
 
 OUTLINE real level_of(const process *c, real output) {
-    return clamp((output - c->config.sensor.threshold) / c->terms.span, -MOST_LEVEL, MOST_LEVEL);
+    return as_level((output - c->config.sensor.threshold) / c->terms.span);
 }
 
 /* From 0 at rest to 1 at full drive, and back. */
 OUTLINE real share_of(const terms *t, real u) {
-    return clamp((u - t->idle) / (t->full - t->idle), 0, 1);
+    return clamp((u - t->idle) / t->range, 0, 1);
 }
 
 OUTLINE real input_for(const terms *t, real share) {
-    return share >= 1 ? t->full : t->idle + share * (t->full - t->idle);
+    return share >= 1 ? t->full : t->idle + share * t->range;
 }
 
-INLINE bool has_model(const process *c) {
-    return c->model.gain != 0;
+COMMON bool has_model(const process *c) {
+    return !is_zero(&c->model.gain);
 }
 
-INLINE bool is_on_off(const process *c) {
+COMMON bool is_on_off(const process *c) {
     return c->floor.min_on != 0u;
 }
 
 /* The start of each call that changes the object between two ticks. */
 OUTLINE binid_status begin_change(process *c, real signal) {
-    if (c->terms.span == 0 || !bounded(signal, MAX_SIGNAL)) {
-        return c->terms.span == 0 ? BINID_NOT_READY : BINID_BAD_SIGNAL;
+    if (is_zero(&c->terms.span) || !bounded(signal, MAX_SIGNAL)) {
+        return is_zero(&c->terms.span) ? BINID_NOT_READY : BINID_BAD_SIGNAL;
     }
     monitor_touch(&c->monitor);
     return BINID_OK;
 }
 
 /* This only clears the learner, so that it does not link it. */
-COLD OUTLINE void learner_start(learner *l, bool maybe_cold, bool at_rest) {
+INLINE void learner_start(learner *l, bool maybe_cold, bool at_rest) {
     clear_bytes(l, sizeof *l);
     l->maybe_cold = maybe_cold;
     l->at_rest = at_rest;

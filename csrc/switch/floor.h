@@ -39,7 +39,7 @@ COMMON uint16_t pivot_of(int32_t mean) {
     return (uint16_t)(share - share / 4u + (uint16_t)(ONE / 8));
 }
 
-COMMON bool is_late(const binid_swing_ *s) {
+INLINE bool is_late(const binid_swing_ *s) {
     return s->phase > LATE || (s->usual < LATE && s->phase > 2u * s->usual + LEAST_LATE);
 }
 
@@ -65,14 +65,14 @@ PART void note_flip(binid_floor_ *f, int16_t feedforward) {
 }
 
 /* The beat's share of a cycle earns a relay `starts` times as much of a start. */
-COMMON void earn_starts(binid_swing_ *s, uint16_t cycle, uint8_t starts) {
+INLINE void earn_starts(binid_swing_ *s, uint16_t cycle, uint8_t starts) {
     const int16_t most = (int16_t)(START * (starts <= MOST_STARTS ? starts - 1 : MOST_STARTS));
     const int32_t credit = s->credit + (int32_t)((uint32_t)cycle * starts / (ONE / START));
     s->credit = credit < most ? (int16_t)credit : most;
 }
 
 /* One beat has passed, in which the plant got `applied`. */
-PART void beat(binid_floor_ *f, uint16_t applied, int16_t feedforward, uint8_t starts) {
+INLINE void beat(binid_floor_ *f, uint16_t applied, int16_t feedforward, uint8_t starts) {
     binid_swing_ *const s = &f->as.closing;
     const int32_t centre = coarse(&s->mean) + feedforward, surplus = applied - centre;
     const uint16_t pace = f->pace, duty = (uint16_t)limited(centre, EDGE, ONE - EDGE);

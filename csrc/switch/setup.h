@@ -1,38 +1,22 @@
 /* The switch controller's set-up, and changes to its settings in flight. */
-#include "floor.h"
 #include "inner.h"
 
 INLINE bool config_valid(const binid_switch_config *config) {
     return switch_settings_valid(config) && config->high > config->low;
 }
 
-INLINE void keep_config(binid_switch *c, const binid_switch_config *config) {
+COLD static void take_config(binid_switch *c, const binid_switch_config *config) {
+    const bool is_new = c->high == 0u, was_relay = is_relay(c);
     switch_settings_keep(c, config);
     c->low = config->low;
     c->high = config->high;
     c->safe_input = from_counts(c, config->safe_input);
+    switch_settle(c, is_new, was_relay);
 }
 
 void binid_switch_resume(binid_switch *c) {
-    if (begin_change(c)) {
-        c->guard.waiting = true;
-        c->guard.missed = 0u;
-        c->u = c->applied = is_relay(c) ? 0u : c->safe_input;
-        clear_bytes(&c->relay, sizeof c->relay);
-        time_again(&c->floor);
-    }
-}
-
-COLD void binid_switch_take_(binid_switch *c, const binid_switch_config *config) {
-    const bool is_new = c->high == 0u, was_relay = is_relay(c);
-    keep_config(c, config);
-    if (is_new) {
-        c->guard.bit = c->floor.calls = true;
-        c->floor.holding = c->manual_input = NO_SHARE;
-        binid_switch_resume(c);
-    } else if (is_relay(c) && !was_relay) {
-        c->u = c->u == ONE ? ONE : 0u;
-        c->relay.age = 0u;
+    if (begin_switch_change(c)) {
+        switch_resume(c);
     }
 }
 
@@ -41,12 +25,12 @@ COLD binid_status binid_switch_init(binid_switch *c, const binid_switch_config *
         return BINID_BAD_SETTING;
     }
     clear_bytes(c, sizeof *c);
-    binid_switch_take_(c, config);
+    take_config(c, config);
     return BINID_OK;
 }
 
 void binid_switch_relearn(binid_switch *c) {
-    if (begin_change(c)) {
+    if (begin_switch_change(c)) {
         time_again(&c->floor);
     }
 }
@@ -59,7 +43,7 @@ COLD static void rescale(uint16_t *share, int32_t low, int32_t high) {
 }
 
 COLD void binid_switch_rescale_(binid_switch *c, int32_t low, int32_t high) {
-    if (begin_change(c)) {
+    if (begin_switch_change(c)) {
         rescale(&c->floor.holding, low, high);
         rescale(&c->manual_input, low, high);
         rescale(&c->applied, low, high);
@@ -72,10 +56,10 @@ COLD void binid_switch_rescale_(binid_switch *c, int32_t low, int32_t high) {
 
 COLD binid_status binid_switch_configure(binid_switch *c, const binid_switch_config *config) {
     const int32_t low = c->low, high = c->high, range = (int32_t)config->high - config->low;
-    if (!begin_change(c) || !config_valid(config)) {
+    if (!begin_switch_change(c) || !config_valid(config)) {
         return c->high == 0u ? BINID_NOT_READY : BINID_BAD_SETTING;
     }
-    binid_switch_take_(c, config);
+    take_config(c, config);
     if (low != c->low || high != c->high) {
         binid_switch_rescale_(c, (low - c->low) * ONE / range, (high - c->low) * ONE / range);
     }

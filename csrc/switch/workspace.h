@@ -50,7 +50,7 @@ INLINE uint16_t from_counts(const binid_switch *c, uint16_t counts) {
 }
 
 /* Every call that changes the object starts with this. Returns false before init. */
-COMMON bool begin_change(binid_switch *c) {
+COMMON bool begin_switch_change(binid_switch *c) {
     c->revision++;
     return c->high != 0u;
 }

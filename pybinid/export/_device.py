@@ -67,9 +67,9 @@ def library(
     name: str, core: dict[str, str], algorithms: Collection[str] | None, limits: tuple[float, float]
 ) -> dict[str, str]:
     """The library's files. ``limits`` are the inputs at a duty of 0 and of 100 %."""
-    if f"{name}.h" in (
-        firmware := {p.name: p for p in source_folder("firmware_sim").glob("*.[ch]")}
-    ):
+    folder = source_folder("firmware_sim")
+    paths = [*folder.glob("*.[ch]"), *folder.glob("earlier/*.h")]
+    if f"{name}.h" in (firmware := {p.relative_to(folder).as_posix(): p for p in paths}):
         raise ValueError(f"name is {name!r}, as is a file of the firmware; choose another")
     sources = core | {k: p.read_text("utf-8") for k, p in firmware.items() if k not in LEFT_OUT}
     sources |= {

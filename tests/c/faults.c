@@ -45,9 +45,9 @@ static void refused_ticks_end_in_the_safe_input(const subject *s) {
         last = rig_step(&r, 2, 1);
     }
     CHECK(last != 0 && !(s->health() & BINID_SENSOR_FAULT));
-    for (int k = 0; k < 12; k++) {
+    for (int k = 0; k < 12; k++) { /* The process controller may keep to its excursion. */
         CHECK(s->step(NOT_A_NUMBER, 1, NULL, &output) == BINID_BAD_SIGNAL);
-        CHECK(k >= 7 || output == last);
+        CHECK(k >= 7 || output == last || (s->is_slow && fabs(output) < fabs(last)));
         CHECK(!(s->health() & BINID_SENSOR_FAULT) == (k < 8));
     }
     CHECK(output == 0);
@@ -181,7 +181,8 @@ static void the_process_controller_refuses_bad_settings(const subject *s) {
     SPOILED(starts, 200u, BINID_BAD_SETTING);
     SPOILED(dip, -1, BINID_BAD_SETTING);
     SPOILED(visit, (float)INFINITE, BINID_BAD_SETTING);
-    SPOILED(gain, 0, BINID_BAD_SETTING); /* With lags. */
+    BLAMED(gain, 0, BINID_BAD_SETTING, "direction"); /* The model had given it. */
+    SPOILED(gain, 1e17f, BINID_BAD_SETTING);
     SPOILED(lag, 0, BINID_BAD_SETTING);
     BLAMED(second_lag, 3, BINID_BAD_SETTING, "lag");
     SPOILED(direction, -1, BINID_BAD_SETTING);

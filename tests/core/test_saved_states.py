@@ -77,8 +77,8 @@ def test_a_state_with_clustered_poles_restores_in_float32():
 
 
 def test_a_later_format_asks_for_an_upgrade():
-    with pytest.raises(ValueError, match="format 4; upgrade pybinid"):
-        GradientEstimator.from_bytes(forge(make("gradient-float32").to_bytes(), 4, "H", 4))
+    with pytest.raises(ValueError, match="format 5; upgrade pybinid"):
+        GradientEstimator.from_bytes(forge(make("gradient-float32").to_bytes(), 4, "H", 5))
 
 
 @pytest.mark.parametrize(

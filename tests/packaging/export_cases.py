@@ -67,7 +67,7 @@ def drive_switch(device, samples):
         extra = -20 * (k >> 8 == 5)
         twin.step(calls, feedforward=extra)
         core.tick(-1 if calls is None else calls, None, extra)
-        u = (255 * twin._u + 2**14) >> 15
+        u = (255 * twin._stages.u + 2**14) >> 15
         lagged += int((u * 192 - lagged) / 16)
         y += int(lagged / 256) - int(y / 256)
         digest = (digest * 33 + u) % 2**32

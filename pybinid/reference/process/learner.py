@@ -25,7 +25,7 @@ class Learner:
     def _flip_found(self, agrees: bool, doubt: float, enough: float) -> bool:
         terms = self._terms
         if not self._evidence:
-            self._mark = self._now.length - 0.5
+            self._mark = max(self._now.length - 0.5, 0)
             self._edge = terms.threshold + (-terms.band if self._falling else terms.band)
         self._evidence = max(self._evidence + (1 if agrees else -doubt), 0)
         return self._evidence >= max(enough, terms.sure_run)

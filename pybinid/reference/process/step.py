@@ -16,6 +16,7 @@ from pybinid.reference.process.workspace import Terms, faded
 from pybinid.reference.shared.vector import clip
 from pybinid.reference.switch.inner import Stages
 from pybinid.reference.switch.tuning import ONE
+from pybinid.reference.switch.workspace import FULL_SWING
 
 
 @dataclass
@@ -84,7 +85,8 @@ class Supervisor:
         stages.take(floor_config(config))
         self.u = terms.input_for(stages.u) if stages.is_relay else clip(self.u, *self._limits.ends)
         if ends != (terms.idle, terms.full):
-            stages.rescale(*(int(ONE / (terms.full - terms.idle) * (u - terms.idle)) for u in ends))
+            stages.floor.holding = None
+            stages.floor.time_again()
             if isinstance(self.part, Learner) and self.part.begun:
                 self.part = Learner(terms)
 
@@ -162,7 +164,8 @@ class Supervisor:
         self._restrained |= most < 1
         if terms.share_of(u) <= most:
             return u
-        least = (past + 1) * max(terms.share_of(1 / observer.model.gain), self._floor_holding)
+        when_new = terms.share_of((past + 1) / observer.model.gain)
+        least = max(when_new, (past + 1 - terms.threshold) * self._floor_holding)
         allowed = least if self._stages.is_relay else max(most, least)
         return terms.input_for(min(terms.share_of(u), allowed))
 
@@ -195,7 +198,7 @@ class Supervisor:
             law.planned = terms.threshold
         else:
             extra = plan - terms.share_of(observer.steady_input(law.planned))
-        self._stages.shift(int(T.FINE_SHARE * law.shift(observer)))
+        self._stages.shift(int(FULL_SWING * law.shift(observer)))
         aim.by_floor = True
         return self._follow_floor(extra)
 
