@@ -151,7 +151,7 @@ class ProcessArguments(ABC):
         excursion : float, optional
             How far past the threshold a stuck switch may lead the output, by the model, once
             there is one. That is also the largest sudden load that it can overcome. By default
-            0.57 of the span.
+            0.57 of the span with a sound model, and no limit with a poor one.
         visit : float, optional
             The time away from the switch after which it goes back there, to measure the load.
         visit_beyond : bool

@@ -113,7 +113,7 @@ static binid_status tick(controller *c, real reference, int bit, real threshold,
                  clamp(youth(c) - (one_sided(&c->limits) ? LEAVING_PROBE : YOUNG_PROBE), 0, 1);
     }
     if (c->started) {
-        take_reading(c, &s, bit, threshold);
+        take_reading(c, &s, bit, threshold, s.refused);
     } else {
         c->learner->view(c->estimator, &s.view);
         monitor_touch(c->monitor); /* The estimator counts no sample for the first tick. */

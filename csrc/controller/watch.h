@@ -201,11 +201,11 @@ COLD OUTLINE void start_over(controller *c) {
     }
 }
 
-INLINE void take_reading(controller *c, scene *s, int bit, real threshold) {
+INLINE void take_reading(controller *c, scene *s, int bit, real threshold, bool refused) {
     const real shifted = clamp(threshold - c->load, -MAX_SIGNAL, MAX_SIGNAL);
     const real level = threshold + c->last_side * c->sensor->hysteresis;
     const unsigned fault = c->guard.fault;
-    if (s->refused) {
+    if (refused) {
         guard_refuse(&c->guard);
     }
     c->learner->feed(c->estimator, c->applied, believed(c) ? bit : -1, shifted);

@@ -86,7 +86,9 @@ INLINE void end_cycle(observer *o, const model *m, const terms *t, bool measurin
         add(&o->leak, clamp(-o->missed / (depth * (o->unseen * m->pace + 1)), -most, most));
         confine(&o->leak, 1 / MOST_LEAK, MOST_LEAK);
     }
-    o->proof = has_say(o, m) && is_zero(&o->doubt) ? smaller(o->proof + o->unseen, m->response) : 0;
+    o->proof = o->miss < SURPRISE * SURPRISE && is_zero(&o->doubt)
+                   ? smaller(o->proof + o->unseen, m->response)
+                   : 0;
     o->unseen = o->missed = o->doubt = 0;
 }
 

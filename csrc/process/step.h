@@ -30,7 +30,7 @@ OUTLINE real floor_holding(const process *c) {
 /* ---- Where to aim */
 
 /* A visit lasts until it has spent its time at the switch. */
-INLINE void plan_visit(process *c, const aim *a) {
+PART void plan_visit(process *c, const aim *a) {
     if (a->in_sight || c->manual || a->reference <= c->terms.rest) {
         c->absent = c->to_stay = 0;
     } else if (!is_zero(&c->to_stay)) {
@@ -84,15 +84,16 @@ INLINE void end_restraint(process *c) {
     c->restrained = false;
 }
 
-/* Only a model that has followed the switch for a whole response may hold back any drive, and only
- * once it has taken the output past the aim. It always leaves more than the floor holds with, in
- * case it is wrong; and more than held the switch when it was new, since a stove may go out. */
+/* Only a model that has followed the switch for a whole response may hold back any drive; a poor
+ * one only if the user has set an excursion; and only once it has taken the output past the aim. It
+ * always leaves more than the floor holds with, in case it is wrong; and more than held the switch
+ * when it was new, since a stove may go out. */
 INLINE real restrain(process *c, const aim *a, real u) {
     const terms *const t = &c->terms;
     const observer *const o = &c->as.observer;
-    const real start = larger(a->level, t->threshold),
-               past = start + LEAST_EXCURSION * t->excursion;
-    if (has_model(c) && o->proof >= c->model.response && o->unchecked > start) {
+    const real from = larger(a->level, t->threshold), past = from + LEAST_EXCURSION * t->excursion;
+    if (has_model(c) && o->proof >= c->model.response && o->unchecked > from &&
+        (!is_poor(o, &c->model) || !is_zero(&c->config.excursion))) {
         const real limit = larger(t->threshold + t->excursion, past);
         const real most = law_ceiling(&c->model, o, t, limit, (real)c->floor.min_on + 1);
         const real least = larger(share_of(t, (past + 1) / c->model.gain),
@@ -294,7 +295,6 @@ COLD static binid_status tick(process *c, real reference, int bit, real *u) {
     terms *const t = &c->terms;
     guard *const g = &c->floor.guard;
     const bool refused = !bounded(reference, MAX_SIGNAL);
-    real wanted;
     aim a;
     *u = c->u;
     if (is_zero(&t->span)) {
@@ -314,7 +314,7 @@ COLD static binid_status tick(process *c, real reference, int bit, real *u) {
         actuate(c, stand_aside(c, &a), false);
         c->earnest = false;
     } else {
-        wanted = has_model(c) ? blend(c, &a, use_model(c, &a)) : use_learner(c, &a);
+        const real wanted = has_model(c) ? blend(c, &a, use_model(c, &a)) : use_learner(c, &a);
         actuate(c, restrain(c, &a, refused ? c->u : wanted), a.by_floor);
         c->earnest = a.level >= t->threshold && (c->restrained || c->u == t->full);
     }

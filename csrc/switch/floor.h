@@ -109,7 +109,7 @@ PART void floor_follow(binid_floor_ *f, const guard *g, uint16_t applied, int16_
             note_flip(f, feedforward);
         }
         s->sum += applied;
-        if (((uint32_t)s->clock + 1u) >> f->shift == 0u) {
+        if ((uint32_t)s->clock + 1u < (uint32_t)1 << f->shift) {
             s->clock++;
         } else {
             applied = as_share((int32_t)((s->sum >> f->shift) & UINT16_MAX));

@@ -35,7 +35,7 @@ binid_status binid_switch_save(const binid_switch *c, uint8_t *bytes, size_t cap
     const uint16_t before = revision_of(c);
     binid_monitor_ still;
     binid_status status = BINID_NOT_READY;
-    still.count = still.missed = still.revision = 0u;
+    clear_bytes(&still, sizeof still);
     if (c->high != 0u) {
         status = binid_codec_save_(switch_walk, c, &still, KIND_SWITCH, PRECISION_FIXED, bytes,
                                    capacity, size);
@@ -51,7 +51,7 @@ binid_status binid_switch_save(const binid_switch *c, uint8_t *bytes, size_t cap
 
 binid_status binid_switch_restore(binid_switch *c, const uint8_t *bytes, size_t size) {
     binid_monitor_ still;
-    still.revision = 0u;
+    clear_bytes(&still, sizeof still);
     return begin_switch_change(c) ? binid_codec_restore_(switch_walk, c, &still, KIND_SWITCH,
                                                          PRECISION_FIXED, bytes, size)
                                   : BINID_NOT_READY;

@@ -76,6 +76,19 @@ def test_the_excursion_trades_a_stuck_switch_against_a_weak_plant():
     assert narrow.run(10, reading=1).beyond.max() == pytest.approx(0.2, abs=0.03)
 
 
+@both
+def test_an_excursion_that_was_set_binds_a_poor_model_too(rig):
+    def peak(**settings):
+        loop = Loop(rig, 0, controller_for(rig, 0, **settings), start=0.9)
+        loop.run(16)
+        assert Health.POOR_FIT in loop.controller.health
+        trace = loop.run(12, reading=1)
+        assert trace.first(Health.SENSOR_FAULT)
+        return trace.beyond.max()
+
+    assert peak(excursion=0.3 * abs(rig.span)) < 0.6 < 1 < peak()
+
+
 @pytest.mark.parametrize(("rate", "declared"), [(0.01, 0), (0.04, 0.04)])
 def test_false_bits_do_not_ratchet_a_stuck_switch(rate, declared):
     sensor = Sensor(50, None, false_rate=declared)

@@ -79,7 +79,7 @@ class Observer:
             depth, most = max(terms.threshold - terms.rest, T.LEAST_DEPTH), T.LEAK_STEP * self.leak
             change = clip(-self._missed / depth / (self.unseen * model.pace + 1), -most, most)
             self.leak = clip(self.leak + change, 1 / T.MOST_LEAK, T.MOST_LEAK)
-        followed = self.has_say and not self.doubt
+        followed = self._miss < T.SURPRISE**2 and not self.doubt
         self.proof = min(self.proof + self.unseen, model.response) * followed
         self.unseen = self._missed = self.doubt = 0
 

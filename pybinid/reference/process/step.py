@@ -158,6 +158,8 @@ class Supervisor:
         terms, start = self.terms, max(aim.level, self.terms.threshold)
         if observer.proof < observer.model.response or observer.unchecked <= start:
             return u
+        if observer.is_poor and not self.config["excursion"]:
+            return u
         past = start + T.LEAST_EXCURSION * terms.excursion
         limit = max(terms.threshold + terms.excursion, past)
         most = self._law.ceiling(observer, limit, self._stages.config["min_on"] + 1)
