@@ -295,7 +295,7 @@ def rows() -> Rows:
             for kind in case.kinds:
                 figures = list(pool.map(partial(case.figure, kind), SEEDS))
                 held = sum(figure <= case.limit for figure in figures)
-                cells[kind] = f"{max(figures):.3g} ({held} of {len(SEEDS)})"
+                cells[kind] = f"{round(max(figures), 3) + 0:.3g} ({held} of {len(SEEDS)})"
             yield name, case.meaning, f"{case.limit:g}", *cells.values()
 
 
