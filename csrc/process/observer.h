@@ -86,7 +86,9 @@ INLINE void end_cycle(observer *o, const model *m, const terms *t, bool measurin
         add(&o->leak, clamp(-o->missed / (depth * (o->unseen * m->pace + 1)), -most, most));
         confine(&o->leak, 1 / MOST_LEAK, MOST_LEAK);
     }
-    o->proof = o->miss < SURPRISE * SURPRISE && is_zero(&o->doubt)
+    /* A long cycle proves nothing: it may hide many whose flips were too brief to be believed. */
+    o->proof = o->miss < SURPRISE * SURPRISE && is_zero(&o->doubt) &&
+                       o->unseen < TESTING_TIME * m->response
                    ? smaller(o->proof + o->unseen, m->response)
                    : 0;
     o->unseen = o->missed = o->doubt = 0;
@@ -94,8 +96,8 @@ INLINE void end_cycle(observer *o, const model *m, const terms *t, bool measurin
 
 /* Take in a reading, the `run`-th like it in a row. The leak is measured only if `measuring`: away
  * from the switch, a load could be seen to come but not to go. */
-PART void observer_hear(observer *o, const model *m, const terms *t, bool is_short, uint32_t run,
-                        bool measuring) {
+INLINE void observer_hear(observer *o, const model *m, const terms *t, bool is_short, uint32_t run,
+                          bool measuring) {
     const real enough = larger(CREDIBLE_DELAYS * m->delay, t->sure_run + 1);
     const bool was_past = o->credence == enough;
     const bool chatters =

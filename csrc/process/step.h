@@ -92,7 +92,10 @@ INLINE real restrain(process *c, const aim *a, real u) {
     const terms *const t = &c->terms;
     const observer *const o = &c->as.observer;
     const real from = larger(a->level, t->threshold), past = from + LEAST_EXCURSION * t->excursion;
-    if (has_model(c) && o->proof >= c->model.response && o->unchecked > from &&
+    if (!c->floor.guard.bit && o->unchecked < past) {
+        end_restraint(c); /* However brief this flip is, the model can account for it. */
+    }
+    if (o->proof >= c->model.response && o->unchecked > from &&
         (!is_poor(o, &c->model) || !is_zero(&c->config.excursion))) {
         const real limit = larger(t->threshold + t->excursion, past);
         const real most = law_ceiling(&c->model, o, t, limit, (real)c->floor.min_on + 1);
@@ -314,8 +317,9 @@ COLD static binid_status tick(process *c, real reference, int bit, real *u) {
         actuate(c, stand_aside(c, &a), false);
         c->earnest = false;
     } else {
-        const real wanted = has_model(c) ? blend(c, &a, use_model(c, &a)) : use_learner(c, &a);
-        actuate(c, restrain(c, &a, refused ? c->u : wanted), a.by_floor);
+        real wanted = has_model(c) ? blend(c, &a, use_model(c, &a)) : use_learner(c, &a);
+        wanted = refused ? c->u : wanted;
+        actuate(c, has_model(c) ? restrain(c, &a, wanted) : wanted, a.by_floor);
         c->earnest = a.level >= t->threshold && (c->restrained || c->u == t->full);
     }
     BINID_ASSERT(!c->restrained || has_model(c));

@@ -48,6 +48,23 @@ static double slow_plant_step(slow_plant *p, double drive, double load) {
     return x;
 }
 
+/* The RMS error of a thermostat with these least times, on a copy of the plant. It takes long,
+ * since the ripple varies from cycle to cycle. */
+static double thermostats_error(slow_plant p, unsigned min_on, unsigned min_off) {
+    const unsigned first = 15 * p.response, count = 100 * p.response;
+    double squares = 0;
+    bool on = false;
+    for (unsigned k = 0, held = 0; k < first + count; k++) {
+        if (++held >= (on ? min_on : min_off) && on != p.is_short) {
+            on = p.is_short;
+            held = 0;
+        }
+        const double error = slow_plant_step(&p, on, 0) - 1;
+        squares += k < first ? 0 : error * error;
+    }
+    return sqrt(squares / count);
+}
+
 /* As in a power cut of any length. */
 static void slow_plant_cool(slow_plant *p) {
     p->states[0] = p->states[1] *= between(0, 1);

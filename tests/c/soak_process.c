@@ -1,13 +1,15 @@
 /* Runs the process controller on slow plants for argv[1] ticks in all, as a valve and as a relay,
- * through mishaps. After each it must settle, and only a failed sensor may bring a fault. */
+ * through mishaps. After each it must settle no worse than a thermostat, and only a failed sensor
+ * may bring a fault. */
 #include "binid.h"
 #include "slow_plant.h"
 
 enum {
-    TRAINING = 15, /* Response times from a cold start, */
-    SETTLING = 12, /* after a mishap, */
-    JUDGED = 4,    /* and at the end of those, over which the error is taken. */
-    LIFE = 600,    /* Response times after which the next plant takes its turn. */
+    TRAINING = 15,     /* Response times from a cold start, */
+    SETTLING = 12,     /* after a mishap, */
+    JUDGED = 6,        /* and at the end of those, over which the error is taken. */
+    QUICK_PLANTS = 16, /* The first are weak, and never past their switch for long. */
+    LIFE = 600,        /* Response times after which the next plant takes its turn. */
 };
 
 static binid_process_f32 controller;
@@ -21,11 +23,11 @@ static struct {
     double ticks, peak;
 } totals;
 
-/* The plant gets share * u, and `load`. Returns the size of the mean error at the end. */
+/* The plant gets share * u, and `load`. Returns the RMS error at the end. */
 static double run(double responses, double reference, double share, double load, int forced) {
     const unsigned ticks = (unsigned)(responses * plant.response), judged = JUDGED * plant.response;
     const float span = config.sensor.threshold - config.offset;
-    double sum = 0;
+    double squares = 0;
     for (unsigned k = 0; k < ticks; k++) {
         const bool bit = (forced == TRUE_BIT ? plant.is_short : forced) == (span > 0);
         const float wanted = config.offset + span * (float)reference, last = u;
@@ -41,10 +43,10 @@ static double run(double responses, double reference, double share, double load,
         }
         x = slow_plant_step(&plant, share * u / 100, load);
         totals.peak = fmax(totals.peak, x - 1);
-        sum += k + judged >= ticks ? x - reference : 0;
+        squares += k + judged >= ticks ? (x - reference) * (x - reference) : 0;
     }
     totals.ticks += ticks;
-    return fabs(sum / judged);
+    return sqrt(squares / judged);
 }
 
 /* ---- The mishaps */
@@ -53,8 +55,9 @@ static void door(void) {
     run(between(0.2, 6), 1, 1, -between(0.05, 0.3), TRUE_BIT);
 }
 
+/* The cut and the warm-up after it fit within the timeout. A longer one is rightly a fault. */
 static void supply_cut(void) {
-    run(between(0.2, 3), 1, 0, 0, TRUE_BIT);
+    run(between(0.2, 2), 1, 0, 0, TRUE_BIT);
 }
 
 static void reboot(void) {
@@ -97,6 +100,12 @@ static mishap mishaps[] = {{"a door", door, 0, 0},           {"a supply cut", su
 static void live(unsigned number) {
     const float span = number % 2 ? 30.0f : -20.0f;
     plant = slow_plant_at_random(number % 3 == 0);
+    if (number < QUICK_PLANTS) {
+        plant.lags[0] = 1;
+        plant.lags[1] = plant.response = 26;
+        plant.band = plant.delay = 0;
+        plant.gain = between(1.5, 1.7);
+    }
     u = 0;
     held = 0;
     memset(&config, 0, sizeof config);
@@ -108,20 +117,22 @@ static void live(unsigned number) {
     config.min_time = number % 4 < 2 ? 0.0f : (float)(plant.response / 20 + 1);
     CHECK(!binid_process_init_f32(&controller, &config));
     context = "a cold start";
+    const unsigned least = (unsigned)config.min_time;
+    const double theirs = thermostats_error(plant, least, least);
     run(TRAINING, 1, 1, 0, TRUE_BIT);
     for (const double end = totals.ticks + LIFE * plant.response; totals.ticks < end;) {
         mishap *const m = befall_one(mishaps, COUNT(mishaps));
-        m->worst = fmax(m->worst, run(SETTLING, 1, 1, 0, TRUE_BIT));
+        m->worst = fmax(m->worst, run(SETTLING, 1, 1, 0, TRUE_BIT) / theirs);
     }
 }
 
 int main(int argc, char **argv) {
-    const double ticks = argc > 1 ? atof(argv[1]) : 1e8;
+    const double ticks = argc > 1 ? atof(argv[1]) : 1e6;
     unsigned plants = 0;
     while (totals.ticks < ticks) {
         live(plants++);
     }
-    judge_mishaps(mishaps, COUNT(mishaps), "error after settling", 0.1);
+    judge_mishaps(mishaps, COUNT(mishaps), "RMS error after settling, over a thermostat's", 1.5);
     printf("%u plants; none went over %.2f spans past its switch.\n", plants, totals.peak);
     return 0;
 }

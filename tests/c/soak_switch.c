@@ -1,5 +1,5 @@
 /* Runs the switch controller on slow plants for argv[1] ticks in all, as a valve and as a relay,
- * through mishaps. After each it must settle no worse than a thermostat beside it, and only a
+ * through mishaps. After each it must settle no worse than a thermostat, and only a
  * failed sensor may bring a fault. */
 #include "binid.h"
 #include "slow_plant.h"
@@ -15,25 +15,19 @@ enum {
 static binid_switch controller;
 static binid_switch_config config;
 static slow_plant plant;
-static double ticks_run, thermostats_error;
+static double ticks_run;
 static uint16_t u;
 static unsigned held;
 
-/* A thermostat within the same least times. */
-static uint16_t thermostat(bool calls) {
-    return held + 1 >= (u ? config.min_on : config.min_off) ? calls * FULL : u;
-}
-
 /* The plant gets share * u, and `load`. Returns the RMS error at the end. */
-static double run(double responses, double share, double load, int forced, bool ours) {
+static double run(double responses, double share, double load, int forced) {
     const unsigned ticks = (unsigned)(responses * plant.response), judged = JUDGED * plant.response;
     double squares = 0;
     for (unsigned k = 0; k < ticks; k++) {
         const bool calls = forced == TRUE_BIT ? plant.is_short : forced;
         const uint16_t last = u;
-        u = !ours                  ? thermostat(calls)
-            : forced == MISSED_BIT ? binid_switch_skip(&controller)
-                                   : binid_switch_step(&controller, calls);
+        u = forced == MISSED_BIT ? binid_switch_skip(&controller)
+                                 : binid_switch_step(&controller, calls);
         CHECK(u <= FULL);
         CHECK(forced != TRUE_BIT || !(binid_switch_health(&controller) & BINID_SENSOR_FAULT));
         held++;
@@ -44,22 +38,22 @@ static double run(double responses, double share, double load, int forced, bool 
         const double error = slow_plant_step(&plant, share * u / FULL, load) - 1;
         squares += k + judged >= ticks ? error * error : 0;
     }
-    ticks_run += ticks * ours;
+    ticks_run += ticks;
     return sqrt(squares / judged);
 }
 
 /* ---- The mishaps */
 
 static void door(void) {
-    run(between(0.2, 6), 1, -between(0.05, 0.3), TRUE_BIT, true);
+    run(between(0.2, 6), 1, -between(0.05, 0.3), TRUE_BIT);
 }
 
 static void summer(void) {
-    run(between(5, 40), 1, between(0.5, 1.5), TRUE_BIT, true);
+    run(between(5, 40), 1, between(0.5, 1.5), TRUE_BIT);
 }
 
 static void supply_cut(void) {
-    run(between(0.2, 2), 0, 0, TRUE_BIT, true);
+    run(between(0.2, 2), 0, 0, TRUE_BIT);
 }
 
 static void reboot(void) {
@@ -76,7 +70,7 @@ static void reboot(void) {
 }
 
 static void sensor_fails(int forced) {
-    run(14, 1, 0, forced, true);
+    run(14, 1, 0, forced);
     CHECK(!(binid_switch_health(&controller) & BINID_SENSOR_FAULT) == (forced == 0));
     CHECK(u == 0);
     binid_switch_automatic(&controller);
@@ -106,13 +100,12 @@ static void live(unsigned number) {
     config.min_off = 2 * config.min_on;
     CHECK(!binid_switch_init(&controller, &config));
     context = "a cold start";
+    const double theirs = thermostats_error(plant, config.min_on, config.min_off);
     u = held = 0;
-    thermostats_error = run(TRAINING, 1, 0, TRUE_BIT, false);
-    u = held = 0;
-    run(TRAINING, 1, 0, TRUE_BIT, true);
+    run(TRAINING, 1, 0, TRUE_BIT);
     for (const double end = ticks_run + LIFE * plant.response; ticks_run < end;) {
         mishap *const m = befall_one(mishaps, COUNT(mishaps));
-        m->worst = fmax(m->worst, run(SETTLING, 1, 0, TRUE_BIT, true) / thermostats_error);
+        m->worst = fmax(m->worst, run(SETTLING, 1, 0, TRUE_BIT) / theirs);
     }
 }
 

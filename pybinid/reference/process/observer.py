@@ -80,6 +80,7 @@ class Observer:
             change = clip(-self._missed / depth / (self.unseen * model.pace + 1), -most, most)
             self.leak = clip(self.leak + change, 1 / T.MOST_LEAK, T.MOST_LEAK)
         followed = self._miss < T.SURPRISE**2 and not self.doubt
+        followed &= self.unseen < T.TESTING_TIME * model.response
         self.proof = min(self.proof + self.unseen, model.response) * followed
         self.unseen = self._missed = self.doubt = 0
 

@@ -156,11 +156,13 @@ class Supervisor:
 
     def _restrain(self, observer: Observer, aim: Aim, u: float) -> float:
         terms, start = self.terms, max(aim.level, self.terms.threshold)
+        past = start + T.LEAST_EXCURSION * terms.excursion
+        if not self.guard.bit and observer.unchecked < past:
+            self._end_restraint()
         if observer.proof < observer.model.response or observer.unchecked <= start:
             return u
         if observer.is_poor and not self.config["excursion"]:
             return u
-        past = start + T.LEAST_EXCURSION * terms.excursion
         limit = max(terms.threshold + terms.excursion, past)
         most = self._law.ceiling(observer, limit, self._stages.config["min_on"] + 1)
         self._restrained |= most < 1
