@@ -100,6 +100,7 @@ def test_the_tail_of_a_call_is_not_taken_for_a_warm_up():
         loop = Loop(rig, 0, start=start)
         loop.run(3)
         assert Health.POOR_FIT in loop.controller.health
+        assert loop.controller.model.lags[0] > 150  # Taken for a warm-up, it gives about 50.
 
 
 @pytest.mark.parametrize(("rate", "declared"), [(0.002, 0), (0.02, 0.02)])
