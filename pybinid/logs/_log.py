@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from pybinid import _checks
 from pybinid._checks import Floats
 from pybinid.ladder import Ladder
-from pybinid.logs import _facts, _gzip, _npy, _vcd, _workbook
-from pybinid.logs._clock import Timed, place
-from pybinid.logs._dates import ORDERS
-from pybinid.logs._experiment import Experiment, assemble, build
-from pybinid.logs._ladder import Wanted, read_ladder
+from pybinid.logs import _facts
 from pybinid.logs._names import SECONDS
-from pybinid.logs._roles import assign
-from pybinid.logs._source import decode, read_bytes
 from pybinid.logs._table import Options
-from pybinid.logs._text import read_text
+from pybinid.logs.formats import _gzip, _npy, _vcd, _workbook
+from pybinid.logs.formats._source import decode, read_bytes
+from pybinid.logs.formats._text import read_text
+from pybinid.logs.roles._assign import assign
+from pybinid.logs.roles._experiment import Experiment, assemble, build
+from pybinid.logs.roles._ladder import Wanted, read_ladder
+from pybinid.logs.time._clock import Timed, place
+from pybinid.logs.time._dates import ORDERS
 from pybinid.sensor import POLARITIES
 
 TIME_UNITS = ("ps", "ns", "us", "ms", "s", "min", "h", "day")

@@ -278,7 +278,7 @@ def test_refusal_names_the_cause(read, content, options, message):
 
 
 def test_oversized_file_is_refused_unread(read, monkeypatch):
-    monkeypatch.setattr("pybinid.logs._source.MAX_BYTES", 10)
+    monkeypatch.setattr("pybinid.logs.formats._source.MAX_BYTES", 10)
     with pytest.raises(ValueError, match="limit of 10 bytes"):
         read("u,bit\n1,0\n2,1\n")
 

@@ -82,7 +82,7 @@ def test_cut_gzip_gives_its_whole_lines(read):
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda blanks: altered(b"<row", blanks + b"<row")])
 def test_limit_applies_after_unpacking_and_costs_no_memory(read, monkeypatch, pack):
-    monkeypatch.setattr("pybinid.logs._source.MAX_BYTES", 20_000_000)
+    monkeypatch.setattr("pybinid.logs.formats._source.MAX_BYTES", 20_000_000)
     packed = pack(b" " * 21_000_000)
     tracemalloc.start()
     with pytest.raises(ValueError, match="limit of 20,000,000 bytes once unpacked"):

@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from pybinid.logs import _names
-from pybinid.logs._cells import Numbers, is_comment, kind, split
-from pybinid.logs._clock import Timed
-from pybinid.logs._records import Records, shortest_names
-from pybinid.logs._source import numbered_lines
-from pybinid.logs._states import is_state
 from pybinid.logs._table import Options, Tally, listed
+from pybinid.logs.formats._cells import Numbers, is_comment, kind, split
+from pybinid.logs.formats._records import Records, shortest_names
+from pybinid.logs.formats._source import numbered_lines
+from pybinid.logs.formats._states import is_state
+from pybinid.logs.time._clock import Timed
 
 
 def _keys(names: str) -> list[str]:

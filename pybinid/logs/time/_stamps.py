@@ -7,9 +7,9 @@ import numpy as np
 
 from pybinid._checks import Floats
 from pybinid.logs import _names
-from pybinid.logs._cells import is_missing
-from pybinid.logs._dates import ORDERS, TIME, Day, readings, seconds, split_stamp, with_colons
 from pybinid.logs._table import Column, excerpt
+from pybinid.logs.formats._cells import is_missing
+from pybinid.logs.time._dates import ORDERS, TIME, Day, readings, seconds, split_stamp, with_colons
 
 DAY = 86400.0
 _SLOT = 4 * DAY  # Room for a day in any time zone.

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from pybinid.logs._cells import Numbers, is_comment
-from pybinid.logs._clock import Timed
-from pybinid.logs._records import Records, shortest_names
-from pybinid.logs._source import numbered_lines
 from pybinid.logs._table import Options, Tally
+from pybinid.logs.formats._cells import Numbers, is_comment
+from pybinid.logs.formats._records import Records, shortest_names
+from pybinid.logs.formats._source import numbered_lines
+from pybinid.logs.time._clock import Timed
 
 _LINE = re.compile(r"([^\s,=]+)(?:,((?:\\.|[^\s\\])+))? (\w+=.*) (\d{10,19})\s*")
 _FIELD = re.compile(r'(?:^|,)(\w+)=(?:"([^"]*)"|(-?\d+)[iu]|([^,]*))')

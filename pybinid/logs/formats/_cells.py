@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from pybinid.logs._dates import split_stamp
+from pybinid.logs.time._dates import split_stamp
 
 VALUES = ("number", "stamp")  # The kinds of cell that carry data.
 

@@ -8,7 +8,7 @@ import numpy as np
 from pybinid._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column, Options, Table, counted
-from pybinid.logs._unix import from_digits, unix_unit
+from pybinid.logs.time._unix import from_digits, unix_unit
 
 _GLANCE = 2000  # Rows that are enough to tell what a column is.
 _SERIAL_DATES = (36526, 73051)  # The years 2000 to 2100, as spreadsheets count days.

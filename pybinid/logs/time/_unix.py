@@ -3,8 +3,8 @@
 import numpy as np
 
 from pybinid._checks import Floats
-from pybinid.logs._stamps import day_numbers
 from pybinid.logs._table import Column
+from pybinid.logs.time._stamps import day_numbers
 
 _YEARS = (946_684_800, 4_102_444_800)  # The seconds from 1970 to 2000, and to 2100.
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}

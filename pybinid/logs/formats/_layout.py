@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pybinid.logs import _names
-from pybinid.logs._cells import VALUES, Numbers, is_comment, kind, split
-from pybinid.logs._header import Header, find_header
-from pybinid.logs._states import is_state
 from pybinid.logs._table import check_size, excerpt
+from pybinid.logs.formats._cells import VALUES, Numbers, is_comment, kind, split
+from pybinid.logs.formats._header import Header, find_header
+from pybinid.logs.formats._states import is_state
 
 # In order of preference. Blanks also stand inside dates and notes, so they count for less.
 _SEPARATORS = {"\t": 1.0, ";": 1.0, "|": 1.0, ",": 1.0, None: 0.85}

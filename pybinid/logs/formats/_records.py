@@ -9,11 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pybinid._checks import Floats
-from pybinid.logs._cells import Numbers
-from pybinid.logs._changes import NEEDS_PERIOD, held, sampled_note, ticks
-from pybinid.logs._clock import Timed, place, seconds_in_unit
-from pybinid.logs._stamps import DAY, Stamps
-from pybinid.logs._states import Words
 from pybinid.logs._table import (
     MAX_COLUMNS,
     Column,
@@ -24,7 +19,12 @@ from pybinid.logs._table import (
     distinct,
     listed,
 )
-from pybinid.logs._time_column import Clock, find_clock
+from pybinid.logs.formats._cells import Numbers
+from pybinid.logs.formats._states import Words
+from pybinid.logs.time._changes import NEEDS_PERIOD, held, sampled_note, ticks
+from pybinid.logs.time._clock import Timed, place, seconds_in_unit
+from pybinid.logs.time._stamps import DAY, Stamps
+from pybinid.logs.time._time_column import Clock, find_clock
 
 Key = tuple[str, ...]  # Whatever tells one signal from another.
 

@@ -5,7 +5,7 @@ import io
 import zlib
 from collections.abc import Iterator
 
-from pybinid.logs._source import check_length
+from pybinid.logs.formats._source import check_length
 
 MAGIC = b"\x1f\x8b\x08"
 _LAYERS = 3  # A download may be packed twice, but an archive can also be made to hold itself.

@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from pybinid.logs._source import check_length
 from pybinid.logs._table import check_size, excerpt, listed
+from pybinid.logs.formats._source import check_length
 
 MAGIC = b"PK\x03\x04"
 _MAX_ROWS = 1 << 20  # Of a sheet, by the format's own rule.

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pybinid.logs._cells import VALUES, Numbers, is_comment, kind
-from pybinid.logs._stamps import Stamps, join_date_and_time
-from pybinid.logs._states import Words, is_state
 from pybinid.logs._table import Column, Table, Tally, check_size, listed
+from pybinid.logs.formats._cells import VALUES, Numbers, is_comment, kind
+from pybinid.logs.formats._states import Words, is_state
+from pybinid.logs.time._stamps import Stamps, join_date_and_time
 
 _PAIR = re.compile(
     r"""(?<!\w)([^\W\d](?:[^:=,;|\t"']{0,40}[^:=,;|\s"'])?)"""

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from pybinid.logs import _names, _thermostat
-from pybinid.logs._by_content import (
+from pybinid.logs import _names
+from pybinid.logs._table import Column, listed
+from pybinid.logs.roles import _thermostat
+from pybinid.logs.roles._by_content import (
     FLAGS,
     bit_by_content,
     doubt_input,
@@ -14,7 +16,6 @@ from pybinid.logs._by_content import (
     switched_drive,
     two_levelled,
 )
-from pybinid.logs._table import Column, listed
 
 
 def assign(

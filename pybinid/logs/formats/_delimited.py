@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pybinid._checks import Floats
-from pybinid.logs._cells import Numbers, is_comment, kind, split
-from pybinid.logs._header import Header
-from pybinid.logs._layout import Shape
-from pybinid.logs._stamps import Stamps, join_date_and_time
-from pybinid.logs._states import Words, is_state
 from pybinid.logs._table import Column, Table, Tally, check_size, counted, distinct, listed
+from pybinid.logs.formats._cells import Numbers, is_comment, kind, split
+from pybinid.logs.formats._header import Header
+from pybinid.logs.formats._layout import Shape
+from pybinid.logs.formats._states import Words, is_state
+from pybinid.logs.time._stamps import Stamps, join_date_and_time
 
 _BLOCK = 1 << 16  # Characters for one call of NumPy, few enough to stay in the cache.
 _FEW = 16  # Lines that are not worth another attempt by NumPy.

@@ -9,9 +9,9 @@ import numpy as np
 
 from pybinid._checks import Floats
 from pybinid.logs import _names
-from pybinid.logs._by_content import lively, only
-from pybinid.logs._levels import is_binary, to_bits, two_levels
 from pybinid.logs._table import Column, counted, listed
+from pybinid.logs.roles._by_content import lively, only
+from pybinid.logs.roles._levels import is_binary, to_bits, two_levels
 
 LEVEL_NAMES = _names.vocabulary("level levels")
 #: Words that put a switch at the bottom, in the middle or at the top.

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from pybinid._checks import Floats
 from pybinid.logs import _names
-from pybinid.logs._changes import NEEDS_PERIOD, held, sampled_note, ticks
 from pybinid.logs._table import Column, Options, Table, check_size, counted
-from pybinid.logs._thermostat import lists_switchings
-from pybinid.logs._time_column import Clock, find_clock, mend, rises
+from pybinid.logs.roles._thermostat import lists_switchings
+from pybinid.logs.time._changes import NEEDS_PERIOD, held, sampled_note, ticks
+from pybinid.logs.time._time_column import Clock, find_clock, mend, rises
 
 _SAME = 0.02  # Two periods this close are one: a resonator may be off by a percent.
 _HUGE = 1e150  # Beyond this a value is a fault, and its square would overflow.

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from pybinid.logs import _names
-from pybinid.logs._cells import WORDS, Numbers, is_missing
 from pybinid.logs._table import Column, counted, listed
+from pybinid.logs.formats._cells import WORDS, Numbers, is_missing
 
 _HEATING = _names.vocabulary("heat heating heizen heizt chauffe")
 _COOLING = _names.vocabulary("cool cooling kühlen kühlt")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pybinid._checks import MAX_SIGNAL, Floats
-from pybinid.logs._levels import to_bits
 from pybinid.logs._table import Column, counted
+from pybinid.logs.roles._levels import to_bits
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,16 +8,16 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from pybinid.logs import _names
-from pybinid.logs._cells import Numbers, is_comment
-from pybinid.logs._clock import Timed
-from pybinid.logs._dates import cut_stamp
-from pybinid.logs._phrases import Statement, statements
-from pybinid.logs._records import Key, Records, Signal
-from pybinid.logs._source import numbered_lines
-from pybinid.logs._states import is_state
 from pybinid.logs._table import Options, Tally, listed
-from pybinid.logs._thermostat import is_switched
-from pybinid.logs._time_column import rises
+from pybinid.logs.formats._cells import Numbers, is_comment
+from pybinid.logs.formats._phrases import Statement, statements
+from pybinid.logs.formats._records import Key, Records, Signal
+from pybinid.logs.formats._source import numbered_lines
+from pybinid.logs.formats._states import is_state
+from pybinid.logs.roles._thermostat import is_switched
+from pybinid.logs.time._clock import Timed
+from pybinid.logs.time._dates import cut_stamp
+from pybinid.logs.time._time_column import rises
 
 # Unix time or the time since the start, as in '[12.345] heater on' or '12345 ms: heater on'.
 _NUMBER_FIRST = re.compile(

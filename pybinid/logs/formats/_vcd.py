@@ -11,10 +11,10 @@ import numpy as np
 from vcd.reader import Token, TokenKind, VarDecl, VCDParseError, tokenize
 
 from pybinid._checks import Floats
-from pybinid.logs._changes import NEEDS_PERIOD, held, sampled_note, ticks
-from pybinid.logs._clock import Timed
 from pybinid.logs._names import SECONDS
 from pybinid.logs._table import Column, check_size, distinct, excerpt, listed
+from pybinid.logs.time._changes import NEEDS_PERIOD, held, sampled_note, ticks
+from pybinid.logs.time._clock import Timed
 
 _START = re.compile(r"^\s{0,80}\$(?:date|version|comment|timescale|scope|var)\s", re.MULTILINE)
 _LEVELS = {"0": 0.0, "1": 1.0, "l": 0.0, "h": 1.0}  # VHDL's weak levels count; x and z do not.

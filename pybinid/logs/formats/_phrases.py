@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from pybinid.logs import _names
-from pybinid.logs._states import is_state
+from pybinid.logs.formats._states import is_state
 
 _LEVEL = r"(?:TRACE|DEBUG|INFO|NOTICE|WARN(?:ING)?|ERROR|CRITICAL)\b"
 _NOISE = re.compile(rf"\[\d+\]|[\[<]?\b(?i:{_LEVEL})(?: *[\]>:]|(?<![a-z]))|\[\w\]|['\"*!]")

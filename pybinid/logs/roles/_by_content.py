@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pybinid.logs import _names, _thermostat
-from pybinid.logs._levels import is_binary, two_levels
+from pybinid.logs import _names
 from pybinid.logs._table import Column, listed
-from pybinid.logs._time_column import rises
+from pybinid.logs.roles import _thermostat
+from pybinid.logs.roles._levels import is_binary, two_levels
+from pybinid.logs.time._time_column import rises
 
 FLAGS = {"bit": "--bit", "input": "--input", "threshold": "--threshold-column"}
 _FASTEST_THERMOSTAT = 0.05  # Seconds a sample. A faster log is an oscilloscope's or the like.

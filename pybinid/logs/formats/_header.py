@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pybinid.logs import _names
-from pybinid.logs._cells import Numbers, is_comment, kind, split
+from pybinid.logs.formats._cells import Numbers, is_comment, kind, split
 
 _LOOK_BACK = 12  # Lines of chatter that may stand between a header and its data.
 _MARK = re.compile(r"^\s*(?:#+(?=\s*[\w\"])|%|//|;(?=[^;]*$)|; (?=\w+;))\s*")

@@ -2,17 +2,17 @@
 
 import re
 
-from pybinid.logs._cells import Numbers, split, thousands_mark
-from pybinid.logs._clock import Timed, place
-from pybinid.logs._delimited import read_rows
-from pybinid.logs._events import read_events
-from pybinid.logs._header import stated_period
-from pybinid.logs._labelled import find_labels, read_labelled
-from pybinid.logs._layout import find_shape, locate, sample_lines
-from pybinid.logs._line_protocol import read_line_protocol
-from pybinid.logs._long import read_long
-from pybinid.logs._states import is_state
 from pybinid.logs._table import Options, Table, Tally, excerpt
+from pybinid.logs.formats._cells import Numbers, split, thousands_mark
+from pybinid.logs.formats._delimited import read_rows
+from pybinid.logs.formats._events import read_events
+from pybinid.logs.formats._header import stated_period
+from pybinid.logs.formats._labelled import find_labels, read_labelled
+from pybinid.logs.formats._layout import find_shape, locate, sample_lines
+from pybinid.logs.formats._line_protocol import read_line_protocol
+from pybinid.logs.formats._long import read_long
+from pybinid.logs.formats._states import is_state
+from pybinid.logs.time._clock import Timed, place
 
 _HEAD = 1 << 20  # Characters in which the data must begin.
 _HEAD_LINES = 4000

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from pybinid._checks import Floats
 from pybinid.logs import _names
-from pybinid.logs._levels import is_binary, two_levels
 from pybinid.logs._table import Column
+from pybinid.logs.roles._levels import is_binary, two_levels
 
 _GLANCE = 200_000  # Rows that are enough to see a relay at work.
 _SENSORS = _names.vocabulary("bit bits s spike spikes comparator comp cmp")
