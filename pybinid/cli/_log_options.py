@@ -1,6 +1,7 @@
 """The arguments that every command with a log shares."""
 
 import argparse
+import functools
 
 import numpy as np
 
@@ -53,6 +54,21 @@ def add_log_options(parser: argparse.ArgumentParser, optional: bool = False) -> 
     )
     group.add_argument("--date-order", choices=DATE_ORDERS, help="how to read 05/03/24")
     group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet (default: the longest)")
+    add_window_options(group)
+
+
+def add_window_options(group: argparse._ActionsContainer) -> None:
+    """Add the flags that cut a log to a stretch of time."""
+    form = "a date and time if the log has dates, or else seconds in its time column"
+    group.add_argument("--from", dest="log_from", metavar="TIME", help=f"start here: {form}")
+    group.add_argument("--to", dest="log_to", metavar="TIME", help="end here, in the same form")
+
+
+def add_house_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that name the columns of a house's log."""
+    add = parser.add_argument_group("reading the log of a house").add_argument
+    add("--ambient", metavar="COLUMN", help="the temperature around the plant, such as outdoors")
+    add("--valid", metavar="COLUMN", help="0 or empty where the thermostat was not in control")
 
 
 def add_ladder_options(parser: argparse.ArgumentParser) -> None:
@@ -74,6 +90,8 @@ def load_log(options: argparse.Namespace) -> Log:
         decimal=options.decimal,
         date_order=options.date_order,
         sheet=options.sheet,
+        start=options.log_from,
+        end=options.log_to,
     )
 
 
@@ -105,6 +123,8 @@ def load_experiment(options: argparse.Namespace, log: Log | None = None) -> Expe
                 "--bit, --bit-level and --threshold-column are for one threshold; name the "
                 "columns with --switches, --level or --reading"
             )
+        if flags.get("ambient") or flags.get("valid"):
+            raise ValueError("--ambient and --valid are for a thermostat with one threshold")
         options.facts = {}
         return log.ladder_experiment(
             ladder,
@@ -117,9 +137,16 @@ def load_experiment(options: argparse.Namespace, log: Log | None = None) -> Expe
     if any(flags.get(name) for name in ("switches", "level", "reading")):
         raise ValueError("--switches, --level and --reading need two or more values of --threshold")
     _adopt_facts(options, log)
-    return log.experiment(
+    choose = functools.partial(
+        log.experiment,
         options.input,
         options.bit,
-        threshold_column=options.threshold_column,
         bit_level=options.bit_level,
+        ambient=flags.get("ambient"),
+        valid=flags.get("valid"),
     )
+    experiment = choose(threshold_column=options.threshold_column)
+    inferred = options.threshold_column is None and experiment.thresholds is not None
+    if inferred and experiment.run_time and flags.get("threshold") is not None:
+        return choose(threshold_column="none")  # What the user stated outranks a set point.
+    return experiment

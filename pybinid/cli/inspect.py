@@ -7,16 +7,23 @@ import sys
 import numpy as np
 
 from pybinid._checks import Floats
-from pybinid.cli._log_options import add_ladder_options, add_log_options, load_experiment, load_log
+from pybinid.cli._log_options import (
+    add_house_options,
+    add_ladder_options,
+    add_log_options,
+    load_experiment,
+    load_log,
+)
 from pybinid.cli._model_options import add_thresholds_option
 from pybinid.logs import Experiment, Log
 
-NAMING = ("input", "bit", "threshold_column", "switches", "level", "reading")
+NAMING = ("input", "bit", "threshold_column", "switches", "level", "reading", "ambient", "valid")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
     add_log_options(parser)
+    add_house_options(parser)
     add_ladder_options(parser)
     add_thresholds_option(parser, parser.add_argument)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -78,6 +85,8 @@ def _describe(log: Log, experiment: Experiment | None, problem: str | None) -> s
             start = f"The level runs from {bits.min():g} to {bits.max():g} in"
         changes = np.count_nonzero(np.diff(bits))
         lines.append(f"{start} {len(bits)} readings, and changes {changes} times.")
+        if experiment.run_time:
+            lines.append(f"The drive ran for {experiment.u.mean():.1%} of the time.")
     else:
         lines.append(f"Not ready for fit or replay: {problem}.")
     return "\n".join(lines)

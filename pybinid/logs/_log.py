@@ -17,6 +17,7 @@ from pybinid.logs.roles._experiment import Experiment, assemble, build
 from pybinid.logs.roles._ladder import Wanted, read_ladder
 from pybinid.logs.time._clock import Timed, place
 from pybinid.logs.time._dates import ORDERS
+from pybinid.logs.time._window import Moment, moment
 from pybinid.sensor import POLARITIES
 
 TIME_UNITS = ("ps", "ns", "us", "ms", "s", "min", "h", "day")
@@ -56,6 +57,8 @@ class Log:
         *,
         threshold_column: str | int | None = None,
         bit_level: float | None = None,
+        ambient: str | int | None = None,
+        valid: str | int | None = None,
     ) -> Experiment:
         """Pick out the input, the bit and the threshold.
 
@@ -64,9 +67,13 @@ class Log:
         input, bit, threshold_column : str or int, optional
             A column's name, or its number in the file, from 1. By default each is found by its
             name, or else by its contents. ``threshold_column="none"`` ignores such a column.
-            A thermostat's on/off column may be both the input and the bit.
+            A thermostat's on/off column may be both the input and the bit, and so may a
+            run time in each row, or a plug's power.
         bit_level : float, optional
             The bit is 1 where its column exceeds this. By default its two levels are found.
+        ambient, valid : str or int, optional
+            The columns of the temperature around the plant, and of whether the thermostat was in
+            control. Neither is used unless it is named.
 
         Returns
         -------
@@ -82,8 +89,9 @@ class Log:
         if self._timed.obstacle:
             raise ValueError(self._timed.obstacle)
         wanted = {"input": input, "bit": bit, "threshold": threshold_column}
+        wanted |= {"ambient": ambient, "valid": valid}
         chosen, notes = assign(self._timed.columns, wanted, bit_level is not None, self.dt)
-        return build(chosen, bit_level, bit is not None, self.dt, [*self.warnings, *notes])
+        return build(chosen, bit_level, bit is not None, self._timed, [*self.warnings, *notes])
 
     def ladder_experiment(
         self,
@@ -119,7 +127,7 @@ class Log:
         wanted = Wanted(input, polarity, switches, level, reading)
         thresholds = _checks.floats("thresholds", ladder.thresholds)
         chosen, levels, notes = read_ladder(self._timed.columns, thresholds, wanted)
-        return assemble(chosen, levels, self.dt, [*self.warnings, *notes])
+        return assemble(chosen, levels, self._timed, [*self.warnings, *notes])
 
 
 def read_log(
@@ -131,6 +139,8 @@ def read_log(
     decimal: str | None = None,
     date_order: str | None = None,
     sheet: str | int | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
 ) -> Log:
     """Read a table, a serial monitor's lines, a list of events, or an .xlsx, VCD or .npy file.
 
@@ -155,6 +165,9 @@ def read_log(
         fits every date, and among several the one that makes the log shortest.
     sheet : str or int, optional
         A workbook's sheet, by name or by number from 1. By default it is the one with most rows.
+    start, end : str, float or datetime, optional
+        The first and the last time to keep: a date and time if the log has dates, or else seconds
+        in its own time column. A date alone stands for its whole day.
 
     Returns
     -------
@@ -174,7 +187,8 @@ def read_log(
         unit = SECONDS[_checks.choice("time_unit", time_unit, TIME_UNITS)]
     if date_order is not None:
         _checks.choice("date_order", date_order, DATE_ORDERS)
-    return Log(_read(source, Options(dt, time, unit, decimal, date_order), sheet))
+    window = moment("--from", start), moment("--to", end)
+    return Log(_read(source, Options(dt, time, unit, decimal, date_order, *window), sheet))
 
 
 def _read(source: str | os.PathLike[str], options: Options, sheet: str | int | None) -> Timed:
@@ -194,10 +208,7 @@ def _read(source: str | os.PathLike[str], options: Options, sheet: str | int | N
     text, facts, more = _facts.longest_run(text)
     notes += more
     try:
-        if _vcd.is_vcd(text):
-            timed = _vcd.read_vcd(text, options.dt, options.unit)
-        else:
-            timed = read_text(text, options)
+        timed = (_vcd.read_vcd if _vcd.is_vcd(text) else read_text)(text, options)
     except ValueError as error:
         if notes:  # The wrong sheet or a missing end may be the real cause.
             raise ValueError(f"{error} (note: {'; '.join(notes)})") from None

@@ -41,16 +41,26 @@ COUNT = vocabulary(
 #: What a thermostat switches, what it measures, what it aims at, and what else is logged with it.
 SWITCHED = vocabulary(
     "heater heating heat relay relais ssr boiler burner furnace compressor cooler cooling chiller "
-    "fridge freezer element valve action thermostat heizung brenner chauffage"
+    "fridge freezer element valve action thermostat heizung brenner chauffage running"
 )
 MEASURED = vocabulary(
     "temp temperature temperatur température temperatura tempc tempf probe pv thermocouple "
     "thermistor ntc celsius fahrenheit degc degf ambient humidity"
 )
 SETPOINT = vocabulary("setpoint setpoints set sp target desired goal soll sollwert consigne")
-BYSTANDERS = vocabulary(
-    "fan light lights lamp door window motion occupancy presence alarm wifi mode away battery"
+PRESENCE = vocabulary("motion occupancy occupied presence pir movement bewegung")
+BYSTANDERS = PRESENCE | vocabulary(
+    "fan light lights lamp door window alarm wifi mode away battery humidifier dehumidifier "
+    "ventilator economizer"
 )
+#: What tells one device or series from another, and so is no signal.
+IDENTIFIERS = vocabulary("id table result unit zone device serial")
+MOISTURE = vocabulary("humidity humid hum rh dew dewpoint")
+SHARES = vocabulary("duty share fraction frac ratio percent percentage pct")
+_RUNS = vocabulary("run runtime runtimes ontime laufzeit")
+_RAN = SWITCHED | vocabulary("on active cool aux stage hvac ac burn call pump fan")
+_OUTDOOR = vocabulary("outdoor outdoors outside ambient exterior external oat außen aussen tout")
+_WEATHER = MOISTURE | vocabulary("wind pressure rain sun solar light lux")
 
 SECONDS = {
     word: scale
@@ -123,6 +133,45 @@ def is_setpoint(name: str) -> bool:
 def is_measured(name: str) -> bool:
     """Whether a name or its unit means a temperature or the like."""
     return mentions(name, MEASURED) or bool(re.search(r"°|[(\[](?:deg ?)?[CFK][)\]]", name))
+
+
+def is_outdoor(name: str) -> bool:
+    """Whether a name means the temperature outside."""
+    parts = {re.sub(r"temp(eratur)?e?$|\d+$", "", word) for word in words(name)}
+    outside = parts & _OUTDOOR or (parts & {"out", "ext", "weather"} and is_measured(name))
+    return bool(outside) and parts.isdisjoint(_WEATHER | BYSTANDERS)
+
+
+def share_unit(name: str) -> float | None:
+    """Return the value that stands for the whole, if a name says percent or fraction."""
+    parts = set(words(name))
+    if "%" in name or parts & {"percent", "percentage", "pct"}:
+        return 100.0
+    return 1.0 if parts & {"fraction", "frac"} else None
+
+
+def is_run_time(name: str) -> bool:
+    """Whether a name means how long something ran, as 'run (s)' and 'heating_time' do."""
+    parts = {word.rstrip("0123456789") for word in words(name)}
+    timed = bool(parts & {"time", "duration"}) or (time_unit(name) or 0) >= 1e-3
+    if is_measured(name) or is_setpoint(name) or parts & {"id", "number", "no", "count"}:
+        return False
+    if parts & _RUNS:  # A run alone may be the number of an experiment.
+        return timed or len(parts) > 1 or "run" not in parts or "%" in name
+    return timed and bool(parts & _RAN)
+
+
+def is_electric(name: str) -> bool:
+    """Whether a name means a power or a current, as a plug measures them."""
+    parts = words(name)
+    if is_measured(name) or is_setpoint(name) or share_unit(name) or "factor" in parts:
+        return False
+    if re.search(r"[(\[][mk]?(W|A|VA)[)\]]", name) or (parts[1:] and parts[-1] in ("w", "kw")):
+        return True
+    # A current is a noun, and so the last word but for its unit.
+    nouns = [word for word in key(name).split() if word not in ("a", "ma", "rms")][-1:]
+    electric = vocabulary("power apower watt watts wattage amps amperes leistung consumption")
+    return nouns == ["current"] or (mentions(name, electric) and not {"kwh", "wh"} & set(parts))
 
 
 def is_familiar(name: str) -> bool:

@@ -23,11 +23,28 @@ class Options:
     unit: float | None  # Seconds in the unit of the time.
     decimal: str | None
     date_order: str | None
+    start: str | float | None = None  # The first time to keep: seconds, or the text of a stamp.
+    end: str | float | None = None
+
+    @property
+    def cuts(self) -> bool:
+        """Whether only a stretch of the log is wanted."""
+        return self.start is not None or self.end is not None
 
     @property
     def untimed(self) -> bool:
         """Whether the rows are to be taken as evenly spaced, whatever the file says."""
         return isinstance(self.time, str) and self.time.lower() == "none"
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Ties the seconds of a clock to dates and times of day."""
+
+    origin: float | None  # The Unix time of the clock's zero, a midnight; None without dates.
+    zone: float = 0.0  # Seconds by which the first stamp, as written, is ahead of the clock.
+    order: str | None = None  # Of day, month and year, if the log's dates show one.
+    has_years: bool = True
 
 
 @dataclass(eq=False)
@@ -43,6 +60,9 @@ class Column:
     worded: bool = False  # It held states such as Heating and Idle, and now holds their levels.
     guessed: bool = False  # Neither of its two words is a known state.
     afternoon: bool = False  # It held AM and PM, and now holds 0 and 1.
+    calendar: Calendar | None = None  # If it tells the time of day.
+    period: float | None = None  # Seconds that a row of the file lasted, if it was resampled.
+    labels: dict[str, NDArray[np.bool_]] = field(default_factory=dict)  # The rows of a few words.
 
     @property
     def named(self) -> bool:
@@ -59,6 +79,7 @@ class Table:
     period: float | None = None  # Seconds, where the file states it.
     lines: NDArray[np.int32] | None = None  # The line of each row, in a text file.
     loose: bool = False  # Its stamps may tell only when each line arrived.
+    changes: bool = False  # Its rows are known to be changes, and not samples.
     ignore_time: str = "give --time none"  # How this user can overrule the file's time.
 
     def where(self, row: int) -> str:

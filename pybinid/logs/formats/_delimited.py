@@ -205,7 +205,9 @@ class _Reader:
             return []
         surplus = kinds[max(self.width, len(self.names)) :]
         joined = len(cells) == 2 * self.width - 1 > 1 and len(line) > 1.6 * self.length
-        if len(cells) <= self.used[-1] or "number" in surplus:
+        # A logger that has nothing to report may end the row after its stamp.
+        bare = kinds[0] == "stamp" and set(kinds) == {"stamp", "missing"}
+        if (len(cells) <= self.used[-1] and not bare) or "number" in surplus:
             self.damaged.add(number, line)
             return [[math.nan] * self.width] * (1 + joined)
         row = [math.nan] * self.width

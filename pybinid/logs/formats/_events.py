@@ -27,6 +27,7 @@ _NUMBER_FIRST = re.compile(
 _BARE_NUMBER = re.compile(
     r'^[\s,;|:>\]"-]*\d|[,;|\t][ "]*[-+]?[\d.]+[ "]*(?:[,;|\t]|$)| [-+]?[\d.]+ +[-+]?[\d.]+ *$'
 )
+_SPANS = _names.vocabulary("end duration")
 _ROLE_NAMES = _names.ESSENTIAL | _names.SUGGESTIVE
 
 
@@ -42,6 +43,8 @@ def read_events(
 
     ``monitor`` says that the stamps are those of a serial monitor.
     """
+    if 2 * sum(map(_is_interval, sample)) > len(sample):
+        return None
     stamped = 2 * sum(cut_stamp(line[:1000]) is not None for line in sample) > len(sample)
     messages = [parts[1] for line in sample if (parts := _cut(line, stamped))]
     if 2 * sum(map(_is_prose, messages)) <= len(sample) or _has_header(head):
@@ -77,6 +80,16 @@ def read_events(
         or all(s.column.name in readings and not is_switched(s.column) for s in signals)
     )
     return records.timed(signals, loose)
+
+
+def _is_interval(line: str) -> bool:
+    """Whether a line is a JSON object with an end or a duration, and so the row of a table."""
+    if not line.lstrip().startswith("{"):
+        return False
+    parts, keys = cut_stamp(line[:1000]), re.findall(r'"([^"]{1,40})" ?:', line[:1000])
+    return bool(parts and cut_stamp(parts[1])) or any(
+        _names.mentions(key, _SPANS) or _names.is_run_time(key) for key in keys
+    )
 
 
 def _cut(line: str, stamped: bool) -> tuple[str, str] | None:

@@ -9,8 +9,9 @@ from pybinid.logs.formats._records import Records, shortest_names
 from pybinid.logs.formats._source import numbered_lines
 from pybinid.logs.time._clock import Timed
 
-_LINE = re.compile(r"([^\s,=]+)(?:,((?:\\.|[^\s\\])+))? (\w+=.*) (\d{10,19})\s*")
-_FIELD = re.compile(r'(?:^|,)(\w+)=(?:"([^"]*)"|(-?\d+)[iu]|([^,]*))')
+_NAME = r'(?:\\.|[^\s,="\\])+'  # A backslash escapes a blank, a comma or an equals sign.
+_LINE = re.compile(rf"({_NAME})(?:,((?:\\.|[^\s\\])+))? ({_NAME}=.*) (\d{{10,19}})\s*")
+_FIELD = re.compile(rf'(?:^|,)({_NAME})=(?:"((?:\\.|[^"\\])*)"|(-?\d+)[iu]|([^,]*))')
 _BOOLEANS = {"t": "true", "T": "true", "f": "false", "F": "false"}
 
 
@@ -27,7 +28,8 @@ def read_line_protocol(
             tags = re.sub(r"[^,=]*=|\\", "", match[2] or "").replace(",", ".")
             for name, *forms in _FIELD.findall(match[3]):
                 value = "".join(forms)
-                key = ("" if name == "value" else name, match[1], tags, "")
+                field = "" if name == "value" else name.replace("\\", "")
+                key = (field, match[1].replace("\\", ""), tags, "")
                 records.add(number, float(match[4]), key, _BOOLEANS.get(value, value))
         elif line.strip() and not is_comment(line):
             skipped.add(number, line)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from pybinid.logs import _names
 from pybinid.logs._table import Options, Tally, listed
-from pybinid.logs.formats._cells import Numbers, is_comment, kind, split
+from pybinid.logs.formats._cells import Numbers, is_comment, is_missing, kind, split
 from pybinid.logs.formats._records import Records, shortest_names
 from pybinid.logs.formats._source import numbered_lines
 from pybinid.logs.formats._states import is_state
@@ -76,8 +76,12 @@ def read_long(
             continue
         key = tuple([cells[i] for i in plan.names])
         records.add(number, time, (*key, ""), cells[plan.value])
+        # While a device is unavailable, nothing is known of its attributes either.
+        absent = bool(cells[plan.value]) and is_missing(cells[plan.value])
         for i in plan.attributes:
-            if i < len(cells) and cells[i]:
+            if absent and (*key, plan.header[i]) in records.keys:
+                records.add(number, time, (*key, plan.header[i]), "")
+            elif i < len(cells) and cells[i]:
                 records.add(number, time, (*key, plan.header[i]), cells[i])
     # With one name it is an ordinary table, unless it is Home Assistant's list of changes.
     if len(records.keys) < (1 if "entity_id" in plan.header else 2):

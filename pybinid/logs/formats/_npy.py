@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid.logs._table import Column, Table, check_size, listed
+from pybinid.logs._table import Calendar, Column, Table, check_size, listed
 
 MAGIC = b"\x93NUMPY"
 
@@ -38,7 +38,7 @@ def read_npy(data: bytes) -> Table:
             with np.errstate(all="ignore"):  # A long double may overflow, and is then missing.
                 columns.append(Column(name, number, values.astype(np.float64)))
         elif values.ndim == 1 and values.dtype.kind in "Mm":
-            columns.append(Column(name, number, _seconds(name, values), stamps=True))
+            columns.append(_stamps(name, number, values))
         else:
             unusable.append(name)
     if not columns:
@@ -48,10 +48,15 @@ def read_npy(data: bytes) -> Table:
     return Table(columns, notes)
 
 
-def _seconds(name: str, stamps: NDArray[Any]) -> NDArray[np.float64]:
+def _stamps(name: str, number: int, stamps: NDArray[Any]) -> Column:
     try:
         origin = stamps[np.argmin(np.isnat(stamps))]
-        return np.asarray((stamps - origin) / np.timedelta64(1, "s"), np.float64)
+        calendar, second = None, np.timedelta64(1, "s")
+        if stamps.dtype.kind == "M" and not np.isnat(origin):
+            origin = origin.astype("M8[D]")
+            calendar = Calendar(float(origin.astype(np.int64)) * 86400)
+        values = np.asarray((stamps - origin) / second, np.float64)
+        return Column(name, number, values, stamps=True, calendar=calendar)
     except (TypeError, OverflowError):
         raise ValueError(f"{name!r} holds {stamps.dtype}; save it in seconds") from None
 

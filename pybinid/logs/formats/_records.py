@@ -22,9 +22,10 @@ from pybinid.logs._table import (
 from pybinid.logs.formats._cells import Numbers
 from pybinid.logs.formats._states import Words
 from pybinid.logs.time._changes import NEEDS_PERIOD, held, sampled_note, ticks
-from pybinid.logs.time._clock import Timed, place, seconds_in_unit
+from pybinid.logs.time._clock import Timed, cut_by_count, parts_advice, place, seconds_in_unit
 from pybinid.logs.time._stamps import DAY, Stamps
-from pybinid.logs.time._time_column import Clock, find_clock
+from pybinid.logs.time._time_column import Clock, find_clock, unset, unset_note
+from pybinid.logs.time._window import find_window
 
 Key = tuple[str, ...]  # Whatever tells one signal from another.
 
@@ -35,6 +36,10 @@ class Signal:
 
     column: Column
     records: NDArray[np.intp]
+
+    def keep(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> None:
+        """Keep only these of its records, in this order."""
+        self.records, self.column.values = self.records[chosen], self.column.values[chosen]
 
 
 class Records:
@@ -105,6 +110,11 @@ class Records:
         alone = Table([clock], [])
         timing = find_clock(alone, replace(self._options, time=clock.name))
         assert timing is not None
+        if (strays := unset(timing)).any():
+            notes.append(unset_note(timing, strays, f"line {self._lines[np.argmax(strays)]}"))
+            for signal in signals:
+                signal.keep(~strays[signal.records])
+            signals = [signal for signal in signals if len(signal.records)] or signals
         loose = loose and self._align(signals)
         if loose or _are_samples(signals, timing, self._options.dt):
             rows = signals[0].records
@@ -113,7 +123,9 @@ class Records:
             table = Table(columns, notes, lines=np.array(self._lines, np.int32)[rows], loose=loose)
             return place(table, self._options, clock.name)
         notes += alone.warnings
-        _put_in_order(signals, clock, notes)
+        if not any(len(signal.records) for signal in signals):
+            raise ValueError("every reading of the log was stamped by a clock that was not set")
+        _put_in_order(signals, timing, self._options, notes)
         return self._held(signals, timing, notes)
 
     def _align(self, signals: list[Signal]) -> bool:
@@ -132,8 +144,12 @@ class Records:
     def _held(self, signals: list[Signal], clock: Clock, notes: list[str]) -> Timed:
         dt, sampled = self._options.dt, self._options.dt and not self._options.untimed
         times = clock.column.values
-        times = (times - times.min()) * (seconds_in_unit(clock, dt) if dt and sampled else 1.0)
         instants = np.unique(np.concatenate([times[signal.records] for signal in signals]))
+        cuts = self._options.cuts and not self._options.untimed
+        if cuts:
+            instants = find_window(clock, instants, self._options).instants(instants)
+        first, scale = instants[0], seconds_in_unit(clock, dt) if dt and sampled else 1.0
+        times, instants = (times - first) * scale, (instants - first) * scale
         if dt and sampled:
             notes.append(sampled_note(len(instants), dt))
             instants = ticks(instants, dt, len(signals), to_the_end=True)
@@ -143,13 +159,17 @@ class Records:
         for signal in signals:
             values = held(times[signal.records], signal.column.values, instants)
             columns.append(replace(signal.column, values=values))
-            lost = _switches(signal.column.values) - _switches(values)
+            inside = (times[signal.records] >= 0) & (times[signal.records] <= instants[-1])
+            lost = _switches(signal.column.values[inside]) - _switches(values)
             if dt and lost > 0:
                 notes.append(
                     f"lost {counted(lost, 'change')} of {signal.column.name!r} between samples, "
                     f"as some states last less than {dt:g} s"
                 )
-        return Timed(columns, dt, notes, None if dt or self._options.untimed else NEEDS_PERIOD)
+        if self._options.untimed:
+            return cut_by_count(Timed(columns, dt, notes), self._options)
+        obstacle = None if dt else NEEDS_PERIOD
+        return Timed(columns, dt, notes, obstacle, start=clock.time_of_day(first))
 
 
 def shortest_names(keys: list[Key]) -> dict[Key, str]:
@@ -190,8 +210,9 @@ def _are_samples(signals: list[Signal], clock: Clock, dt: float | None) -> bool:
     return not finer and bool(np.mean(np.abs(steps - usual) <= 0.1 * usual) > 0.8)
 
 
-def _put_in_order(signals: list[Signal], clock: Column, notes: list[str]) -> None:
+def _put_in_order(signals: list[Signal], timing: Clock, options: Options, notes: list[str]) -> None:
     """Sort the records of each signal by time."""
+    clock = timing.column
     times = clock.values
     steps = np.concatenate([np.diff(times[signal.records]) for signal in signals])
     way = -1 if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else 1
@@ -206,15 +227,23 @@ def _put_in_order(signals: list[Signal], clock: Column, notes: list[str]) -> Non
             records = records[::way]
             # The end of summer time sets a clock back too, but only by an hour.
             times[records[1:]] += DAY * np.cumsum(np.diff(times[records]) < -3600)
-    disordered = []
+    disordered, cure = [], ""
+    every = times[np.concatenate([signal.records for signal in signals])]
+    window = find_window(timing, every, options) if options.cuts and not options.untimed else None
     for signal in signals:
-        order = np.arange(len(signal.records))[::way]
-        if np.any(np.diff(times[signal.records[order]]) < 0):
+        signal.keep(np.arange(len(signal.records))[::way])
+        # A few steps back are a clock that was set. Many are rows in no order.
+        backs = np.count_nonzero(np.diff(times[signal.records]) < 0)
+        if window and 0 < backs <= 1 + len(signal.records) / 20:
+            signal.keep(window.parts(times[signal.records]))
+        own = times[signal.records]
+        if np.any(np.diff(own) < 0):
             disordered.append(signal.column.name)
-            order = order[np.argsort(times[signal.records[order]], kind="stable")]
-        signal.records, signal.column.values = signal.records[order], signal.column.values[order]
+            row = int(np.argmin(np.diff(own)))
+            cure = cure or parts_advice(timing.show(own[row]), timing.show(own[row + 1]))
+            signal.keep(np.argsort(own, kind="stable"))
     if disordered:
         notes.append(
             f"the time runs back among the rows of {listed(disordered)}, so they were sorted; "
-            "if the clock was reset or two devices share the name, cut the log there"
+            f"if two devices share the name, log them apart; if the clock was reset, {cure}"
         )

@@ -1,6 +1,7 @@
 """Turn a column of words, such as Heating and Idle, into levels."""
 
 import math
+import re
 
 import numpy as np
 
@@ -30,6 +31,8 @@ _LEVELS = {
 _FAULTS = _names.vocabulary("err error fault fail failed timeout offline")
 _HALVES = _names.vocabulary("am pm")
 _CONTACTS = _names.vocabulary("relay relais contact contacts contactor switch")  # On when closed.
+_ENDING = re.compile(r"(?<=[a-z\d])(?:On|Off|Idle)$|(?<=[ _-])(?i:on|off|idle)$")
+_FEW_WORDS = 8
 
 # A word travels among the numbers as a multiple of this, which is far beyond any valid value.
 _CODE = 2.0**600
@@ -91,10 +94,15 @@ class Words(dict[str, float]):
         tally = np.bincount(codes, minlength=len(self._codes) + 1)[1:].tolist()
         counts = {word: count for word, count in zip(self._codes, tally, strict=True) if count}
         present = int(np.count_nonzero(~np.isnan(column.values)))
+        spelled = dict(zip(self._codes, self._spellings, strict=True))
+        modes = _modes([spelled[word] for word in counts])
         if 2 * len(codes) < present:  # Among numbers, only on and off have a plain meaning.
-            levels = {word: WORDS[word] for word in counts if word in WORDS}
+            plain = {} if _names.is_setpoint(column.name) else WORDS
+            levels = {word: plain[word] for word in counts if word in plain}
         else:
-            levels = _levels(counts, column.name, sparse=2 * present < len(column.values))
+            levels = _levels(counts, modes, column.name, 2 * present < len(column.values))
+            if len(counts) <= _FEW_WORDS:
+                column.labels = {spelled[w]: column.values == self._codes[w] for w in counts}
         column.afternoon = bool(levels) and levels.keys() <= _HALVES
         if self._numbers is None and len(set(levels.values())) < 2 and not column.afternoon:
             levels = {word: WORDS[word] for word in levels if word in WORDS}  # The rest are tags.
@@ -102,10 +110,9 @@ class Words(dict[str, float]):
         column.values[coded] = table[codes]
         if not levels or column.afternoon:
             return []
-        spelled = dict(zip(self._codes, self._spellings, strict=True))
         notes = []
         if not levels.keys() <= WORDS.keys():
-            column.worded, column.guessed = True, _LEVELS.keys().isdisjoint(levels)
+            column.worded, column.guessed = True, (_LEVELS | modes).keys().isdisjoint(levels)
             taken = (
                 f"{listed(spelled[word] for word in levels if levels[word] == level)} as {level:g}"
                 for level in sorted(set(levels.values()), reverse=True)
@@ -121,16 +128,32 @@ class Words(dict[str, float]):
         return notes
 
 
-def _levels(counts: dict[str, int], name: str, sparse: bool) -> dict[str, float]:
+def _modes(spellings: list[str]) -> dict[str, float]:
+    """Return the levels of modes that end in their state, such as heatStage1On and heat_off."""
+    endings = {word: match[0].lower() for word in spellings if (match := _ENDING.search(word))}
+    on = [word for word in endings if endings[word] == "on"]
+    drives = [word for word in on if _names.mentions(word, _names.SWITCHED | _COOLING)]
+    if len(on) > 1 and not drives:
+        return {}  # They are the messages of several devices.
+    return {word.casefold(): float(word in (drives or on)) for word in endings}
+
+
+def _levels(
+    counts: dict[str, int], modes: dict[str, float], name: str, sparse: bool
+) -> dict[str, float]:
     """Return the level of each word that has one. ``counts`` is in order of appearance."""
     if counts.keys() <= _HALVES:
         return {word: float(word == "pm") for word in counts}
     total = sum(counts.values())
-    levels = {word: _LEVELS[word] for word in counts if word in _LEVELS}
+    levels = {word: _LEVELS[word] for word in counts if word in _LEVELS} | modes
+    if "auto" in counts and "off" in counts and "on" not in counts:
+        levels["auto"] = 1.0  # A thermostat's setting, which is anything but off.
     if not _CONTACTS.isdisjoint(_names.words(name)):
         levels |= {word: float(word in _CLOSED) for word in levels.keys() & (_OPEN | _CLOSED)}
-    if levels.keys() & _HEATING:  # Cooling is then the opposite drive, or else just its absence.
-        levels |= dict.fromkeys(levels.keys() & _COOLING, -1.0 if 0 in levels.values() else 0.0)
+    heating = [word for word in levels if levels[word] and (word in _HEATING or "heat" in word)]
+    cooling = [word for word in levels if levels[word] and (word in _COOLING or "cool" in word)]
+    if heating:  # Cooling is then the opposite drive, or else just its absence.
+        levels |= dict.fromkeys(cooling, -1.0 if 0 in levels.values() else 0.0)
     known = sum(counts[word] for word in levels)
     if known == total or (len(set(levels.values())) > 1 and known >= 0.7 * total):
         return levels

@@ -11,6 +11,7 @@ from pybinid.logs.formats._labelled import find_labels, read_labelled
 from pybinid.logs.formats._layout import find_shape, locate, sample_lines
 from pybinid.logs.formats._line_protocol import read_line_protocol
 from pybinid.logs.formats._long import read_long
+from pybinid.logs.formats._sections import as_one_table
 from pybinid.logs.formats._states import is_state
 from pybinid.logs.time._clock import Timed, place
 
@@ -23,6 +24,8 @@ _ARRIVAL = re.compile(
 )
 # A printed tuple or list, or a whole line in quotes.
 _WRAPPED = re.compile(r'^[(\["]([^()\[\]"\n]*)[)\]"],?$', re.MULTILINE)
+# A line of JSON that was saved as one cell of a CSV file.
+_QUOTED_JSON = re.compile(r'^"(\{"".*\})",? *$', re.MULTILINE)
 # The bytes of a serial port, printed by Python without decoding.
 _BYTES = re.compile(r"^b'([^'\\\n]*)(?:\\r)?(?:\\n)?'$", re.MULTILINE)
 # A state with no colon after a labelled reading, as in 'Temp=20.1 heater on'.
@@ -31,6 +34,9 @@ _LAST_WORDS = re.compile(r"(?<=[\dCF%])[ ,;|-]+(?:([^\W\d]\w*) )?([^\W\d]+) *$",
 
 def read_text(text: str, options: Options) -> Timed:
     """Read a table, labelled lines, a long table or event lines."""
+    text = as_one_table(text)
+    if '"{""' in text[:_HEAD]:
+        text = _QUOTED_JSON.sub(lambda match: match[1].replace('""', '"'), text)
     head = _head(text)
     sample = sample_lines(head)
     numbers = Numbers({".": ",", ",": ".", None: None}[options.decimal])

@@ -12,9 +12,11 @@ from vcd.reader import Token, TokenKind, VarDecl, VCDParseError, tokenize
 
 from pybinid._checks import Floats
 from pybinid.logs._names import SECONDS
-from pybinid.logs._table import Column, check_size, distinct, excerpt, listed
+from pybinid.logs._table import Column, Options, check_size, distinct, excerpt, listed
 from pybinid.logs.time._changes import NEEDS_PERIOD, held, sampled_note, ticks
 from pybinid.logs.time._clock import Timed
+from pybinid.logs.time._time_column import Clock
+from pybinid.logs.time._window import find_window
 
 _START = re.compile(r"^\s{0,80}\$(?:date|version|comment|timescale|scope|var)\s", re.MULTILINE)
 _LEVELS = {"0": 0.0, "1": 1.0, "l": 0.0, "h": 1.0}  # VHDL's weak levels count; x and z do not.
@@ -92,9 +94,10 @@ class _Dump:
         trace.values.append(trace.value(raw))
 
 
-def read_vcd(text: str, dt: float | None, unit: float | None) -> Timed:
+def read_vcd(text: str, options: Options) -> Timed:
     """Return the variables, sampled every ``dt`` seconds, or else at each change."""
     dump, notes = _parse(text)
+    dt = options.dt
     traces = [
         trace
         for trace in dump.traces.values()
@@ -102,10 +105,13 @@ def read_vcd(text: str, dt: float | None, unit: float | None) -> Timed:
     ]
     if not traces or not dump.times:
         raise ValueError("the VCD file holds no changes of a wire, a vector or a real")
-    scale = unit or dump.scale
-    if scale is None and dt is not None:
+    scale = options.unit or dump.scale
+    if scale is None and (dt is not None or options.cuts):
         raise ValueError("the VCD file has no $timescale; give its unit with --time-unit")
     times: Floats = np.array(dump.times)
+    if options.cuts:
+        clock = Clock(Column("time", 0, times), scale, counts=False)
+        times = find_window(clock, times, options).instants(times)
     instants = times
     if scale and dt:
         instants = ticks(times * scale, dt, len(traces)) / scale

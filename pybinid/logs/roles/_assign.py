@@ -1,10 +1,13 @@
 """Decide which column is the input, which the bit and which the threshold."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from pybinid.logs import _names
 from pybinid.logs._table import Column, listed
-from pybinid.logs.roles import _thermostat
+from pybinid.logs.roles import _house, _metered, _thermostat
 from pybinid.logs.roles._by_content import (
     FLAGS,
     bit_by_content,
@@ -26,6 +29,8 @@ def assign(
     ``level`` says that the user gave the value that divides the bit's 0 from its 1.
     """
     chosen: dict[str, Column] = {}
+    opposed = {_heating_only(column): column for column in columns}
+    columns = list(opposed)
     roles = ["bit", "input"] if wanted["threshold"] in ("none", "None") else list(FLAGS)
     for role in roles:
         if (name := wanted[role]) is not None:
@@ -34,7 +39,8 @@ def assign(
                 raise ValueError(f"{FLAGS[role]} is {name!r}, which already has another role")
             chosen[role] = column
     given = set(chosen)
-    usable = _usable(columns, chosen)
+    house = _house.named_columns(columns, wanted, [*chosen.values()])
+    usable = _usable([column for column in columns if column not in house.values()], chosen)
 
     def free() -> list[Column]:
         return [column for column in usable if column not in chosen.values()]
@@ -44,6 +50,9 @@ def assign(
         if role not in chosen and named:
             chosen[role] = only(role, named)
     certain = set(chosen)
+    metered, notes = _metered.metered_drive(free(), chosen, dt)
+    if metered:
+        chosen["input"] = chosen["bit"] = metered
     for role in roles:
         suggested = [] if role in chosen else _suggested(role, free(), chosen)
         if len(suggested) == 1 or (suggested and role == "threshold"):
@@ -52,20 +61,38 @@ def assign(
         chosen["input"] = drive
     if "bit" not in chosen:
         chosen["bit"] = bit_by_content(free(), chosen.get("input"), columns, level)
-    notes = []
     if "input" not in chosen:
         chosen["input"] = input_by_content(free(), chosen["bit"], columns, dt)
     if "input" not in given and chosen["input"] is not chosen["bit"]:
         notes += doubt_input(chosen, columns, dt)
+    drive = chosen["input"]
+    twice = np.array_equal(drive.values, chosen["bit"].values, equal_nan=True)
+    if twice and certain.isdisjoint(["input", "bit"]) and _thermostat.is_switched(drive):
+        chosen["bit"] = drive  # It is one signal under two names.
+    if drive is not chosen["bit"]:
+        chosen["input"] = opposed[drive]
+    elif opposed[drive] is not drive:
+        notes.append(f"in {drive.name!r}, cooling counts as 0: the switch does not call for heat")
+    elif "threshold" in roles and (point := _metered.set_point(free(), drive, dt)):
+        chosen.setdefault("threshold", point)
     notes[:0] = _choices(chosen, given, certain)
     if "threshold" in roles and "threshold" not in chosen:
         notes += _unused_thresholds(lively(free()))
-    return chosen, notes
+    if "ambient" not in house:
+        notes += _house.unused_weather(free())
+    return chosen | house, notes
+
+
+def _heating_only(column: Column) -> Column:
+    """Return a column of heating, idle and cooling as the switch that calls for heat."""
+    if column.worded and np.any(column.values < 0):
+        return replace(column, values=np.maximum(column.values, 0))
+    return column
 
 
 def _usable(columns: Sequence[Column], chosen: Mapping[str, Column]) -> list[Column]:
     """Return the columns that may get a role without being asked for."""
-    columns = [column for column in columns if not column.stamps]
+    columns = [c for c in columns if not c.stamps and not _thermostat.is_never_chosen(c, columns)]
     if not any(column.worded for column in columns):
         return columns
     # Words beside a drive and a bit in numbers are remarks on the experiment.

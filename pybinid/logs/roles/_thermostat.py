@@ -36,7 +36,27 @@ def is_bystander(column: Column) -> bool:
     """Whether a column is named as something that a thermostat neither switches nor reads."""
     # In Home Assistant, the state of a thermostat itself is only its mode.
     mode = column.name.startswith("climate.") and column.name.count(".") == 1
-    return mode or _names.mentions(column.name, _names.BYSTANDERS)
+    wanted = _names.BYSTANDERS - ({"mode"} if _runs_in_cycles(column) else set())
+    return mode or _names.mentions(column.name, wanted)
+
+
+def _runs_in_cycles(column: Column) -> bool:
+    """Whether a mode is one such as heatOn and heatOff, which tells what is running."""
+    return any(len(word) > 3 and word.lower().endswith(("on", "off")) for word in column.labels)
+
+
+def is_never_chosen(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether a column senses people, or only numbers a device, so that it must be asked for."""
+    key = _names.key(column.name)
+    # An ecobee thermostat names a room's occupancy after its temperature: 'Den (F)' and 'Den2'.
+    rooms = (_names.key(c.name) for c in columns[:200] if _names.is_measured(c.name))
+    if key.endswith("2") and is_binary(column.values) and key[:-1].strip() in rooms:
+        return not _names.mentions(column.name, _names.SWITCHED)
+    numbering = key in _names.IDENTIFIERS or key.endswith(" id")
+    words = {word.rstrip("0123456789") for word in _names.words(column.name)}
+    return not words.isdisjoint(_names.PRESENCE) or (
+        numbering and not column.worded and switchings(column) < 3
+    )
 
 
 def switchings(column: Column) -> int:
@@ -94,7 +114,7 @@ def lists_switchings(columns: Sequence[Column]) -> bool:
     switches = [c for c in columns[:64] if not is_analog_by_name(c) and two_levels(c.values)]
     if len(switches) != 1:
         return False
-    others = [c for c in columns if c is not switches[0]]
+    others = [c for c in columns if c is not switches[0] and not is_never_chosen(c, columns)]
     if not is_switched(switches[0]) and not all(map(is_analog_by_name, others)):
         return False
     known = int(np.count_nonzero(~np.isnan(switches[0].values)))

@@ -1,6 +1,7 @@
 """Put the rows of a table on an even grid of time, or say why they are not on one."""
 
 import math
+import shlex
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,9 +11,13 @@ from numpy.typing import NDArray
 from pybinid._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column, Options, Table, check_size, counted
+from pybinid.logs.roles._run_time import is_counter, is_run_time, is_timed
 from pybinid.logs.roles._thermostat import lists_switchings
 from pybinid.logs.time._changes import NEEDS_PERIOD, held, sampled_note, ticks
-from pybinid.logs.time._time_column import Clock, find_clock, mend, rises
+from pybinid.logs.time._joined import hold_between_rows, is_joined
+from pybinid.logs.time._runs import as_changes
+from pybinid.logs.time._time_column import Clock, find_clock, mend, rises, unset, unset_note
+from pybinid.logs.time._window import Window, find_window
 
 _SAME = 0.02  # Two periods this close are one: a resonator may be off by a percent.
 _HUGE = 1e150  # Beyond this a value is a fault, and its square would overflow.
@@ -27,6 +32,7 @@ class Timed:
     warnings: list[str]
     obstacle: str | None = None  # Why the rows are not samples, and what would make them so.
     facts: dict[str, Any] = field(default_factory=dict)  # See _facts.py.
+    start: float | None = None  # The first row's seconds since midnight, if the log tells.
 
 
 def place(table: Table, options: Options, clock: str | None = None) -> Timed:
@@ -34,9 +40,11 @@ def place(table: Table, options: Options, clock: str | None = None) -> Timed:
 
     ``clock`` names the column of the time, if the form of the file has settled that.
     """
+    if clock is None and (runs := as_changes(table, options)):
+        return _on_clock(*runs, options)
     _drop_blanks(table)
     if options.untimed:
-        return Timed(table.columns, options.dt, table.warnings)
+        return cut_by_count(Timed(table.columns, options.dt, table.warnings), options)
     if options.time is not None:
         table.ignore_time = "change --time to none"
     settled = replace(options, time=clock) if clock else options
@@ -46,34 +54,95 @@ def place(table: Table, options: Options, clock: str | None = None) -> Timed:
     note = f"the lines' stamps are no even clock and were dropped; to use them, give --time {clock}"
     as_they_are = Timed(columns, options.dt, [*table.warnings, note])
     try:
-        timed = _by_clock(table, settled)
+        whole = replace(table, columns=[*map(replace, table.columns)], warnings=[*table.warnings])
+        timed = _by_clock(whole, replace(settled, start=None, end=None))
     except ValueError:
-        return as_they_are
+        return cut_by_count(as_they_are, options)
     same_rows = len(timed.columns[0].values) == len(columns[0].values)
-    return timed if same_rows and not timed.obstacle else as_they_are
+    if not same_rows or timed.obstacle:
+        return cut_by_count(as_they_are, options)
+    return _by_clock(table, settled) if options.cuts else timed
+
+
+def cut_by_count(timed: Timed, options: Options) -> Timed:
+    """Cut a log that has no column of times. Its seconds count from the first row."""
+    if not options.cuts:
+        return timed
+    if timed.dt is None:
+        raise ValueError("--from and --to need times, but the log has no period; give --dt")
+    times = np.arange(len(timed.columns[0].values), dtype=np.float64) * np.float64(timed.dt)
+    rows = find_window(Clock(Column("time", 0, times), 1.0, False), times, options).rows(times)
+    return replace(timed, columns=[replace(c, values=c.values[rows]) for c in timed.columns])
 
 
 def _by_clock(table: Table, options: Options) -> Timed:
-    clock, dt = find_clock(table, options), options.dt
+    clock = find_clock(table, options)
     if clock is None:
-        return _even(table, table.period, dt)
+        return cut_by_count(_even(table, table.period, options.dt), options)
     table.columns = [c for c in table.columns if c is not clock.column and not c.stamps]
     if not table.columns:
         raise ValueError(f"the log has no signal beside the time in {clock.column.name!r}")
-    times = clock.column.values
-    if len(times) < 2:
-        return _even(table, table.period, dt)
-    step = _steady_step(times)
-    if step is not None and not (dt and clock.scale and dt < (1 - _SAME) * step * clock.scale):
-        return _even(table, _period(table, clock, step, dt), dt)
-    if rises(-times):
+    if clock.counts:  # It numbers the rows, and so gives no seconds to cut at.
+        uncut = replace(options, start=None, end=None)
+        return cut_by_count(_on_clock(table, clock, uncut), options)
+    return _on_clock(table, clock, options)
+
+
+def _on_clock(table: Table, clock: Clock, options: Options) -> Timed:
+    if (strays := unset(clock)).any():
+        table.warnings.append(unset_note(clock, strays, table.where(int(np.argmax(strays)))))
+        _select(table, clock, ~strays)
+    steady = len(clock.column.values) < 2 or _steady_step(clock.column.values) is not None
+    if not steady:
+        _put_in_order(table, clock)
+        table.changes |= is_joined(table.columns) and _is_off_grid(np.diff(clock.column.values))
+    window = _cut(table, clock, options, steady) if options.cuts else None
+    times, dt = clock.column.values, options.dt
+    step = _steady_step(times) if len(times) > 1 else None
+    finer = step and dt and clock.scale and dt < (1 - _SAME) * step * clock.scale
+    first = times[0]
+    if table.changes and np.all(np.diff(times) >= 0):
+        if window:
+            first = window.instants(times)[0]
+        if dt:
+            timed = _resample(table, clock, times, dt, window)
+        else:
+            if window:  # The row before it gives the state in which it opens.
+                rows = np.searchsorted(times, window.instants(times), side="right") - 1
+                _select(table, None, np.unique(rows))
+            timed = _blocked(table, NEEDS_PERIOD)
+    elif step and not finer and (steady or window):
+        timed = _even(table, _period(table, clock, step, dt), dt)
+    else:
+        timed = _uneven(table, clock, times, dt)
+    timed.start = clock.time_of_day(first)
+    return timed
+
+
+def _cut(table: Table, clock: Clock, options: Options, steady: bool) -> Window:
+    """Drop the rows outside the window. A list of changes keeps them, to know its first state."""
+    if np.isnan(clock.column.values).any():
+        raise ValueError(f"--from and --to need times, but {clock.column.name!r} has none")
+    window = find_window(clock, clock.column.values, options)
+    _select(table, clock, window.parts(clock.column.values))
+    steps = np.diff(clock.column.values)
+    if len(steps) and not steady and steps.min() >= 0 and _steady_step(clock.column.values) is None:
+        table.changes |= _are_changes(table.columns, _is_irregular(steps))
+    if not table.changes:
+        _select(table, clock, window.rows(clock.column.values))
+    return window
+
+
+def _put_in_order(table: Table, clock: Clock) -> None:
+    """Put the oldest row first, and mend the times."""
+    if rises(-clock.column.values):
         _select(table, clock, slice(None, None, -1))
         table.warnings.append("the newest row is first, so the order was reversed")
     # The clock tells better than a guess whether a damaged line took a sample's place.
     lost = np.isnan(clock.column.values)
     if lost.any():
         _select(table, clock, ~(lost & _blank(table.columns)))
-    return _uneven(table, clock, mend(clock, table), dt)
+    clock.column.values = mend(clock, table)
 
 
 def _blank(columns: list[Column]) -> NDArray[np.bool_]:
@@ -150,12 +219,28 @@ def _even(table: Table, period: float | None, dt: float | None) -> Timed:
     if ratio >= count:
         raise ValueError(f"--dt is {dt:g} s, but the whole log lasts only {count * period:g} s")
     rows = np.rint(np.arange(int((count - 1) / ratio + 1e-6) + 1) * ratio).astype(np.intp)
-    _select(table, None, np.minimum(rows, count - 1))
+    rows = np.minimum(rows, count - 1)
+    tallies = {c: _means(c.values, rows) for c in table.columns if _is_tally(c, period)}
+    _select(table, None, rows)
+    for column in table.columns:
+        column.values, column.period = tallies.get(column, column.values), period
     table.warnings.append(
         f"kept one row in {ratio:g}, as the log's period is {period:g} s and --dt is {dt:g} s; "
         f"{table.ignore_time} to keep every row and overrule the file"
     )
     return Timed(table.columns, dt, table.warnings)
+
+
+def _is_tally(column: Column, period: float) -> bool:
+    """Whether a column is a run time, of which a longer row must lose none."""
+    return is_timed(column) and is_run_time(column, period) and not is_counter(column)
+
+
+def _means(values: Floats, rows: NDArray[np.intp]) -> Floats:
+    """Return the mean of the known values from each of these rows up to the next."""
+    counts = np.add.reduceat(~np.isnan(values), rows, dtype=np.float64)
+    sums = np.add.reduceat(np.nan_to_num(values), rows)
+    return np.asarray(sums / np.where(counts > 0, counts, math.nan), np.float64)
 
 
 def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Timed:
@@ -165,18 +250,19 @@ def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Time
         return _even(table, table.period, dt)
     if steps.min() < 0 or steps.max() == 0:
         row = int(np.argmin(steps)) + 1
+        before, after = clock.show(times[row - 1]), clock.show(times[row])
+        cure = (
+            "cut the log there" if clock.counts or before == after else parts_advice(before, after)
+        )
         return _blocked(
             table,
-            f"{name!r} does not advance at {table.where(row)}: it goes from {times[row - 1]:g} "
-            f"to {times[row]:g}; cut the log there, or {ignore}",
+            f"{name!r} does not advance at {table.where(row)}: it goes from {before} to {after}; "
+            f"{cure}, or {ignore}",
         )
     repeats = _repeats(table.columns)
     step = _steady_step(times)
     finer = step and dt and dt < (1 - _SAME) * step * (clock.scale or 0)
-    if (step is None or finer) and (
-        _lists_changes(table.columns, repeats)
-        or ((finer or _is_irregular(steps)) and lists_switchings(table.columns))
-    ):
+    if (step is None or finer) and _are_changes(table.columns, bool(finer) or _is_irregular(steps)):
         return _resample(table, clock, times, dt) if dt else _blocked(table, NEEDS_PERIOD)
     twice = repeats & (steps == 0)
     if 0 < twice.sum() == np.count_nonzero(steps == 0) <= 1 + len(steps) / 20:
@@ -207,7 +293,25 @@ def _uneven(table: Table, clock: Clock, times: Floats, dt: float | None) -> Time
     return _even(table, _period(table, clock, step, dt), dt)
 
 
+def parts_advice(before: str, after: str) -> str:
+    """Say how to read either side of a step back in time."""
+    return (
+        f"read the part before with --to {shlex.quote(before)} or the part after with --from "
+        f"{shlex.quote(after)}"
+    )
+
+
+def _are_changes(columns: list[Column], irregular: bool) -> bool:
+    return _lists_changes(columns, _repeats(columns)) or (irregular and lists_switchings(columns))
+
+
+def _is_off_grid(steps: Floats) -> bool:
+    return bool(len(steps) and steps.min() < np.median(steps) / 2) or _is_irregular(steps)
+
+
 def _is_irregular(steps: Floats) -> bool:
+    if not len(steps):
+        return False
     usual = np.median(steps)
     return bool(np.mean(np.abs(steps - usual) <= 0.1 * usual) < 0.8)
 
@@ -281,11 +385,21 @@ def seconds_in_unit(clock: Clock, dt: float, period: float | None = None) -> flo
     return scale or 1.0
 
 
-def _resample(table: Table, clock: Clock, times: Floats, dt: float) -> Timed:
-    times = (times - times[0]) * seconds_in_unit(clock, dt, table.period)
-    instants = ticks(times, dt, len(table.columns), to_the_end=lists_switchings(table.columns))
-    columns = [replace(c, values=held(times, c.values, instants)) for c in table.columns]
-    return Timed(columns, dt, [*table.warnings, sampled_note(len(times), dt)])
+def _resample(
+    table: Table, clock: Clock, times: Floats, dt: float, window: Window | None = None
+) -> Timed:
+    scale = seconds_in_unit(clock, dt, table.period)
+    changes = ((window.instants(times) if window else times) - times[0]) * scale
+    times = (times - times[0]) * scale
+    to_the_end = table.changes or lists_switchings(table.columns)
+    instants = ticks(changes, dt, len(table.columns), to_the_end)
+    hold_between_rows(table)
+    period = float(np.median(np.diff(times))) if len(times) > 1 else None
+    columns = [
+        replace(column, values=held(times, column.values, instants), period=period)
+        for column in table.columns
+    ]
+    return Timed(columns, dt, [*table.warnings, sampled_note(len(changes), dt)])
 
 
 def _blocked(table: Table, why: str) -> Timed:

@@ -83,6 +83,16 @@ def seconds(
     return (hours * 60 + minutes) * 60 + whole + (float(f"0.{fraction}") if fraction else 0.0)
 
 
+def zone_of(cell: str) -> float | None:
+    """Return the seconds by which a stamp's zone is ahead of `seconds`, if it names a zone."""
+    match = TIME.search(with_colons(cell))
+    if not match or not (match[6] or match[7] or re.search(f"(?:{_WINTER})$", match[0])):
+        return None
+    return seconds(match[1], match[2], match[3], match[4], match[5], "", "", "") - seconds(
+        *match.groups("")
+    )
+
+
 def with_colons(text: str) -> str:
     """Rewrite 20240305T080000 or 2024-03-05_08-00-00 so that `TIME` finds its time."""
     return _NO_COLONS.sub(r"\1 \2:\4:\5", text, count=1)

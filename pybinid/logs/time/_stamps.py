@@ -2,16 +2,27 @@
 
 import datetime
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from pybinid._checks import Floats
 from pybinid.logs import _names
-from pybinid.logs._table import Column, excerpt
+from pybinid.logs._table import Calendar, Column, excerpt
 from pybinid.logs.formats._cells import is_missing
-from pybinid.logs.time._dates import ORDERS, TIME, Day, readings, seconds, split_stamp, with_colons
+from pybinid.logs.time._dates import (
+    ORDERS,
+    TIME,
+    Day,
+    readings,
+    seconds,
+    split_stamp,
+    with_colons,
+    zone_of,
+)
 
 DAY = 86400.0
+EPOCH = datetime.datetime(1970, 1, 1)
 _SLOT = 4 * DAY  # Room for a day in any time zone.
 _FIELDS = ("year", "month", "day", "hour", "minute", "second")
 _DURATIONS = frozenset(["elapsed", "duration", "uptime", "runtime", "run", "relative"])
@@ -31,6 +42,7 @@ class Stamps:
         self._dates: list[tuple[str, dict[str, Day]]] = []
         self._latest = 0  # The slot for a time of day with no date.
         self._unread: str | None = None  # The first date that names no day.
+        self._zone: float | None = None  # That of the first stamp.
 
     def __call__(self, cell: str) -> float:
         match = TIME.search(cell)
@@ -52,6 +64,8 @@ class Stamps:
         if parts is None:
             raise ValueError(cell)
         date, time = parts
+        if self._zone is None:
+            self._zone = round(zone_of(cell) or 0.0)
         days = readings(date, time is not None) if date else None
         if days:
             if abs(time or 0.0) >= 2 * DAY:
@@ -69,6 +83,7 @@ class Stamps:
     def finish(self, column: Column) -> list[str]:
         """Make the column's values seconds from its first midnight, and return any warnings."""
         column.stamps, column.dated = True, bool(self._dates)
+        column.calendar = Calendar(None, self._zone or 0.0)
         notes = []
         if self._unread:
             notes.append(
@@ -91,6 +106,10 @@ class Stamps:
             )
         # Under the wrong order, the next day is a month or a year away.
         order = self._order or min(fitting, key=lambda o: np.nansum(np.abs(np.diff(days[o]))))
+        # Seconds count from the first day, so that nanoseconds are kept.
+        first = int(np.argmin(np.isnan(days[order])))
+        origin = float(days[order][first] - EPOCH.toordinal()) * DAY
+        days = {name: x - x[np.argmin(np.isnan(x))] for name, x in days.items()}
         rivals = [
             other
             for other in fitting
@@ -106,11 +125,14 @@ class Stamps:
         if {2, 3} <= {month for month, _ in undated} and (2, 29) not in undated:
             notes.append(f"the dates in {column.name!r} have no year; February was given 28 days")
         column.values += (days[order] * DAY - np.arange(len(self._dates)) * _SLOT)[slots]
+        # A date such as 2024-03-05 reads the same in every order, and so shows none.
+        shown = order if len(set(self._dates[first][1].values())) > 1 or len(fitting) < 3 else None
+        column.calendar = Calendar(origin, self._zone or 0.0, shown, not undated)
         return notes
 
 
 def _ordinals(days: list[Day | None]) -> Floats:
-    """Return the number of each day, counted from the first so that nanoseconds are kept."""
+    """Return the number of each day, and NaN where there is none."""
     leap = any(day and day[1:] == (2, 29) for day in days)
     numbers, before = np.full(len(days), math.nan), math.nan
     for i, day in enumerate(days):
@@ -120,7 +142,7 @@ def _ordinals(days: list[Day | None]) -> Floats:
         if day[0] is None and not math.isnan(before):  # January follows December.
             number += (365 + leap) * round((before - number) / (365 + leap))
         numbers[i] = before = number
-    return np.asarray(numbers - numbers[np.argmin(np.isnan(numbers))], np.float64)
+    return numbers
 
 
 def _join_fields(columns: list[Column]) -> list[Column]:
@@ -140,6 +162,10 @@ def _join_fields(columns: list[Column]) -> list[Column]:
         if key in named:
             values += scale * np.where(np.abs(named[key].values) < 1e9, named[key].values, math.nan)
     time = Column(fields[0].name, fields[0].number, values, stamps=True, dated=True)
+    century = day_numbers(
+        year[valid][:1] + 2000 * (year[valid][0] < 100), month[valid][:1], day[valid][:1]
+    )
+    time.calendar = Calendar(float(century[0]) * DAY)
     return [time, *(column for column in columns if column not in fields)]
 
 
@@ -172,4 +198,6 @@ def join_date_and_time(columns: list[Column]) -> list[Column]:
         rows = np.where(np.isnan(date.values), 0, np.arange(len(date.values)))
         time.values = time.values + np.nan_to_num(date.values[np.maximum.accumulate(rows)])
         time.dated, date.values = True, time.values.copy()
+        if date.calendar and time.calendar:
+            time.calendar = date.calendar = replace(date.calendar, zone=time.calendar.zone)
     return [column for column in columns if column is not halves]

@@ -1,19 +1,23 @@
 """Find the column that holds time, and mend its stamps."""
 
+import datetime
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pybinid._checks import Floats
 from pybinid.logs import _names
-from pybinid.logs._table import Column, Options, Table, counted
+from pybinid.logs._table import Calendar, Column, Options, Table, counted
+from pybinid.logs.time._stamps import DAY, EPOCH
 from pybinid.logs.time._unix import from_digits, unix_unit
 
 _GLANCE = 2000  # Rows that are enough to tell what a column is.
 _SERIAL_DATES = (36526, 73051)  # The years 2000 to 2100, as spreadsheets count days.
 _COUNTER_WRAPS = (2.0**8, 2.0**16, 2.0**32)
 _STAMP_WRAPS = (3600.0, 43200.0, 86400.0)
+_YEAR = 365 * DAY
 
 
 @dataclass
@@ -23,6 +27,25 @@ class Clock:
     column: Column
     scale: float | None  # Seconds in its unit; None if it only counts or the unit is unknown.
     counts: bool
+
+    def show(self, time: float) -> str:
+        """Write a time as --from and --to take it: as a stamp, or else in seconds."""
+        seconds, calendar = float(time) * (self.scale or 1.0), self.column.calendar
+        if calendar is None or not -3e10 < seconds + (calendar.origin or 0.0) < 2e11:
+            return f"{seconds:.15g}"
+        if calendar.origin is None and not 0 <= seconds + calendar.zone < DAY:
+            return f"{seconds:.15g}"
+        stamp = EPOCH + datetime.timedelta(seconds=seconds + calendar.zone + (calendar.origin or 0))
+        if calendar.origin is None:
+            return str(stamp.time())
+        return str(stamp) if calendar.has_years else f"{stamp:%b %d} {stamp.time()}"
+
+    def time_of_day(self, time: float) -> float | None:
+        """Return the seconds since midnight, if the clock tells them."""
+        calendar = self.column.calendar
+        if calendar is None or math.isnan(time):
+            return None
+        return (float(time) * (self.scale or 1.0) + calendar.zone) % DAY
 
 
 def rises(values: Floats, strictly: bool = True) -> bool:
@@ -59,6 +82,8 @@ def find_clock(table: Table, options: Options) -> Clock | None:
                 f"took {column.name!r} as Unix time in {unix}, by its size; "
                 "if it is not, give --time-unit"
             )
+    if scale and _names.SECONDS.get(unix or unix_unit(column.values, None) or "") == scale:
+        column.calendar = Calendar(0.0)
     if scale or not _whole(column.values):
         if not scale and _SERIAL_DATES[0] < column.values[0] < _SERIAL_DATES[1]:
             table.warnings.append(
@@ -80,6 +105,8 @@ def _search(table: Table, unit: float | None) -> Column | None:
         stamps.sort(key=lambda column: -len(np.unique(column.values[:_GLANCE])))
     for column in columns:
         certain = _names.key(column.name) in _names.TIME
+        if stamps and _names.is_run_time(column.name) and not rises(column.values):
+            continue
         if not column.stamps and (_names.is_time(column.name) or _names.time_unit(column.unit)):
             either_way = rises(column.values, strictly=False) or rises(-column.values)
             if (certain and either_way) or rises(column.values):
@@ -129,6 +156,45 @@ def _is_unix_time(column: Column) -> bool:
     return unit != "s" or float(np.nanmin(np.abs(np.diff(values[~np.isnan(values)])))) <= 900
 
 
+def unset(clock: Clock) -> NDArray[np.bool_]:
+    """Return the rows stamped by a clock that was not set: few, and years from the rest."""
+    times, calendar = clock.column.values * (clock.scale or 1.0), clock.column.calendar
+    known = times[~np.isnan(times)]
+    if calendar is None or len(known) < 4 or np.ptp(known) < _YEAR:
+        return np.zeros(len(times), bool)
+    known = np.sort(known)
+    groups = np.split(known, np.flatnonzero(np.diff(known) > _YEAR) + 1)
+    main = max(groups, key=len)
+    if 2 * len(main) <= len(known):
+        return np.zeros(len(times), bool)
+    reach = max(_YEAR, 2 * float(np.ptp(main)))
+    return np.asarray((times < main[0] - reach) | (times > main[-1] + reach))
+
+
+def unset_note(clock: Clock, rows: NDArray[np.bool_], where: str) -> str:
+    """Return the warning that these rows were left out, the first of them at ``where``."""
+    return (
+        f"left out {counted(int(rows.sum()), 'row')} stamped years from the rest, as by a clock "
+        f"that was not set (first at {where}: {clock.show(clock.column.values[np.argmax(rows)])})"
+    )
+
+
+def _end_summer_time(clock: Clock, table: Table, times: Floats, usual: float) -> None:
+    """Undo the hour that steady rows in local time repeat on an autumn night."""
+    calendar = clock.column.calendar
+    if not clock.column.dated or calendar is None or usual >= 3600:
+        return
+    for row in np.flatnonzero(np.abs(np.diff(times) - usual + 3600) < usual / 10)[:100] + 1:
+        days, night = divmod(times[row] + calendar.zone + (calendar.origin or 0.0), DAY)
+        sunday = days % 7 == 3  # The epoch was a Thursday.
+        if sunday and 3600 <= night < 3 * 3600 + usual:
+            table.warnings.append(
+                f"the clock goes back an hour at {table.where(row)}, taken as the end of summer "
+                "time; later times count as if it had not"
+            )
+            times[row:] += 3600
+
+
 def mend(clock: Clock, table: Table) -> Floats:
     """Return the times in the column's own unit, unwrapped and with lone faults made good."""
     times = clock.column.values.copy()
@@ -142,6 +208,8 @@ def mend(clock: Clock, table: Table) -> Floats:
         if wrapped.any() and (clock.column.stamps or times[known].max() < wrap):
             steps[wrapped] += wrap
             times[known[1:]] += wrap * np.cumsum(wrapped)
+    _end_summer_time(clock, table, times, usual)
+    steps = np.diff(times[known])
     # A stamp is garbled if it is out of order while its neighbours are two steps apart.
     garbled = (np.minimum(steps[:-1], steps[1:]) < -usual) & (
         np.abs(steps[:-1] + steps[1:] - 2 * usual) < usual / 2

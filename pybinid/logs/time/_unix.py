@@ -3,7 +3,7 @@
 import numpy as np
 
 from pybinid._checks import Floats
-from pybinid.logs._table import Column
+from pybinid.logs._table import Calendar, Column
 from pybinid.logs.time._stamps import day_numbers
 
 _YEARS = (946_684_800, 4_102_444_800)  # The seconds from 1970 to 2000, and to 2100.
@@ -43,4 +43,5 @@ def from_digits(column: Column) -> bool:
     column.values = np.full(len(known), np.nan)
     column.values[known] = (((days - days[0]) * 24 + hour) * 60 + minute) * 60 + second
     column.stamps = column.dated = True
+    column.calendar = Calendar(float(days[0]) * 86400)
     return True

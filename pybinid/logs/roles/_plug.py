@@ -1,0 +1,63 @@
+"""Tell on from off in the power or the current that a plug measured."""
+
+import numpy as np
+
+from pybinid._checks import Floats
+from pybinid.logs import _names
+from pybinid.logs._table import Column
+
+
+def is_electric(column: Column) -> bool:
+    """Whether a column is named as a power or a current, and holds more than 0 and 1."""
+    named = _names.is_electric(f"{column.name} ({column.unit})" if column.unit else column.name)
+    plain = np.all((column.values == 0) | (column.values == 1) | np.isnan(column.values))
+    return named and not column.worded and not plain
+
+
+def levels(values: Floats) -> tuple[float, float] | None:
+    """Return the usual draw when off and when on, or None if the values have no two such groups."""
+    values = values[~np.isnan(values)]
+    if len(values) < 2:
+        return None
+    # An inrush is brief, so the median of three rows removes it.
+    lasting = np.median([values[:-2], values[1:-1], values[2:]], axis=0)
+    for candidates in (lasting, values):
+        if len(candidates) and candidates.min() < candidates.max():
+            divide = _divide(np.sort(candidates))
+            off, on = (float(np.median(side)) for side in divide)
+            doubtful = np.abs(values - (off + on) / 2) < 0.1 * (on - off)
+            if on > 2 * abs(off) and doubtful.sum() <= 0.15 * np.sum(values > (off + on) / 2):
+                return off, on
+    return None
+
+
+def _divide(ordered: Floats) -> tuple[Floats, Floats]:
+    """Split sorted values where the variance between the groups is largest: Otsu's method.
+
+    It works on square roots, so that a defrost heater does not outweigh the compressor.
+    """
+    roots = np.sqrt(ordered - ordered[0])
+    below = np.arange(1.0, len(roots))
+    between = np.cumsum(roots - roots.mean())[:-1] ** 2 / (below * (len(roots) - below))
+    cut = int(np.argmax(between)) + 1
+    return ordered[:cut], ordered[cut:]
+
+
+def states(column: Column, level: float | None) -> tuple[Floats, list[str]]:
+    """Return 1 where the appliance is on and 0 where it is off, and where they were divided."""
+    values, how = column.values, ""
+    if level is None:
+        found = levels(values)
+        if found is None:
+            raise ValueError(
+                f"{column.name!r} does not fall into off and on: it runs from "
+                f"{np.nanmin(values):g} to {np.nanmax(values):g}; give the value that divides "
+                "them with --bit-level"
+            )
+        level = sum(found) / 2
+        how = (
+            f", halfway from the usual {found[0]:g} when off to {found[1]:g} when on; to divide "
+            "them elsewhere, give --bit-level"
+        )
+    note = f"took {column.name!r} as on (1) above {level:g} and else as off (0){how}"
+    return np.where(np.isnan(values), np.nan, values > level), [note]
