@@ -34,6 +34,7 @@ TOKENS = [
     *b"time u bit threshold ms X 2024-02-30T25:61:00Z 12:00:00.5 $end #0 bxz r1e999".split(),
     *(b"\xef\xbb\xbf", b"\xff\xfe", b"9" * 400, b"," * 50, b"Sample rate: 0 Hz\n", b"dt=1e-9\n"),
     *b"Heating idle on unavailable PM 13/01/99 00/00/00 Feb 1700000000000 heater temp".split(),
+    *b"1970-01-01T00:00:07 9999-12-31T23:59:59 heatOff Cooling start end duration 300 -300".split(),
 ]
 READING: dict[str, list[Any]] = {
     "dt": [1e-12, 1e-3, 0.01, 0.025, 1.0, 1e9],
@@ -41,13 +42,19 @@ READING: dict[str, list[Any]] = {
     "time_unit": ["ns", "ms", "h"],
     "decimal": [".", ","],
     "date_order": ["dmy", "mdy", "ymd"],
+    "start": [5, 1_700_000_020, "23:59:50", "2024-03-01", "0001-01-01 00:00Z"],
+    "end": [0, 40.5, 1e300, "00:00:20", "2024-03-01 00:00:30", "Feb 29 23:59"],
 }
 CHOOSING: dict[str, list[Any]] = {
     "input": [1, 2, "u", "heater"],
     "bit": [2, 3, "bit", "heater"],
     "threshold_column": [1, "none"],
     "bit_level": [0.5, -1e9],
+    "ambient": [3, "outdoor", "temp"],
+    "valid": [2, "ok"],
 }
+# These refuse most files, so drawing them as often as the rest would leave little else tried.
+RARE = ("start", "end", "ambient", "valid")
 
 
 def samples() -> list[bytes]:
@@ -105,6 +112,11 @@ def thermostat_samples() -> list[bytes]:
             "s": k // 5 % 2,
             "on": ("off", "on")[k // 5 % 2],
             "word": ("Idle", "Heating")[k // 5 % 2],
+            "until": start + datetime.timedelta(seconds=2 * k + 1),
+            "run": (0, 0, 0.5, 2, 2, 1.5)[k % 6],
+            "total": k // 2,
+            "watts": (600, 80, 82, 79, 1, 1.2, 1, 1)[k % 8],
+            "mode": ("heatOff", "heatStage1On", "compressorCoolOff")[k // 5 % 3],
         }
         for k in range(40)
     ]
@@ -126,6 +138,24 @@ def thermostat_samples() -> list[bytes]:
         ("", "box,room=attic temp={temp},heater={s}i {unix}000000000", changes),
         ("", "{at:%b %d %H:%M:%S} pi app[7]: Probe={temp} - turned heater {on}", changes),
         ("", "[{k}.5] Heater: {on}\n[{k}.7] fan started", changes),
+        (
+            "Date,Time,Mode,Heat Set (F),Heat (sec),Motion\n",
+            "{at:%Y-%m-%d,%H:%M:%S},{mode},68,{run},{s}",
+            rows,
+        ),
+        ("time (s),runtime,outdoor,ok,set_point\n", "{k},{run},{temp},{s},20", rows),
+        ("time,burner runtime (s)\n", "{unix},{total}", rows),
+        ("", '"{{""start"":""{at}"",""heating_time"":{run},""outdoor"":{temp}}}"', rows),
+        ("kind,start,end\n", "{word},{at},{until}", changes),
+        ("start,duration,outdoor\n", "{unix},1,{temp}", changes),
+        ("time (s),power (W),current\n", "{k},{watts},{watts}e-3", rows),
+        ("time,heater,temp\n", "{at},,{temp}\n{at}.5,{s},", rows),
+        (
+            "",
+            ",table,_time,_value,_field\n,0,{at},{temp},temp\n"
+            ",table,_time,_value,_field,room\n,1,{at},{s},heater,den",
+            changes,
+        ),
     ]
     texts = (head + "".join(line.format(**r) + "\n" for r in some) for head, line, some in forms)
     book, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
@@ -223,10 +253,15 @@ def check(path: Path, reading: dict[str, Any], choosing: dict[str, Any]) -> None
     experiment = log.experiment(**choosing)
     assert not advises(experiment.warnings, reading | choosing)
     assert np.isin(experiment.bits[~np.isnan(experiment.bits)], [0, 1]).all()
-    for signal in (experiment.u, experiment.thresholds):
+    for signal in (experiment.u, experiment.thresholds, experiment.ambient, experiment.valid):
         if signal is not None:
             assert signal.shape == experiment.bits.shape
             assert np.isfinite(signal).all()
+    assert experiment.start is None or 0 <= experiment.start <= 86400
+    if experiment.run_time:
+        assert experiment.columns["input"] == experiment.columns["bit"]
+        assert 0 <= experiment.u.min() <= experiment.u.max() <= 1
+        assert not np.any(np.abs(experiment.bits - (experiment.u > 0.5)) == 1)
 
 
 def finding(path: Path, reading: dict[str, Any], choosing: dict[str, Any]) -> str | None:
@@ -267,7 +302,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             draw = random.Random(f"{options.seed}/{case}")
             data = damage(draw.choice(sound), draw, sound)
             reading, choosing = (
-                {name: draw.choice(values) for name, values in flags.items() if draw.random() < 0.2}
+                {
+                    name: draw.choice(values)
+                    for name, values in flags.items()
+                    if draw.random() < (0.07 if name in RARE else 0.2)
+                }
                 for flags in (READING, CHOOSING)
             )
             path.write_bytes(data)

@@ -166,7 +166,7 @@ def is_electric(name: str) -> bool:
     parts = words(name)
     if is_measured(name) or is_setpoint(name) or share_unit(name) or "factor" in parts:
         return False
-    if re.search(r"[(\[][mk]?(W|A|VA)[)\]]", name) or (parts[1:] and parts[-1] in ("w", "kw")):
+    if re.search(r"[(\[][mk]?(W|A|VA)[)\]]", name) or re.search(r"(^|[ _])k?W$|[ _]k?w$", name):
         return True
     # A current is a noun, and so the last word but for its unit.
     nouns = [word for word in key(name).split() if word not in ("a", "ma", "rms")][-1:]

@@ -60,6 +60,7 @@ class Column:
     worded: bool = False  # It held states such as Heating and Idle, and now holds their levels.
     guessed: bool = False  # Neither of its two words is a known state.
     afternoon: bool = False  # It held AM and PM, and now holds 0 and 1.
+    runs: bool = False  # It was made from a list of runs, and is 1 during each.
     calendar: Calendar | None = None  # If it tells the time of day.
     period: float | None = None  # Seconds that a row of the file lasted, if it was resampled.
     labels: dict[str, NDArray[np.bool_]] = field(default_factory=dict)  # The rows of a few words.

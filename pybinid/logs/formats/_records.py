@@ -158,7 +158,9 @@ class Records:
         columns = []
         for signal in signals:
             values = held(times[signal.records], signal.column.values, instants)
-            columns.append(replace(signal.column, values=values))
+            steps = np.diff(times[signal.records])
+            period = float(np.median(steps)) if sampled and len(steps) else 0.0
+            columns.append(replace(signal.column, values=values, period=period or None))
             inside = (times[signal.records] >= 0) & (times[signal.records] <= instants[-1])
             lost = _switches(signal.column.values[inside]) - _switches(values)
             if dt and lost > 0:

@@ -7,7 +7,7 @@ import re
 from pybinid.logs._table import check_size
 from pybinid.logs.formats._cells import is_comment, split
 
-_HEADER = re.compile(r'^(?=.*\b_time\b).*?([,;\t])"?_value\b.*$', re.MULTILINE)
+_HEADER = re.compile(r'^(?=.*\b_time\b).*?([,;\t]) *"?_value\b.*$', re.MULTILINE)
 
 
 def as_one_table(text: str) -> str:

@@ -32,6 +32,7 @@ _FAULTS = _names.vocabulary("err error fault fail failed timeout offline")
 _HALVES = _names.vocabulary("am pm")
 _CONTACTS = _names.vocabulary("relay relais contact contacts contactor switch")  # On when closed.
 _ENDING = re.compile(r"(?<=[a-z\d])(?:On|Off|Idle)$|(?<=[ _-])(?i:on|off|idle)$")
+_SETTINGS = _names.vocabulary("setting")  # It can serve as --valid even if it never changes.
 _FEW_WORDS = 8
 
 # A word travels among the numbers as a multiple of this, which is far beyond any valid value.
@@ -43,6 +44,11 @@ _OTHERS = "other text"  # Stands for every unknown word after those.
 def is_state(cell: str) -> bool:
     """Whether a cell is a word that is known to mean on or off."""
     return cell.casefold() in _LEVELS
+
+
+def is_off(cell: str) -> bool:
+    """Whether a cell is a word that is known to mean off."""
+    return _LEVELS.get(cell.casefold()) == 0
 
 
 class Words(dict[str, float]):
@@ -104,7 +110,8 @@ class Words(dict[str, float]):
             if len(counts) <= _FEW_WORDS:
                 column.labels = {spelled[w]: column.values == self._codes[w] for w in counts}
         column.afternoon = bool(levels) and levels.keys() <= _HALVES
-        if self._numbers is None and len(set(levels.values())) < 2 and not column.afternoon:
+        wanted = column.afternoon or _names.mentions(column.name, _SETTINGS)
+        if self._numbers is None and len(set(levels.values())) < 2 and not wanted:
             levels = {word: WORDS[word] for word in levels if word in WORDS}  # The rest are tags.
         table = np.array([math.nan, *(levels.get(word, math.nan) for word in self._codes)])
         column.values[coded] = table[codes]

@@ -1,4 +1,4 @@
-"""Find a column of run time or of a plug's power, which is then both the input and the bit."""
+"""Find a column of runs, run time or power, which is then both the input and the bit."""
 
 from collections.abc import Mapping
 
@@ -8,6 +8,7 @@ from pybinid.logs import _names
 from pybinid.logs._table import Column, listed
 from pybinid.logs.roles import _plug, _run_time, _thermostat
 from pybinid.logs.roles._by_content import is_aside, lively, only, two_levelled
+from pybinid.logs.roles._levels import two_levels
 
 _NEGLIGIBLE = 0.02  # A drive that ran in so few rows, beside another, is no rival to it.
 _SIDES = (_names.vocabulary("heat heating heater furnace"), _names.vocabulary("cool cooling ac"))
@@ -21,10 +22,14 @@ def metered_drive(
     if len(named) == 2:
         return None, []
     pool = named or [c for c in free[:64] if not _thermostat.is_bystander(c)]
+    if runs := [column for column in pool if column.runs]:
+        return _busiest(runs)
     timed = [column for column in pool if _run_time.is_run_time(column, dt)]
     plugs = [c for c in pool if _plug.is_electric(c) and (named or _plug.levels(c.values))]
-    rest = [column for column in free[:64] if column not in timed + plugs]
+    rest = [c for c in free[:64] if not _plug.is_electric(c) and not _run_time.is_run_time(c, dt)]
     switches = [column for column in two_levelled(rest) if not is_aside(column)]
+    if plugs and _plug.levels(plugs[0].values):  # A power factor, say, only repeats its state.
+        switches = [c for c in switches if _thermostat.is_switched(c) or not _agree(plugs[0], c)]
     if any(map(_is_a_bit, switches)):
         return None, []
     # A run time in a unit of time leaves no doubt. Anything else may be the drive of another bit.
@@ -65,11 +70,16 @@ def _busiest(columns: list[Column]) -> tuple[Column, list[str]]:
 
 def _one_plug(columns: list[Column]) -> Column:
     """Return the first, if all tell of the same appliance, as a power and its current do."""
-    if len(columns) > 1:
-        first, *others = (_plug.states(column, None)[0] for column in columns)
-        if all(np.mean(np.abs(first - other) == 1) < 0.02 for other in others):
-            return columns[0]
-    return only("input", columns)
+    return only("input", [c for c in columns if c is columns[0] or not _agree(columns[0], c)])
+
+
+def _agree(plug: Column, other: Column) -> bool:
+    """Whether another column is high just when the plug's appliance is on."""
+    levels = _plug.levels(other.values) or two_levels(other.values)
+    on = _plug.states(plug, None)[0]
+    known = ~np.isnan(on + other.values)
+    differing = np.count_nonzero(known & (on != (other.values > np.mean(levels or 0.0))))
+    return bool(differing <= 0.05 * np.nansum(on))
 
 
 def set_point(free: list[Column], drive: Column, dt: float | None) -> Column | None:

@@ -6,12 +6,23 @@ from pybinid._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column
 
+_GLANCE = 20_000  # Rows that are enough to see an inrush.
+
 
 def is_electric(column: Column) -> bool:
-    """Whether a column is named as a power or a current, and holds more than 0 and 1."""
+    """Whether a column is a power or a current, by its name or by its inrush."""
     named = _names.is_electric(f"{column.name} ({column.unit})" if column.unit else column.name)
     plain = np.all((column.values == 0) | (column.values == 1) | np.isnan(column.values))
-    return named and not column.worded and not plain
+    return not column.worded and not plain and (named or _has_inrush(column.values[:_GLANCE]))
+
+
+def _has_inrush(values: Floats) -> bool:
+    """Whether the values have two levels, and go far above the higher just when they reach it."""
+    found = levels(values)
+    if found is None:
+        return False
+    peaks, off = values[1:] > 2 * found[1], values[:-1] < sum(found) / 2
+    return bool(peaks.sum() >= 3 and np.mean(off[peaks]) > 0.8 and np.nanmin(values) >= 0)
 
 
 def levels(values: Floats) -> tuple[float, float] | None:

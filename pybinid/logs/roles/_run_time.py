@@ -8,6 +8,7 @@ from pybinid.logs._table import Column, counted
 
 _SLACK = 0.02  # Of a row. A logger's own timer may run over by this much.
 _SHORTEST = 30.0  # Seconds. In a shorter row, a share is more likely a command than a tally.
+_TALLIED = 300.0  # Seconds. In a row this long, even a heater's percentage is a tally.
 
 
 def stated_unit(column: Column) -> float | None:
@@ -55,6 +56,8 @@ def is_run_time(column: Column, dt: float | None) -> bool:
         return False
     if _names.mentions(column.name, _names.SHARES):
         return top <= 100
+    if _names.share_unit(_title(column)) and period >= _TALLIED and np.mean(values == 0) > 0.05:
+        return _names.mentions(column.name, _names.SWITCHED)
     full = any(abs(top / whole - 1) < 1e-3 for whole in _wholes(period).values())
     ends = np.mean(values == 0) > 0.05 and np.mean((values == 0) | (values == top)) > 0.3
     return bool(full and ends and between >= 2)

@@ -18,7 +18,10 @@ def ticks(times: Floats, dt: float, signals: int, to_the_end: bool = False) -> F
     span = float(times[-1]) - float(times[0])
     check_size(span / dt, signals, f"--dt is {dt:g} s for a log of {span:g} s; give a longer one")
     if span < dt * (1 - _NEAR) and len(times) > 1:
-        raise ValueError(f"--dt is {dt:g} s, but the whole log lasts only {span:g} s")
+        raise ValueError(
+            f"--dt is {dt:g} s, but the whole log lasts only {span:g} s; check it, and the unit "
+            "of the time (--time-unit)"
+        )
     periods = (times - times[0]) / dt
     # Where changes gather at the ticks, the logged loop ran at this period. Sampling right on
     # the tick would let jitter decide whether a change counts now or one sample later.

@@ -170,7 +170,7 @@ def _drop_blanks(table: Table) -> None:
             values[np.abs(values) >= _HUGE] = math.nan
             # An empty input or bit stays, so that no other column is mistaken for it.
             if np.isnan(values).all() and _names.key(column.name) not in _names.ESSENTIAL:
-                if _names.is_familiar(column.name):
+                if _names.is_familiar(column.name) or _names.is_outdoor(column.name):
                     table.warnings.append(f"left out {column.name!r}, which has no numbers")
                 continue
         kept.append(column)
@@ -302,6 +302,10 @@ def parts_advice(before: str, after: str) -> str:
 
 
 def _are_changes(columns: list[Column], irregular: bool) -> bool:
+    if not irregular and any(
+        map(is_timed, columns)
+    ):  # A run time belongs to a row of fixed length.
+        return False
     return _lists_changes(columns, _repeats(columns)) or (irregular and lists_switchings(columns))
 
 
@@ -396,7 +400,7 @@ def _resample(
     hold_between_rows(table)
     period = float(np.median(np.diff(times))) if len(times) > 1 else None
     columns = [
-        replace(column, values=held(times, column.values, instants), period=period)
+        replace(column, values=held(times, column.values, instants), period=period or None)
         for column in table.columns
     ]
     return Timed(columns, dt, [*table.warnings, sampled_note(len(changes), dt)])

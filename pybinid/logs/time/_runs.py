@@ -1,5 +1,6 @@
 """Turn a table with a row for each run, from its start to its end, into a list of changes."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,8 @@ from numpy.typing import NDArray
 from pybinid._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column, Options, Table, counted, distinct, listed
-from pybinid.logs.roles._levels import is_binary
+from pybinid.logs.formats._states import is_off
+from pybinid.logs.roles._levels import two_levels
 from pybinid.logs.time._changes import held
 from pybinid.logs.time._stamps import DAY
 from pybinid.logs.time._time_column import Clock, find_clock
@@ -16,7 +18,8 @@ from pybinid.logs.time._time_column import Clock, find_clock
 _STARTS = _names.vocabulary("start started starts begin began beginn from on ein von")
 _ENDS = _names.vocabulary("end ended ends ende stop stopped finish finished to until off aus bis")
 _LENGTHS = _names.vocabulary("duration dur length lasted dauer")
-_KINDS = _names.IDENTIFIERS | _names.vocabulary("kind type mode name equipment state status action")
+_STATES = _names.vocabulary("state status action")
+_KINDS = _names.IDENTIFIERS | _STATES | _names.vocabulary("kind type mode name equipment")
 _UNITS = {"hours": 3600.0, "minutes": 60.0, "seconds": 1.0, "milliseconds": 1e-3}
 _MOST_KINDS = 8
 
@@ -24,16 +27,23 @@ _MOST_KINDS = 8
 def as_changes(table: Table, options: Options) -> tuple[Table, Clock] | None:
     """Return a signal that is 1 during each run, and its clock; or None if the rows are no runs."""
     columns = table.columns
-    if options.untimed or any(map(_has_samples, columns)):
+    if options.untimed or any(_names.key(column.name) in _names.ESSENTIAL for column in columns):
         return None
     starts = [c for c in columns if _is_edge(c, _STARTS)]
     ends = [c for c in columns if _is_edge(c, _ENDS) and c not in starts]
     lengths = [c for c in columns if _is_length(c) and c not in starts + ends]
     stamps = [c for c in columns if c.stamps and c not in ends + lengths]
-    if len(columns) == len(stamps) == 2 and not starts and not columns[0].named:
+    if len(stamps) == 2 and not stamps[0].named:
         starts, ends = stamps[:1], stamps[1:]
+        lengths += [c for c in columns[:64] if _repeats(c, _until(starts[0], ends[0], 1.0))]
     times = [c for c in columns if _names.key(c.name) in _names.TIME]
     if not (ends or lengths) or not (begins := starts or stamps or times):
+        return None
+    others = [c for c in columns if not c.stamps and c not in (*begins, *ends, *lengths)]
+    if any(map(_has_samples, others[:64])):
+        return None
+    named = bool(starts) and starts[0].named
+    if not named and any(_is_switch(column) for column in others[:64] if not column.worded):
         return None
     start = max(begins, key=_detail)
     alone = Table([replace(start)], [])
@@ -66,18 +76,26 @@ def as_changes(table: Table, options: Options) -> tuple[Table, Clock] | None:
             f"{counted(int((~sound).sum()), 'run')} had no start, or no end after it (first at "
             f"{table.where(int(np.argmin(sound)))}); the state is missing until the next run"
         )
-    others = [c for c in columns if not c.stamps and c not in (start, *ends, *lengths)]
     instants, signals = _signals(begin, np.where(sound, length, np.nan), others, notes)
     time = replace(clock.column, values=instants)
     return Table(signals, notes, changes=True), Clock(time, 1.0, counts=False)
 
 
 def _has_samples(column: Column) -> bool:
-    """Whether a column is an input, a bit or a state, which a list of runs would not need."""
-    if _names.key(column.name) in _names.ESSENTIAL:
-        return True
-    named = _names.mentions(column.name, _names.SWITCHED | _names.SUGGESTIVE | {"status"})
-    return named and not column.worded and is_binary(column.values) and _moves(column.values)
+    """Whether a column is an on/off state, which a list of runs would not need."""
+    named = _names.mentions(column.name, _names.SWITCHED | _names.SUGGESTIVE | _STATES)
+    return named and not column.worded and _is_switch(column)
+
+
+def _is_switch(column: Column) -> bool:
+    if (
+        column.stamps
+        or _names.is_setpoint(column.name)
+        or _names.mentions(column.name, _KINDS - _STATES)
+    ):
+        return False
+    values = column.values[:2000]
+    return two_levels(values[np.abs(values) < 1e150]) is not None
 
 
 def _moves(values: Floats) -> bool:
@@ -106,10 +124,18 @@ def _is_length(column: Column) -> bool:
     return plural or _names.mentions(name, _LENGTHS) or _names.is_run_time(name)
 
 
+def _repeats(column: Column, seconds: Floats) -> bool:
+    """Whether a column gives these durations again, in some unit."""
+    values = np.where(np.abs(column.values) < 1e15, column.values, np.nan)
+    return any(
+        np.mean(np.abs(values * size - seconds) < 0.05 * seconds) > 0.8 for size in _UNITS.values()
+    )
+
+
 def _until(start: Column, end: Column, scale: float) -> Floats:
     """Return the seconds from each start to its end."""
     known = (np.abs(end.values) < 1e30) & (np.abs(start.values) < 1e30)
-    length = (np.where(known, end.values, np.nan) - start.values) * scale
+    length = (np.where(known, end.values, np.nan) - np.where(known, start.values, np.nan)) * scale
     if end.stamps and not (start.dated and end.dated):
         return np.asarray(length % DAY, np.float64)
     if end.stamps and start.calendar and end.calendar:
@@ -168,7 +194,12 @@ def _kinds(columns: list[Column], rows: int) -> dict[str, NDArray[np.bool_]]:
     """Return the rows of each device or mode, where the table lists several."""
     kinds = {"": np.ones(rows, bool)}
     for column in columns:
-        groups = column.labels
+        groups: dict[str, NDArray[np.bool_]] = {}
+        spellings: dict[str, str] = {}
+        for word, among in column.labels.items():
+            plain = " ".join(_names.words(unicodedata.normalize("NFKC", word)))
+            word = spellings.setdefault(plain, word)
+            groups[word] = groups.get(word, False) | among
         if _names.mentions(column.name, _names.IDENTIFIERS) and not groups:
             values = np.unique(column.values[~np.isnan(column.values)])
             if len(values) <= min(_MOST_KINDS, rows / 2):
@@ -178,8 +209,8 @@ def _kinds(columns: list[Column], rows: int) -> dict[str, NDArray[np.bool_]]:
                 f"{name} {word}".strip(): both
                 for name, before in kinds.items()
                 for word, among in groups.items()
-                if (both := before & among).any()
-            }
+                if (both := before & among).any() and not is_off(word)
+            } or kinds
     return {name or "running": among for name, among in kinds.items()}
 
 
@@ -201,7 +232,7 @@ def _signals(
         signals[name] = np.where(endless, np.nan, begun > ended)
     if len(signals) > 1:
         notes.append(f"took a signal for each kind of run: {listed(signals)}")
-    columns = [Column(name, 0, values, worded=True) for name, values in signals.items()]
+    columns = [Column(name, 0, values, worded=True, runs=True) for name, values in signals.items()]
     order = np.argsort(begin)[: np.count_nonzero(~np.isnan(begin))]
     for column in others:
         if _names.is_setpoint(column.name) or _names.is_outdoor(column.name):

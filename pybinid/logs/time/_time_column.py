@@ -59,7 +59,8 @@ def rises(values: Floats, strictly: bool = True) -> bool:
 
 
 def _whole(values: Floats) -> bool:
-    return not np.any(values[:_GLANCE] % 1 > 0)
+    values = values[:_GLANCE]
+    return not np.any(values[np.isfinite(values)] % 1 > 0)
 
 
 def find_clock(table: Table, options: Options) -> Clock | None:
