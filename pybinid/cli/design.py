@@ -13,6 +13,7 @@ import numpy as np
 from pybinid import _checks, design
 from pybinid._checks import Floats
 from pybinid.cli._ladder_plan import ladder_plan, ladder_rows
+from pybinid.cli._log_options import add_window_options
 from pybinid.cli._model_options import (
     add_plant_options,
     add_sensor_options,
@@ -47,6 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--log", metavar="FILE", help="take the input from a log")
     add = group.add_argument
     add("--input", default="u", metavar="COLUMN", help="the column of --log (default: u)")
+    add_window_options(group)
     add("--hold", type=int, default=1, help="samples for which each value is held")
     add("--samples", type=int, help=f"the length (default: {SAMPLES}, or the log's)")
 
@@ -67,7 +69,7 @@ def _input(options: argparse.Namespace) -> Floats:
     hold = _checks.integer("--hold", options.hold, 1, MAX_SAMPLES)
     values, samples = options.pattern, SAMPLES
     if options.log is not None:
-        signals = read_log(options.log).signals
+        signals = read_log(options.log, start=options.log_from, end=options.log_to).signals
         values = signals[_checks.choice("--input", options.input, signals)]
         samples = len(values) * hold
     samples = samples if options.samples is None else options.samples
