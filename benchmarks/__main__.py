@@ -11,6 +11,7 @@ NAMES = (
     "fit",
     "recordings",
     "process",
+    "houses",
     "control",
     "mishaps",
     "switching",

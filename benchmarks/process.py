@@ -83,10 +83,9 @@ def random_rigs() -> Rows:
     yield ["all", *_summary(everything)]
 
 
-def command(path: Path, threshold: float, hysteresis: float, offset: float, *flags: str) -> Run:
-    levels = [f"--threshold={threshold}", f"--hysteresis={hysteresis}", f"--offset={offset}"]
+def run_fit(path: Path, *flags: str) -> Run:
     start = time.perf_counter()
-    words = [sys.executable, "-c", COMMAND, str(path), *levels, *flags]
+    words = [sys.executable, "-c", COMMAND, str(path), *flags]
     done = subprocess.run(words, capture_output=True, check=True, text=True)
     if "RuntimeWarning" in done.stderr:
         raise RuntimeError(done.stderr)
@@ -94,15 +93,24 @@ def command(path: Path, threshold: float, hysteresis: float, offset: float, *fla
     return Run(json.loads(content + "}"), time.perf_counter() - start, float(peak) / 1024)
 
 
+def command(path: Path, threshold: float, hysteresis: float, offset: float, *flags: str) -> Run:
+    levels = f"--threshold={threshold}", f"--hysteresis={hysteresis}", f"--offset={offset}"
+    return run_fit(path, *levels, *flags)
+
+
 def heaters(folder: Path, scratch: Path) -> Rows:
     for name, (threshold, band, offset, at_rest, gain, response_time) in HEATERS.items():
         lines = (folder / f"{name}.csv").read_text().splitlines()
         scratch.write_text("".join(line.rsplit(",", 1)[0] + "\n" for line in lines))  # Without y.
-        content = command(scratch, threshold, band, offset, *["--at-rest"] * at_rest).content
+        flags = *["--at-rest"] * at_rest, f"--signal={(signal := scratch.with_name('signal.csv'))}"
+        content = command(scratch, threshold, band, offset, *flags).content
+        y = np.array([float(line.rsplit(",", 1)[1]) for line in lines[1:]])
+        low, high = np.loadtxt(signal, delimiter=",", skiprows=1)[:, 2:].T
         found, doubts = content["process"], content["warnings"]
         yield [
             *(name, found["flips"], found["gain"], gain or "none"),
             *(found["response_time"], response_time or "none"),
+            *(100 * float(np.mean((low < y) & (y < high))), "yes" if content["trusted"] else "no"),
             "; ".join(re.split("[:,.]", x)[0] for x in doubts),
         ]
 
@@ -150,7 +158,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder) / "log.csv"
         if data := data_folder():
-            header = ["log", "flips", "gain", "analog", "T, s", "analog", "warnings"]
+            header = ["log", "flips", "gain", "analog", "T, s", "analog"]
+            header += ["% in the band", "trusted", "warnings"]
             table("Real heaters", header, heaters(data / "thermostats", scratch))
         header = ["rig", "rows", "relay: form", "error, %", "s", "open: form", "error, %", "s"]
         table("The whole command on the named rigs", header, named_rigs(scratch))

@@ -237,3 +237,11 @@ def inside(theta0: ArrayLike, lower: Floats, upper: Floats) -> Floats:
             f"theta0[{i}] is {theta[i]:g}; it must lie in its bounds, {lower[i]:g} to {upper[i]:g}"
         )
     return theta
+
+
+def mask(name: str, values: ArrayLike, length: int) -> NDArray[np.bool_]:
+    """One truth value for each sample."""
+    numbers = floats(name, values, length)
+    if len(wrong := np.flatnonzero((numbers != 0) & (numbers != 1))):
+        raise ValueError(f"{name}[{wrong[0]}] is {numbers[wrong[0]]:g}; it must be true or false")
+    return np.asarray(numbers == 1)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 VERSION_KEY, VERSION = "pybinid_model", 1
+LEAD_VERSION = 2  # Only for a model with a lead, which a reader of version 1 would drop unseen.
 REQUIRED = ("a", "b", "delay", "offset")
 PROCESS_KEY, PROCESS_REQUIRED = "process", ("gain", "lags", "dead_time")
 MAX_BYTES = 2**24  # The largest model takes 200 kB.
@@ -27,8 +28,11 @@ def fields(model: object) -> dict[str, Any]:
 
 def process_fields(model: object) -> dict[str, Any]:
     """What the file of a `ProcessModel` holds."""
-    process = {PROCESS_KEY: _attributes(model, PROCESS_REQUIRED)}
-    return {VERSION_KEY: VERSION} | _attributes(model, ["offset"]) | process
+    process = _attributes(model, (*PROCESS_REQUIRED, "lead"))
+    version = LEAD_VERSION if process["lead"] else VERSION
+    if version == VERSION:
+        del process["lead"]
+    return {VERSION_KEY: version} | _attributes(model, ["offset"]) | {PROCESS_KEY: process}
 
 
 def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
@@ -69,10 +73,14 @@ def content_of(path: str | os.PathLike[str]) -> dict[str, Any]:
     content = _parse(path)
     if not isinstance(content, dict):
         raise ValueError("the file must hold one JSON object, as Model.save writes")
-    if (version := content.get(VERSION_KEY, VERSION)) != VERSION:
+    process = content.get(PROCESS_KEY)
+    known = (
+        (VERSION, LEAD_VERSION) if isinstance(process, dict) and "lead" in process else [VERSION]
+    )
+    if (version := content.get(VERSION_KEY, VERSION)) not in known:
         raise ValueError(
-            f"{VERSION_KEY} is {version!r}; this pybinid reads version {VERSION}, as a number, "
-            "and a later one needs an upgrade"
+            f"{VERSION_KEY} is {version!r}; this pybinid reads version {VERSION}, as a number, or "
+            f"{LEAD_VERSION} for a process with a 'lead'. A later one needs an upgrade"
         )
     return content
 
@@ -124,7 +132,10 @@ def read_process(path: str | os.PathLike[str]) -> dict[str, Any]:
             f"the file has no object {PROCESS_KEY!r}, so it holds no process model; "
             "Model.load reads the other kind, and `pybinid fit --process` writes this one"
         )
-    arguments = _values(content[PROCESS_KEY], PROCESS_REQUIRED, repr(PROCESS_KEY))
+    process = content[PROCESS_KEY]
+    arguments = _values(
+        process, (*PROCESS_REQUIRED, *["lead"] * ("lead" in process)), repr(PROCESS_KEY)
+    )
     arguments |= _values(content, ["offset"], "a process model's file")
     _warn_of_scale(path, content)
     return arguments

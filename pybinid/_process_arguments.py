@@ -22,6 +22,7 @@ OPTIONAL = (
     "max_missed",
     "retry",
 )
+LEAD_AS_LAG = 2 / 3
 TIMES = ("timeout", "min_time", "min_on", "min_off", "visit", "retry", "lag", "dead_time")
 
 
@@ -33,6 +34,9 @@ def _model_fields(model: ProcessModel | None) -> Config:
     if not model.gain:
         raise ValueError("the model's gain is 0; no controller can move such a plant")
     lag, second_lag = (*model.lags, 0.0)[:2]
+    # The controller's model has no lead. Such a plant answers sooner than its slow lag says, so a
+    # second lag of about the lead's size stands in: that keeps the feedback from overshooting.
+    second_lag = max(second_lag, LEAD_AS_LAG * model.lead)
     return dict(zip(MODEL, (model.gain, lag, second_lag, model.dead_time), strict=True))
 
 

@@ -20,7 +20,7 @@ PADE_ORDER = 4  # Its phase is within a degree of the dead time's, out to 230 de
 class ProcessModel:
     """A plant whose output is ``offset`` plus its input passed through ::
 
-        gain * exp(-dead_time s) / ((lags[0] s + 1) (lags[1] s + 1))
+        gain * (1 + lead s) * exp(-dead_time s) / ((lags[0] s + 1) (lags[1] s + 1))
 
     Times are in any one unit: that of every ``dt`` that the model is used with.
 
@@ -34,15 +34,24 @@ class ProcessModel:
         The time before the input has any effect.
     offset : float
         The output at zero input.
+    lead : float
+        For a second mass: a room's air answers long before its walls. It is less than the slow lag,
+        and ``lead / lags[0]`` of a step comes through without that lag.
     """
 
     gain: float
     lags: tuple[float, ...]
     dead_time: float
     offset: float
+    lead: float = 0.0  # Also for a pickle that has none.
 
     def __init__(
-        self, gain: float, lags: ArrayLike, dead_time: float = 0.0, offset: float = 0.0
+        self,
+        gain: float,
+        lags: ArrayLike,
+        dead_time: float = 0.0,
+        offset: float = 0.0,
+        lead: float = 0.0,
     ) -> None:
         given: Any = [lags] if np.isscalar(lags) else lags
         if isinstance(given, np.ndarray):
@@ -54,11 +63,16 @@ class ProcessModel:
         object.__setattr__(self, "lags", tuple(sorted(times, reverse=True)))
         object.__setattr__(self, "dead_time", _checks.number("dead_time", dead_time, 0, LONGEST))
         object.__setattr__(self, "offset", _checks.number("offset", offset, -1e30, 1e30))
+        object.__setattr__(self, "lead", _checks.number("lead", lead, 0, LONGEST))
+        if self.lead >= self.lags[0]:
+            raise ValueError(
+                f"lead is {lead:g}; it must be less than the slow lag, {self.lags[0]:g}"
+            )
 
     @property
     def response_time(self) -> float:
-        """The mean time that the output takes to follow the input: the lags and the dead time."""
-        return sum(self.lags) + self.dead_time
+        """The mean time that the output takes to follow: the lags and dead time, less the lead."""
+        return sum(self.lags) + self.dead_time - self.lead
 
     def step_response(self, times: ArrayLike) -> Floats:
         """The change of output at these times after a unit step of the input."""
@@ -69,15 +83,24 @@ class ProcessModel:
             # The usual difference of two exponentials would divide by zero at equal lags.
             apart = np.maximum(elapsed / self.lags[1] - slow, 1e-300)
             rise = rise + slow * np.exp(-slow) * (np.expm1(-apart) / apart)
+        if self.lead:
+            quick = -np.expm1(-elapsed / self.lags[1]) if len(self.lags) == 2 else elapsed > 0
+            rise = rise + self.lead / self.lags[0] * (quick - rise)
         return np.asarray(self.gain * rise, float)
 
     def pi_settings(self, dt: float = 0.0) -> tuple[float, float]:
         """The proportional gain and the integral time of a PI controller that samples every dt.
 
         They follow Skogestad's SIMC rule, with his half rule for the second lag and the closed
-        loop's time constant equal to the effective dead time.
+        loop's time constant equal to the effective dead time. With a lead they are for the quick
+        part of the answer, which is what a loop meets.
         """
-        half = sum(self.lags[1:]) / 2
+        if self.lead > sum(self.lags[1:]):
+            quick = sum(self.lags[1:]) or SHORTEST
+            return ProcessModel(
+                self.gain * self.lead / self.lags[0], quick, self.dead_time
+            ).pi_settings(dt)
+        half = (sum(self.lags[1:]) - self.lead) / 2
         delay = self.dead_time + half + _checks.number("dt", dt, 0) / 2
         if not self.gain:
             raise ValueError("gain is 0; no controller can move such a plant")
@@ -99,7 +122,9 @@ class ProcessModel:
                 "give a longer dt"
             )
         delay = math.floor(self.dead_time / dt + 1e-9)
-        taps = len(self.lags) + (self.dead_time / dt - delay > 1e-9)
+        taps = len(self.lags) + (
+            self.dead_time / dt - delay > 1e-9 or (self.lead > 0 and len(self.lags) == 1)
+        )
         denominator = np.poly(np.exp(-dt / np.array(self.lags)))
         impulse = np.diff(self.step_response(dt * np.arange(delay, delay + taps + 1.0)))
         b = np.convolve(denominator, impulse)[:taps]
@@ -118,6 +143,8 @@ class ProcessModel:
             weights = [math.comb(n, k) / math.perm(2 * n, k) for k in powers.tolist()]
             denominator = weights * self.dead_time**powers
             numerator = self.gain * denominator * (-1.0) ** powers
+        if self.lead:
+            numerator = np.convolve(numerator, [self.lead, 1.0])
         for lag in self.lags:
             denominator = np.convolve(denominator, [lag, 1.0])
         return numerator / denominator[0], denominator / denominator[0]

@@ -118,3 +118,34 @@ def test_the_drift_has_the_size_that_was_asked_for():
     # 2,000 of the load's time constants give the share of time below one sigma to about 0.01.
     bits = simulate(ProcessModel(1, 10), Sensor(0.5, 1e-6), np.zeros(400_000), drift=0.5)
     assert bits.mean() == pytest.approx(0.841, abs=0.035)
+
+
+LED = ProcessModel(40, (900, 30), 7, 5, lead=120)
+
+
+@pytest.mark.parametrize("lags", [(900,), (900, 30), (900, 900)])
+def test_a_lead_is_the_same_in_every_form(lags):
+    model, times = ProcessModel(40, lags, lead=120), np.arange(0, 3000, 10.0)
+    expected = model.to_scipy().step(T=times)[1][1:]
+    assert model.step_response(times[1:]) == pytest.approx(expected, rel=1e-6)
+    late = ProcessModel(40, lags, 25, lead=120)
+    assert late.to_model(10).respond(np.ones(299)) == pytest.approx(late.step_response(times[1:]))
+
+
+def test_only_a_lead_needs_the_second_version_of_the_file(tmp_path):
+    for model, version in ((LED, 2), (ProcessModel(40, (900, 30)), 1)):
+        model.save(path := tmp_path / "model.json")
+        assert json.loads(path.read_text())["pybinid_model"] == version
+        assert ProcessModel.load(path) == model
+
+
+@pytest.mark.parametrize("lead", [-1, 900, np.nan])
+def test_a_bad_lead_is_refused(lead):
+    with pytest.raises(ValueError, match="lead is"):
+        ProcessModel(40, (900, 30), lead=lead)
+
+
+def test_a_pickle_from_before_the_lead_has_none():
+    old = object.__new__(ProcessModel)
+    old.__dict__.update(gain=1.0, lags=(2.0,), dead_time=0.0, offset=0.0)
+    assert pickle.loads(pickle.dumps(old)) == ProcessModel(1, 2)

@@ -31,6 +31,7 @@ typedef struct {
     size_t delay;           /* Whole samples. */
     double fraction[WIDTH]; /* The rest, over which the input is interpolated. */
     double fast_pole[WIDTH], slow_pole[WIDTH];
+    double pull[WIDTH], jolt[WIDTH]; /* What the load, and a kick to it, add to y in a sample. */
 } dynamics;
 
 typedef struct {
@@ -67,6 +68,8 @@ INLINE void start(const process_models *m, size_t rows, dynamics *d, belief *b, 
         d->fraction[i] = m->dead_time[i] - whole;
         d->fast_pole[i] = m->fast[i] > 0 ? exp(-1 / m->fast[i]) : 0;
         d->slow_pole[i] = exp(-1 / m->slow[i]);
+        d->pull[i] = 1 - d->slow_pole[i] * (1 + m->lead[i] * (1 - m->keep[i]));
+        d->jolt[i] = d->slow_pole[i] * m->lead[i] * m->kick[i];
         b->inner[i] = m->gain[i] * (m->earlier[i] - m->hold[i]);
         b->y[i] = m->start[i];
         b->load[i] = b->yy[i] = b->y_load[i] = b->bias[i] = b->bias_variance[i] = 0;
@@ -76,7 +79,7 @@ INLINE void start(const process_models *m, size_t rows, dynamics *d, belief *b, 
 }
 
 INLINE void predict(const process_models *m, const dynamics *d, belief *b, const double *u,
-                    size_t k, size_t count) {
+                    double ambient, size_t k, size_t count) {
     const double newer = k >= d->delay ? u[k - d->delay] : 0, newer_early = k < d->delay;
     const double older = k > d->delay ? u[k - d->delay - 1u] : 0, older_early = k <= d->delay;
 
@@ -85,13 +88,16 @@ INLINE void predict(const process_models *m, const dynamics *d, belief *b, const
         const double then = older + older_early * m->earlier[i];
         const double drive = m->gain[i] * (now + d->fraction[i] * (then - now) - m->hold[i]);
         const double pole = d->slow_pole[i], leak = 1 - pole, keep = m->keep[i];
-        const double shared = pole * b->y_load[i] + leak * b->load_load[i];
+        const double pull = d->pull[i], shared = pole * b->y_load[i] + pull * b->load_load[i];
+        const double change = (1 - d->fast_pole[i]) * (drive - b->inner[i]) + TINY;
 
-        b->inner[i] = d->fast_pole[i] * b->inner[i] + ((1 - d->fast_pole[i]) * drive + TINY);
-        b->y[i] = pole * b->y[i] + leak * (b->inner[i] + b->load[i]);
+        b->inner[i] += change;
+        b->y[i] = pole * (b->y[i] + m->lead[i] * change) +
+                  leak * (b->inner[i] + m->scale[i] * ambient) + pull * b->load[i];
         b->load[i] = keep * b->load[i] + TINY;
-        b->yy[i] = pole * pole * b->yy[i] + leak * (pole * b->y_load[i] + shared);
-        b->y_load[i] = keep * shared;
+        b->yy[i] = pole * pole * b->yy[i] + pull * (pole * b->y_load[i] + shared) +
+                   d->jolt[i] * d->jolt[i];
+        b->y_load[i] = keep * shared + d->jolt[i] * m->kick[i];
         b->load_load[i] = keep * keep * b->load_load[i] + m->kick[i] * m->kick[i];
     }
 }
@@ -272,7 +278,7 @@ INLINE double correct(belief *b, const correction *c, size_t count) {
 /* Row k, up to its reading. */
 INLINE void advance(const process_record *record, const process_models *m, const dynamics *d,
                     belief *b, size_t k, size_t count) {
-    predict(m, d, b, record->u, k, count);
+    predict(m, d, b, record->u, record->ambient != NULL ? record->ambient[k] : 0, k, count);
     if (UNLIKELY(record->flags[k] & PROCESS_LOST)) {
         doubt_input(d, b, count);
     }
@@ -357,7 +363,7 @@ void process_smooth(const process_record *record, const process_models *models, 
         }
     }
     for (size_t k = rows; k-- > 0u;) {
-        const double pole = d.slow_pole[0], leak = 1 - pole, keep = models->keep[0];
+        const double pole = d.slow_pole[0], leak = d.pull[0], keep = models->keep[0];
         const double yy = variance[k], cross = y_load[k];
         /* Back through the dynamics, and then through the correction, whose first column is
          * (kept, taken). */

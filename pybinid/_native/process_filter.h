@@ -1,6 +1,7 @@
 /* The likelihood of a record of bits under a process model with a wandering load:
  *
- *     y = lag(gain lag(u delayed - hold, fast) + load, slow)
+ *     inner = gain lag(u delayed - hold, fast)
+ *     y = lead (inner + load) + lag((1 - lead) (inner + load) + scale ambient, slow)
  *     load[k] = keep load[k-1] + kick white[k]
  *     the comparator says "below" when y + noise <= scale (level[k] +- hysteresis / 2)
  *
@@ -31,6 +32,7 @@ enum {
 typedef struct {
     size_t rows;
     const double *u, *level;
+    const double *ambient; /* Less its mean. It may be NULL. */
     const uint8_t *flags;
     double hysteresis, false_rate;
 } process_record;
@@ -43,6 +45,7 @@ typedef struct {
     double keep[PROCESS_LANES], kick[PROCESS_LANES];
     double start[PROCESS_LANES];   /* y before the first row. */
     double earlier[PROCESS_LANES]; /* The input before the first row. */
+    double lead[PROCESS_LANES];    /* Over the slow lag. */
 } process_models;
 
 /* Minus the log of the first lane's likelihood, less the -log(1 - false_rate) that every reading

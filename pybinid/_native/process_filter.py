@@ -30,6 +30,7 @@ class Lanes(NamedTuple):
     kick: Floats
     start: Floats
     earlier: Floats
+    lead: Floats
 
 
 class Track(NamedTuple):
@@ -51,10 +52,12 @@ class ProcessFilter:
         flags: NDArray[np.uint8],
         hysteresis: float,
         false_rate: float,
+        ambient: Floats | None = None,
     ) -> None:
         self._buffers = (
             ffi.from_buffer("double[]", u),
             ffi.from_buffer("double[]", level),
+            ffi.NULL if ambient is None else ffi.from_buffer("double[]", ambient),
             ffi.from_buffer("uint8_t[]", flags),
         )
         self._record = ffi.new("process_record *", (len(u), *self._buffers, hysteresis, false_rate))
@@ -63,7 +66,8 @@ class ProcessFilter:
 
     def _load(self, lanes: Lanes) -> int:
         count = len(lanes.gain)
-        self._fields[:, :count] = lanes
+        for row, values in zip(self._fields, lanes, strict=True):
+            row[:count] = values
         self._fields[:, count:] = self._fields[:, :1]
         return count
 

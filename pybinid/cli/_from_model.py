@@ -51,8 +51,10 @@ def _process(options: argparse.Namespace, content: dict[str, Any]) -> ProcessCon
     if content.get("dt", 1) is None:  # The log had no period, so the times are in samples.
         dt = _checks.number("--dt", options.dt, 1e-9)
         lags = [dt * lag for lag in model.lags]
-        model = ProcessModel(model.gain, lags, dt * model.dead_time, model.offset)
-    if content[_model_file.PROCESS_KEY].get("times_known") is False:
+        model = ProcessModel(model.gain, lags, dt * model.dead_time, model.offset, dt * model.lead)
+    if content.get("trusted") is False:
+        warnings.warn("the fit was not to be trusted; see its warnings", stacklevel=1)
+    elif content[_model_file.PROCESS_KEY].get("times_known") is False:
         warnings.warn("the log did not determine the model's times; record from rest", stacklevel=1)
     if options.limits is None:
         raise ValueError(f"{options.model} has no limits of the input; give --limits")

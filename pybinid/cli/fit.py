@@ -6,10 +6,17 @@ import json
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from pybinid import _checks, _model_file
 from pybinid._progress import ticker
 from pybinid.cli import _fit_files
-from pybinid.cli._log_options import add_ladder_options, add_log_options, load_experiment
+from pybinid.cli._log_options import (
+    add_house_options,
+    add_ladder_options,
+    add_log_options,
+    load_experiment,
+)
 from pybinid.cli._model_options import (
     add_order_options,
     add_sensor_options,
@@ -17,12 +24,14 @@ from pybinid.cli._model_options import (
     sensor_from,
 )
 from pybinid.cli._output import output_path
-from pybinid.fitting import FitResult, ProcessFitResult, _warnings, fit
+from pybinid.fitting import FitResult, ProcessFitResult, Usage, _warnings, fit
+from pybinid.fitting._feedback import find_feedback
+from pybinid.fitting._fit import overruled
 from pybinid.fitting._form import Choice, choose_form
 from pybinid.fitting._result import report as arma_report
 from pybinid.fitting.process import _fit as process
-from pybinid.fitting.process._result import report as process_report
-from pybinid.ladder import Ladder
+from pybinid.fitting.process._job import Job
+from pybinid.fitting.process._report import report as process_report
 from pybinid.logs import Experiment
 from pybinid.plots import new_figure
 from pybinid.plots.fit import plot_fit
@@ -34,7 +43,7 @@ NO_THRESHOLD = (
     "from the threshold; give --threshold"
 )
 COOLER = (
-    "the one column is on or off, and the offset lies above the threshold, so the plant was taken "
+    "the one column is on or off, and the {} lies above the threshold, so the plant was taken "
     "as a cooler, which is on above the threshold"
 )
 REST_UNUSED = "an ARMA model fits its own start, and makes no use of a start at rest"
@@ -46,6 +55,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "and --delay that is left out is chosen too."
     )
     add_log_options(parser)
+    add_house_options(parser)
     add_ladder_options(parser)
     form = parser.add_argument_group("form").add_mutually_exclusive_group().add_argument
     form("--process", action="store_true", help="a gain, lags and a dead time, for a slow plant")
@@ -55,6 +65,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--offset", type=float, help="the output at zero input, if it is known")
     add("--at-rest", action="store_true", help="the input had long been 0 when the log began")
+    add("--power", type=float, metavar="WATTS", help="what full input delivers, for the heat loss")
     add("--json", action="store_true", help="print one JSON object in place of the report")
     add("--save", type=output_path, metavar="FILE", help="write that object, as a model file")
     add(
@@ -79,6 +90,16 @@ def _check(options: argparse.Namespace) -> None:
         raise ValueError("a process model has no orders; leave out --p, --q and --delay")
     if options.process and options.thresholds:
         raise ValueError("a process model takes one threshold; leave out --process, or give one")
+    if (options.arma or _has_orders(options)) and (options.ambient or options.valid):
+        raise ValueError(
+            "--ambient and --valid are for a process model; leave out --arma and the orders"
+        )
+    if options.power is not None:
+        _checks.number("--power", options.power, 1e-9)
+        if not options.ambient:
+            raise ValueError(
+                "--power gives the heat loss against an ambient; name it with --ambient"
+            )
     taken = {Path(options.log).resolve(): "the log"}
     for flag in ("save", "plot", "signal"):
         path = getattr(options, flag)
@@ -88,34 +109,50 @@ def _check(options: argparse.Namespace) -> None:
         new_figure()
 
 
+def _is_drive_only(experiment: Experiment) -> bool:
+    """A column that is the drive as well has no sensor's polarity: 1 only means on."""
+    return experiment.columns["input"] == experiment.columns.get("bit")
+
+
+def _rests_above(options: argparse.Namespace, log: Experiment, sensor: Sensor) -> str | None:
+    """What shows that the plant rests above its threshold, if anything does."""
+    levels, running = (
+        sensor.threshold if log.thresholds is None else log.thresholds,
+        log.u > log.u.min(),
+    )
+    name, rest = ("ambient", log.ambient) if options.offset is None else ("offset", options.offset)
+    if rest is None or not running.any():
+        return None
+    return name if np.mean((rest - levels + 0 * log.u)[running]) > 0 else None
+
+
 def _sensor(options: argparse.Namespace, experiment: Experiment) -> tuple[Sensor, list[str]]:
     sensor = sensor_from(options, experiment)
     if options.threshold is None and experiment.thresholds is None and not options.thresholds:
-        if options.offset is not None:
-            raise ValueError("--offset needs the threshold in the same units; give --threshold")
+        for flag in ("offset", "ambient"):
+            if getattr(options, flag) is not None:
+                raise ValueError(
+                    f"--{flag} needs the threshold in the same units; give --threshold"
+                )
         return sensor, [NO_THRESHOLD]
     if options.offset is not None:
         _checks.number("--offset", options.offset)
-        # A column that is the drive as well has no sensor's polarity: 1 only means on.
-        drive_only = experiment.columns["input"] == experiment.columns.get("bit")
-        if drive_only and options.polarity is None and options.offset > sensor.threshold:
-            return inverted(sensor), [COOLER]
+    may_cool = _is_drive_only(experiment) and options.polarity is None
+    if may_cool and (witness := _rests_above(options, experiment, sensor)):
+        return inverted(sensor), [COOLER.format(witness)]
     return sensor, []
 
 
-def _choose(options: argparse.Namespace, experiment: Experiment, sensor: Sensor) -> Choice:
+def _choose(options: argparse.Namespace, log: Experiment, sensor: Sensor) -> Choice:
     if options.arma or _has_orders(options):
         return Choice(None, "it was asked for" if options.arma else "orders were given")
     if options.thresholds:
         return Choice(None, "the sensor has several thresholds")
-    job = process.Job.of(
-        experiment.u,
-        experiment.bits,
-        sensor,
-        experiment.dt or 1.0,
-        options.offset,
-        options.at_rest,
-        experiment.thresholds,
+    known = options.offset, options.at_rest, log.thresholds, log.ambient, log.valid
+    job = Job.of(log.u, log.bits, sensor, log.dt or 1.0, *known)
+    is_open = options.polarity is None and (not job.feedback or _is_drive_only(log))
+    job = dataclasses.replace(
+        job, polarity_open=is_open, start=log.start or 0.0, timed=bool(log.dt)
     )
     with ticker(not options.quiet) as tick:
         if options.process:
@@ -124,43 +161,39 @@ def _choose(options: argparse.Namespace, experiment: Experiment, sensor: Sensor)
 
 
 def _fit_arma(options: argparse.Namespace, experiment: Experiment, sensor: Sensor) -> FitResult:
-    # `fit` knows an offset of zero, so count the levels from the known one.
-    offset, thresholds = options.offset or 0.0, experiment.thresholds
-    moved: Sensor | Ladder = dataclasses.replace(sensor, threshold=sensor.threshold - offset)
-    if ladder := ladder_from(options):
-        moved = dataclasses.replace(ladder, thresholds=tuple(x - offset for x in ladder.thresholds))
     result = fit(
         experiment.u,
         experiment.bits,
         options.p,
         options.q,
-        moved,
+        ladder_from(options) or sensor,
         delay=options.delay,
-        thresholds=None if thresholds is None else thresholds - offset,
-        learn_offset=options.offset is None,
+        thresholds=experiment.thresholds,
+        offset=options.offset,
         dt=experiment.dt,
         progress=not options.quiet,
     )
+    if options.polarity and not result.ladder and result.sensor.polarity != sensor.polarity:
+        return overruled(result, sensor)
     return dataclasses.replace(
-        result,
-        model=dataclasses.replace(result.model, offset=result.model.offset + offset),
-        sensor=dataclasses.replace(result.sensor, threshold=sensor.threshold),
-        ladder=ladder and dataclasses.replace(ladder, sigma=result.sensor.sigma),
-        output=result.output + offset,
-        warnings=(*result.warnings, *[REST_UNUSED] * options.at_rest),
+        result, warnings=(*result.warnings, *[REST_UNUSED] * options.at_rest)
     )
 
 
-def _report(result: FitResult | ProcessFitResult, reason: str, dt: float | None) -> str:
+def _report(
+    result: FitResult | ProcessFitResult, reason: str, dt: float | None, power: float | None
+) -> str:
     if isinstance(result, FitResult):
         return f"{arma_report(result)}\nform        ARMA, since {reason}"
-    table = process_report(result, "s" if dt else "samples")
-    return f"form           process model, since {reason}\n{table}"
+    return process_report(result, "s" if dt else "samples", f"process model, since {reason}", power)
 
 
 def run(options: argparse.Namespace) -> None:
     _check(options)
     log = load_experiment(options)
+    if _is_drive_only(log) and not find_feedback(log.u, _checks.bit_array(log.bits)):
+        # Such a column could pass for a test signal that a plant copies. From 0, it is a relay's.
+        log = dataclasses.replace(log, u=log.u - log.u.min())
     sensor, notes = _sensor(options, log)
     chosen, reason = _choose(options, log, sensor)
     result = chosen or _fit_arma(options, log, sensor)
@@ -169,12 +202,19 @@ def run(options: argparse.Namespace) -> None:
     result = dataclasses.replace(result, warnings=(*log.warnings, *doubts, *notes))
 
     if isinstance(result, FitResult):
-        content = _fit_files.arma_content(result) | {"form": "arma"}
+        usage = Usage.of(log.u, log.dt, start=log.start or 0.0)
+        content = _fit_files.arma_content(result, usage) | {"form": "arma"}
     else:
-        content = _fit_files.process_content(result, bool(log.dt)) | {"form": "process"}
+        content = _fit_files.process_content(result, bool(log.dt), options.power) | {
+            "form": "process"
+        }
     content["form_reason"] = reason
     content |= _fit_files.rig_content(sensor, log, NO_THRESHOLD not in notes, options.facts)
-    print(json.dumps(content, indent=2) if options.json else _report(result, reason, log.dt))
+    print(
+        json.dumps(content, indent=2)
+        if options.json
+        else _report(result, reason, log.dt, options.power)
+    )
     sys.stdout.flush()
     for text in result.warnings:
         print(f"warning: {text}", file=sys.stderr)

@@ -45,6 +45,7 @@ def fit(
     learn_offset: bool = True,
     dt: float | None = None,
     progress: bool = False,
+    offset: float | None = None,
 ) -> FitResult:
     """The maximum-likelihood model of a whole record. The plant need not start at rest.
 
@@ -73,6 +74,8 @@ def fit(
         The sample period in seconds, for the model and the report.
     progress : bool
         Show progress on standard error once the work has taken two seconds.
+    offset : float, optional
+        The output at rest, if it is known. It is then not learned.
 
     Returns
     -------
@@ -88,6 +91,7 @@ def fit(
     )
     sensor = Sensor(0, None) if sensor is None else sensor
     dt = None if dt is None else _checks.number("dt", dt, 1e-18)
+    known = 0.0 if offset is None else _checks.number("offset", offset)
 
     with ticker(progress) as tick:
         if isinstance(sensor, Ladder):
@@ -96,7 +100,30 @@ def fit(
             u, readings, levels = checked_record(u, bits, sensor, thresholds)
             record = Record(u, readings, levels, sensor, dt, find_feedback(u, readings), tick)
         method = _fit_a_row_later if record.feedback and record.feedback.same_row else _fit
-        return method(record, request, learn_offset)
+        if not known:
+            return method(record, request, learn_offset and offset is None)
+        result = method(replace(record, thresholds=record.thresholds - known), request, False)
+        model = replace(result.model, offset=result.model.offset + known)
+        return replace(result, model=model, output=result.output + known)
+
+
+def overruled(result: FitResult, sensor: Sensor) -> FitResult:
+    """What stands in place of a fit that needed another polarity than the one that was stated."""
+    model, nothing = result.model, np.full(len(result.output), np.nan)
+    return replace(
+        result,
+        model=Model(0 * model.a, 0 * model.b, model.delay, dt=model.dt),
+        covariance=np.diag(np.full(len(model.theta), np.inf)),
+        offset_stderr=np.inf,
+        scale_known=False,
+        trusted=False,
+        sensor=sensor,
+        warnings=(_warnings.contradiction(result.sensor.polarity),),
+        validation=None,
+        candidates=(),
+        output=nothing,
+        probability=nothing,
+    )
 
 
 def _ladder_record(
@@ -125,7 +152,10 @@ def _fit(record: Record, request: Request, learn_offset: bool) -> FitResult:
     solution, notes = solve(record, request, learn_offset), []
     # Under feedback a model can fit by echoing the relay, whose sign says nothing of the sensor.
     if not record.feedback and min(solution.r_score, _swept_score(solution)) < -SIGNIFICANT:
-        record = replace(record, sensor=inverted(record.sensor))
+        other = inverted(record.sensor)
+        if np.count_nonzero(np.diff(record.bits[record.bits >= 0])) < _warnings.OVERRULING_FLIPS:
+            return _blank(record, request, _warnings.contradiction(other.polarity))
+        record = replace(record, sensor=other)
         solution = solve(record, request, learn_offset)
         notes.append(_warnings.flipped(record.sensor.polarity))
     if (lead := evidence(solution)) < 1:
@@ -190,7 +220,9 @@ def _result(solution: Solution, notes: list[str]) -> FitResult:
     output = units.output(problem.target(point).output, sigma)
     output[: problem.first] = np.nan
     chance = np.where(problem.seen, np.exp(-problem.likelihood.losses), np.nan)
-    notes += _warnings.doubts(solution, model, np.sqrt(covariance.diagonal()[:-1]))
+    stderr = np.sqrt(covariance.diagonal()[:-1])
+    trusted = _warnings.WEAK_RESPONSE not in notes and _warnings.is_sound(solution, model, stderr)
+    notes += _warnings.doubts(solution, model, stderr)
     return FitResult(
         model=model,
         covariance=covariance[:-1, :-1],
@@ -206,4 +238,5 @@ def _result(solution: Solution, notes: list[str]) -> FitResult:
         output=output,
         probability=chance if ladder else np.where(units.record.bits == 1, chance, 1 - chance),
         ladder=ladder and replace(ladder, sigma=sensor.sigma),
+        trusted=trusted,
     )

@@ -12,10 +12,13 @@ import numpy as np
 
 from pybinid.fitting._feedback import filled
 from pybinid.fitting._fit import fit
+from pybinid.fitting._warnings import OVERRULING_FLIPS
 from pybinid.fitting.process._evidence import Evidence
-from pybinid.fitting.process._fit import Job, run
+from pybinid.fitting.process._fit import run
+from pybinid.fitting.process._job import Job
 from pybinid.fitting.process._readings import typical_run
 from pybinid.fitting.process._result import ProcessFitResult
+from pybinid.fitting.process._warnings import CONFLICT
 
 SLOW = 15  # The least response time of a slow plant, in rows.
 BUSY_RUN = 6  # With runs of the bit up to this long, and a busy input, the plant is a fast one.
@@ -44,10 +47,19 @@ def _arma_fits_better(job: Job, result: ProcessFitResult, tick: Callable[[], obj
     count = min(len(job.u) // every, RIVAL_ROWS)
     last = slice(every - 1, count * every, every)
     u = job.u[: count * every].reshape(count, every).mean(axis=1)
-    part = replace(job, u=u, bits=job.bits[last], thresholds=job.thresholds[last], offset=None)
+    part = replace(
+        job,
+        u=u,
+        bits=job.bits[last],
+        thresholds=job.thresholds[last],
+        masked=job.masked[last],
+        offset=None,
+    )
     found = run(replace(part, sensor=result.sensor, at_rest=False), tick)[1]
     sensor = replace(result.sensor, sigma=None)
-    chance = fit(u, part.bits, 2, 3, sensor, thresholds=part.thresholds).probability
+    chance = fit(
+        u, np.ma.masked_less(part.bits, 0), 2, 3, sensor, thresholds=part.thresholds
+    ).probability
     chance = np.where(part.bits == 1, chance, 1 - chance)
     if found is None or np.isnan(chance).all():
         return False
@@ -75,12 +87,20 @@ def _objection(
 def choose_form(job: Job, tick: Callable[[], object]) -> Choice:
     if job.feedback:
         return Choice(run(job, tick)[0], "the input answers the bit, as under a thermostat")
+    if job.ambient is not None or job.masked.any():
+        return Choice(run(job, tick)[0], "only that form takes an ambient or a mask")
     if len(job.u) < 2 or not (job.bits >= 0).any():
         return Choice(None, "no process model explains the bits")
     fixed = not np.ptp(job.thresholds)
     if fixed and _has_busy_input(job) and typical_run(filled(job.bits)) <= BUSY_RUN:
         return Choice(None, "the input and the bit both change every few samples")
     result, found = run(job, tick)
+    if (
+        result.warnings[:1]
+        and result.warnings[0].startswith(CONFLICT)
+        and result.flips < OVERRULING_FLIPS
+    ):
+        return Choice(result, "the bit flips too seldom for any other")
     if reason := _objection(job, result, found, tick):
         return Choice(None, reason)
     return Choice(result, "the plant is slow beside the samples, and the switch is quiet or drifts")

@@ -55,6 +55,9 @@ class FitResult:
         the record, and ``probability`` also for a missed reading.
     ladder : Ladder or None
         The one that was given, with ``sigma`` as in `sensor`, which is then its middle comparator.
+    trusted : bool
+        False if the loop was closed, the bits contradict what was given, or the record does not pin
+        the model down. The warnings say which.
     """
 
     model: Model
@@ -68,6 +71,7 @@ class FitResult:
     output: Floats = field(repr=False)
     probability: Floats = field(repr=False)
     ladder: Ladder | None = None
+    trusted: bool = False
 
     @property
     def theta(self) -> Floats:
@@ -86,6 +90,8 @@ class FitResult:
 def _rows(result: FitResult) -> Iterator[tuple[str, str]]:
     model, sensor, validation = result.model, result.sensor, result.validation
     p, q = len(model.a), len(model.b)
+    if not result.trusted:
+        yield "verdict", "not to be trusted; see the warnings"
     yield "orders", f"p = {p}, q = {q}, delay = {model.delay}"
     if not np.isfinite(result.stderr).all():
         yield "model", "none: the record holds no information"

@@ -14,6 +14,7 @@ from pybinid.fitting._units import Record
 from pybinid.fitting._window import window
 from pybinid.model import Model
 
+OVERRULING_FLIPS = 10  # Fewer cannot tell a wrong statement from a plant that is not linear.
 SLOW_RADIUS = 0.998
 DISAGREEMENT = 12.0  # In the log-likelihood: about five standard errors.
 
@@ -98,6 +99,13 @@ def flipped(polarity: str) -> str:
     )
 
 
+def contradiction(polarity: str) -> str:
+    return (
+        f"there is no model: the bits contradict the polarity. Either it is {polarity!r}, or the "
+        "levels are wrong, or the plant is far from linear"
+    )
+
+
 def negative_gain(polarity: str) -> str:
     if polarity == "above":  # Not the default, so the caller has thought of the polarity.
         return "the gain is negative, given that the bit is 1 above the threshold"
@@ -145,6 +153,18 @@ def _excited(solution: Solution) -> bool:
     return bool(values[0] > 1e-11 * values[-1])
 
 
+def _is_loose(model: Model, stderr: Floats) -> bool:
+    p = len(model.a)
+    return bool((stderr[:p] > 1).any() or np.linalg.norm(stderr[p:]) > np.linalg.norm(model.b))
+
+
+def is_sound(solution: Solution, model: Model, stderr: Floats) -> bool:
+    """Whether none of the `doubts` is about the model as a whole."""
+    if solution.units.record.feedback or _disagreement(solution) or _is_loose(model, stderr):
+        return False
+    return _excited(solution) and solution.spread.least >= 10 * SINGULAR
+
+
 def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
     """The warnings about a fit that did find a response."""
     p, rows = len(model.a), len(solution.problem.u)
@@ -178,7 +198,7 @@ def doubts(solution: Solution, model: Model, stderr: Floats) -> Iterator[str]:
             f"the orders may be too high: p = {rival.p}, q = {rival.q} explain the bits about as "
             "well; lower them, or leave them to be chosen"
         )
-    elif (stderr[:p] > 1).any() or np.linalg.norm(stderr[p:]) > np.linalg.norm(model.b):
+    elif _is_loose(model, stderr):
         yield (
             "the record does not pin the coefficients down: their errors are as large as they "
             "are. Lower the orders, use a richer input, or log for longer"

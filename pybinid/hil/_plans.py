@@ -92,6 +92,8 @@ def pretence(model: ProcessModel, sensor: Sensor, dt: float, sigma: float | None
     """The body of the command PRETEND."""
     if not isinstance(model, ProcessModel):
         raise ValueError(f"model is {model!r}; a simulated board plays a ProcessModel")
+    if model.lead:
+        raise ValueError("a simulated board cannot play a model with a lead; run it in lock-step")
     config, dt = sensor_config(sensor), _checks.number("dt", dt, 1e-6)
     if (delay := round(model.dead_time / dt)) > MOST_PRETEND_DELAY:
         raise ValueError(

@@ -9,9 +9,11 @@ SWITCH = Sensor(35, 0.02, hysteresis=1)
 TOLD = Sensor(35, None, hysteresis=1)
 
 
-def thermostat(model=HEATER, sensor=SWITCH, *, rows=3000, thresholds=None, loss=None, drift=0.1):
+def thermostat(
+    model=HEATER, sensor=SWITCH, *, rows=3000, thresholds=None, loss=None, drift=0.1, seed=1
+):
     """Return u, the bits and the true output. ``loss`` is input that does not reach the plant."""
-    plant, log = Plant(model, sensor, 1, drift=drift), []
+    plant, log = Plant(model, sensor, seed, drift=drift), []
     on_at = int((model.gain > 0) == (sensor.polarity == "below"))
     bit = on_at
     for k in range(rows):

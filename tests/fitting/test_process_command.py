@@ -33,7 +33,8 @@ def run(tmp_path, monkeypatch, capsys):
 
 def test_the_report_is_for_an_engineer(run):
     out, err = run(*TOLD, "--dt", "2")
-    assert "process model, since the input answers the bit" in out.splitlines()[0]
+    assert out.splitlines()[0].split() == ["verdict", "trusted"]
+    assert "process model, since the input answers the bit" in out.splitlines()[1]
     assert float(re.search(r"response time +(\S+) s +\(", out)[1]) == pytest.approx(282, rel=0.05)
     for words in ("gain", "slow lag", "dead time", "holding input", "warm-up", "SIMC"):
         assert words in out

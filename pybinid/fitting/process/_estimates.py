@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from pybinid._checks import Floats
 from pybinid._native.process_filter import Lanes, Track
 from pybinid.fitting.process._descent import Quantity, descend, inverse
-from pybinid.fitting.process._posterior import REST_ERROR, STEP, Posterior, short_times
+from pybinid.fitting.process._posterior import STEP, Posterior, short_times
 from pybinid.fitting.process._profile import RISE, Z95, Profile
 from pybinid.fitting.process._record import Record
 from pybinid.fitting.process._search import Minimum
+from pybinid.fitting.process._unknowns import REST_ERROR
 from pybinid.process_model import ProcessModel
 
 #: No real plant is linear with just two lags, and the likelihood cannot see what that costs. So
@@ -26,7 +27,13 @@ ALLOWANCE = {
     "fast_lag": 0.2,
     "dead_time": 0.2,
 }
-BAND_ALLOWANCE = 0.1  # Likewise, of the output's distance from the threshold.
+#: A steady cycle shows the times only in details, on which the form's faults weigh most.
+STEADY_ALLOWANCE = 0.25
+#: For a gain that an ambient gives: the sun and the wind go with it, and are not logged.
+AMBIENT_ALLOWANCE = 0.15
+#: Likewise for the band: of the output's distance from the threshold, and of the lower quartile of
+#: that. Between two flips nothing is seen, and real heaters have strayed by about that quartile.
+BAND_ALLOWANCE, RIPPLE_ALLOWANCE = 0.1, 1.5
 #: The second lag is dropped if the loss then rises by less than `NEEDLESS`, and the response time
 #: moves by less than the share `UNCHANGED`.
 NEEDLESS, UNCHANGED = 0.5, 0.03
@@ -41,7 +48,8 @@ def _values(record: Record, m: Lanes) -> dict[str, Floats]:
         "fast_lag": fast,
         "dead_time": dead_time,
         "offset": record.centre - m.gain * m.hold / m.scale,
-        "response_time": m.slow + fast + dead_time,
+        "lead": m.lead * m.slow,
+        "response_time": (1 - m.lead) * m.slow + fast + dead_time,
         "holding_input": m.hold * record.input_size,
     }
 
@@ -55,7 +63,7 @@ def model(minimum: Minimum, dt: float, offset: float | None) -> ProcessModel:
     x = values(minimum)
     lags = [dt * x[name] for name in ("slow_lag", "fast_lag") if x[name] > 1e-6]
     offset = x["offset"] if offset is None else offset
-    return ProcessModel(x["gain"], lags or dt * 1e-6, dt * x["dead_time"], offset)
+    return ProcessModel(x["gain"], lags or dt * 1e-6, dt * x["dead_time"], offset, dt * x["lead"])
 
 
 def quantities(best: Minimum) -> dict[str, Quantity]:
@@ -112,20 +120,30 @@ def _widened(
 
 
 def intervals(
-    profile: Profile, chosen: Minimum, simpler: list[Minimum], dt: float
+    profile: Profile, chosen: Minimum, others: list[Minimum], halves: list[Minimum], dt: float
 ) -> dict[str, tuple[float, float]]:
-    """95 % intervals in the caller's units."""
+    """95 % intervals in the caller's units.
+
+    They reach as far as the ``others``; and the gain's, as far as that of the ``halves``.
+    """
     record, sign, x = chosen.posterior.record, chosen.posterior.sign, values(chosen)
-    result = {}
+    steady = record.closed_loop and not chosen.posterior.at_rest and not record.sweep
+    result, least = {}, STEADY_ALLOWANCE * steady
     for name in ("response_time", "slow_lag", "fast_lag", "dead_time"):
-        ends = [*_limits(profile, name, (0.0, math.inf)), *(values(m)[name] for m in simpler)]
-        allowance = math.hypot(ALLOWANCE[name] * x[name], 1)
+        ends = [values(m)[name] * m.posterior.record.every / record.every for m in others]
+        ends += _limits(profile, name, (0.0, math.inf))
+        allowance = math.hypot(max(ALLOWANCE[name], least) * x[name], 1)
         low, high = _widened((min(ends), max(ends)), x[name], allowance, 0.0)
         result[name] = dt * low, dt * high
     result |= dict.fromkeys(("gain", "holding_input", "offset"), (-math.inf, math.inf))
     if record.has_scale:
-        smallest, largest = sorted(map(abs, _limits(profile, "gain", (0.0, sign * math.inf))))
+        gains = [values(m)["gain"] for m in (*others, *halves)]
+        smallest, *_, largest = sorted(
+            map(abs, [*gains, *_limits(profile, "gain", (0.0, sign * math.inf))])
+        )
         share = math.hypot(ALLOWANCE["gain"], REST_ERROR if record.span else 0)
+        if record.span is None and record.ambient is not None:
+            share = AMBIENT_ALLOWANCE
         low, high = _widened((smallest, largest), abs(x["gain"]), share * abs(x["gain"]), 0.0)
         result["gain"] = (low, high) if sign > 0 else (-high, -low)
     if record.span is None:
@@ -138,11 +156,13 @@ def intervals(
 
 
 def covariance(minimum: Minimum, dt: float) -> Floats:
-    """Of the gain, the slow lag, the fast lag, the dead time and the offset, by the curvature."""
+    """Of the gain, the lags, the dead time, the offset and any lead, by the curvature."""
     posterior, point = minimum
     found = _values(posterior.record, posterior.lanes(posterior.nudged(point.x)))
-    rows = np.array([found[x] for x in ("gain", "slow_lag", "fast_lag", "dead_time", "offset")])
-    slopes = (rows[:, 1:] - rows[:, :1]) / STEP * np.array([[1, dt, dt, dt, 1]]).T
+    units = {"gain": 1, "slow_lag": dt, "fast_lag": dt, "dead_time": dt, "offset": 1}
+    units |= {"lead": dt} if posterior.lead else {}
+    rows = np.array([found[name] * unit for name, unit in units.items()])
+    slopes = (rows[:, 1:] - rows[:, :1]) / STEP
     slopes[4] *= posterior.record.span is None
     return np.asarray(slopes @ inverse(point.curvature) @ slopes.T, float)
 
@@ -157,17 +177,22 @@ def track(minimum: Minimum) -> Track:
     return found
 
 
-def band(best: Track, profile: Profile) -> NDArray[np.float64]:
+def band(best: Track, profile: Profile, rivals: list[Minimum]) -> NDArray[np.float64]:
     """Lower and upper limits of the output, for the doubts about the load and the model."""
     reach = np.zeros((2, len(best.mean)))
-    for name in ("response_time", "fast_lag", "gain"):
-        for extreme in profile.extremes.get(name, ()):
-            apart = track(extreme).mean - best.mean
-            np.fmax(reach[0], -apart, out=reach[0])
-            np.fmax(reach[1], apart, out=reach[1])
+    record = profile.best.posterior.record
+    extremes = [
+        m for x in ("response_time", "fast_lag", "gain") for m in profile.extremes.get(x, ())
+    ]
+    for extreme in (*extremes, *(m for m in rivals if m.posterior.record.every == record.every)):
+        apart = track(extreme).mean - best.mean
+        np.fmax(reach[0], -apart, out=reach[0])
+        np.fmax(reach[1], apart, out=reach[1])
     reach **= 2
     reach += Z95**2 * best.variance
-    reach += (BAND_ALLOWANCE * (best.mean - profile.best.posterior.record.centre)) ** 2
+    distance = abs(best.mean - record.centre - record.level)
+    ripple = np.percentile(distance[sum(record.flips[:1]) :], 25)  # So that no setback counts.
+    reach += (BAND_ALLOWANCE * distance) ** 2 + (RIPPLE_ALLOWANCE * ripple) ** 2
     reach += np.gradient(best.mean) ** 2  # The timing is good to a sample.
     np.sqrt(reach, out=reach)
     reach[0] *= -1

@@ -1,8 +1,4 @@
-"""The unknowns of a process model, what is believed of them beforehand, and their loss.
-
-The output is counted from the mean threshold, in the unit that makes the gain +1 or -1, and the
-input has a range of 1. The fit is then the same whether or not anything gives the scale.
-"""
+"""A record, the assumptions under which it is fitted, and the loss of its unknowns."""
 
 import math
 from dataclasses import dataclass
@@ -15,30 +11,22 @@ from numpy.typing import NDArray
 from pybinid._checks import Floats
 from pybinid._native.process_filter import Lanes
 from pybinid.fitting.process._record import Record
+from pybinid.fitting.process._unknowns import (
+    DELAY,
+    DRIFT,
+    EARLIER,
+    HOLD,
+    LEAD,
+    LOGARITHMS,
+    MEMORY,
+    NOISE,
+    SCALE,
+    SECOND,
+    START,
+    TABLE,
+    TIME,
+)
 
-# The elements of x. The first seven are logarithms.
-TIME = 0  # The response time, in rows.
-SECOND = 1  # The odds that give the fast lag as a share of the slow one.
-DELAY = 2  # The dead time over the slow lag.
-NOISE = 3
-DRIFT = 4  # How far the load moves in the time of the slow lag.
-MEMORY = 5  # Gives the load's time constant over the slow lag; see `_memory`.
-SCALE = 6  # The standard output per unit of the caller's.
-HOLD = 7  # The input that holds the threshold, unless the offset gives it.
-START = 8  # The output before the first row; for a plant at rest, its distance from rest.
-EARLIER = 9  # The input before the first row.
-UNKNOWNS = 10
-
-#: Means and standard deviations. The lags' allow anything from equal lags to a ratio of 100, and
-#: those of the noise and the drift span a factor of 3,000.
-PRIORS = {
-    SECOND: (-2.0, 1.5),
-    DELAY: (-3.3, 1.5),
-    NOISE: (math.log(1e-3), 2.0),
-    DRIFT: (math.log(4e-3), 2.0),
-    MEMORY: (0.0, 1.0),
-}
-REST_ERROR = 0.03  # How far a plant "at rest" may be from the offset, as a share of the span.
 LEAST_SPAN = 0.02  # In standard units, for a threshold that lies at the offset.
 STEP = 1e-7  # Of a finite difference.
 
@@ -49,7 +37,7 @@ def _memory(x: Floats) -> Floats:
     What a model misses of a real plant acts as a load that fades in about the slow lag, and a
     load that never faded would hide the gain. A true drift lasts far longer, so the tail is long.
     """
-    return np.exp(np.clip(np.sinh(1.5 * x) / 3, -3, 9))
+    return np.exp(np.clip(np.sinh(1.5 * x) / 3, -7, 9))
 
 
 def short_times(m: Lanes) -> tuple[Floats, Floats]:
@@ -82,14 +70,12 @@ class Posterior:
     sigma: float | None = None  # The caller's, in the caller's units.
     second_lag: bool = True
     dead_time: bool = True
+    lead: bool = False
 
     @cached_property
     def free(self) -> NDArray[np.intp]:
         """The unknowns that mean something under these assumptions."""
-        used = np.ones(UNKNOWNS, bool)
-        used[SECOND], used[DELAY], used[EARLIER] = self.second_lag, self.dead_time, not self.at_rest
-        used[SCALE], used[HOLD] = self.record.has_scale, self.record.span is None
-        return np.flatnonzero(used)
+        return np.flatnonzero([unknown.used(self) for unknown in TABLE])
 
     @cached_property
     def likely_span(self) -> float:
@@ -99,8 +85,9 @@ class Posterior:
     @cached_property
     def likely_scale(self) -> float:
         record = self.record
-        if record.span and abs(record.span) > max(record.sweep / 2, record.hysteresis):
-            return self.likely_span / abs(record.span)
+        span = abs(record.span or record.ambient_span or 0)
+        if span > max(record.sweep / 2, record.hysteresis):
+            return self.likely_span / span
         if record.sweep > record.hysteresis:
             return 0.2 / record.sweep
         return 0.02 / record.hysteresis if record.hysteresis else record.input_size**-1
@@ -108,26 +95,17 @@ class Posterior:
     @cached_property
     def prior(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each unknown."""
-        record, span = self.record, self.likely_span
-        table = PRIORS | {
-            TIME: (math.log(5 * record.pace), 3.0),
-            SCALE: (math.log(self.likely_scale), 2.5),
-            HOLD: (record.mean_input, 0.5),
-            START: (0.0, REST_ERROR * span if self.at_rest else max(span, 0.3)),
-            EARLIER: (record.mean_input, 0.5),
-        }
-        if self.sigma is not None and record.span:
-            table[NOISE] = (math.log(self.sigma * self.likely_scale), 1.0)
-        mean, deviation = np.array([table[i] for i in range(UNKNOWNS)]).T
+        mean, deviation = np.array([unknown.prior(self) for unknown in TABLE]).T
         return mean, deviation
 
     def lanes(self, x: Floats) -> Lanes:
         """The models that the columns of x stand for."""
-        values, span = np.exp(x[:HOLD]), self.record.span
+        values, record = dict(zip(LOGARITHMS, np.exp(x[LOGARITHMS]), strict=True)), self.record
         second = self.second_lag * values[SECOND] / (1 + values[SECOND])
         delay, scale = self.dead_time * values[DELAY], values[SCALE]
         slow = values[TIME] / (1 + second + delay)
-        hold = x[HOLD] if span is None else self.sign * span * scale
+        span = (record.ambient_span or 0) if record.span is None else record.span
+        hold = x[HOLD] * (record.span is None) + self.sign * span * scale
         memory = _memory(x[MEMORY])
         fading = 1 / (memory * slow)
         return Lanes(
@@ -142,6 +120,7 @@ class Posterior:
             kick=values[DRIFT] * np.sqrt(-np.expm1(-2 * fading) * memory),
             start=x[START] - self.at_rest * self.sign * hold,
             earlier=x[EARLIER] * (not self.at_rest),
+            lead=self.lead * values[LEAD] / (1 + values[LEAD]),
         )
 
     def model(self, x: Floats) -> Lanes:
@@ -184,7 +163,7 @@ class Posterior:
         """The loss with its derivatives. It is infinite where they cannot be had."""
         strain, firmness = self._strain(x), 1 / self.prior[1][self.free]
         point = Point(x, math.inf, strain * firmness, np.diag(firmness**2))
-        if abs(x[:SCALE]).max() > 25 or abs(x[SCALE] - self.prior[0][SCALE]) > 25:
+        if abs(x - self.prior[0])[[*LOGARITHMS, MEMORY]].max() > 25:
             return point
         self.record.tick()
         loss, change, gram = self.record.filter.slopes(self.lanes(self.nudged(x)))

@@ -4,16 +4,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from pybinid.fitting.process import _rivals
 from pybinid.fitting.process._descent import descend
-from pybinid.fitting.process._posterior import EARLIER, LEAST_SPAN, START, Posterior
+from pybinid.fitting.process._posterior import LEAST_SPAN, Posterior
 from pybinid.fitting.process._record import Record
-from pybinid.fitting.process._search import GROWTH, Minimum, explore, ranked, refine
+from pybinid.fitting.process._search import (
+    DECISIVE,
+    GROWTH,
+    Minimum,
+    coarse,
+    explore,
+    from_its_cycles,
+    ranked,
+    refine,
+)
+from pybinid.fitting.process._unknowns import EARLIER, START
 
-DECISIVE = 6.0  # A lead in the log of the likelihood: odds of 400 to 1.
 WARM = 0.25  # A plant that starts this share of the span from rest was not at rest.
-#: A log is thinned only so far that this many rows remain in all, in the response time, and in the
-#: sum of the fast lag and the dead time.
-LEAST_ROWS, ROWS_PER_RESPONSE, ROWS_PER_SHORT_TIME = 20_000, 1500, 20
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,7 @@ class Solution:
     """Minima on the whole record, lowest first, and the tests of the caller's claims."""
 
     minima: list[Minimum]
+    rivals: list[Minimum]  # Of another form, which the record does not rule out.
     record: Record  # With every row; that of the minima may be thinned.
     polarity_lead: float  # Over the other polarity; 0 if nothing can tell them apart.
     rest_lead: float  # Of a start at rest over a free one; 0 if it was not claimed.
@@ -52,13 +60,19 @@ def _loss_with_false_bits(record: Record, minimum: Minimum) -> float:
     return found.loss - record.readings * math.log1p(-record.false_rate)
 
 
-def _coarse(record: Record, minimum: Minimum) -> Record:
-    """The record, thinned if it is far finer than this model needs."""
-    model = minimum.model
-    short = float(model.fast[0] + model.dead_time[0])
-    rows = min((model.slow[0] + short) / ROWS_PER_RESPONSE, short / ROWS_PER_SHORT_TIME)
-    every = min(rows * minimum.posterior.record.every, len(record.u) / LEAST_ROWS)
-    return record.thinned(max(int(every), 1))
+def _polarity_lead(
+    sketched: Minimum, found: Minimum, signs: Sequence[int], sigma: float | None
+) -> float:
+    """A sketch may miss all that tells the two apart, so the whole record must confirm a loss."""
+    sketch, whole = sketched.posterior.record, found.posterior.record
+    if not (whole.span or whole.sweep or whole.ambient_span):
+        return 0.0
+    mirrored = explore(Posterior(sketch.inverted(), 0, sigma=sigma), [-sign for sign in signs])
+    mirrored = [minimum for minimum in mirrored if _is_held_by_input(minimum)]
+    lead = mirrored[0].loss - sketched.loss if mirrored else math.inf
+    if lead < -DECISIVE and (len(sketch.u) != len(whole.u) or found.posterior.lead):
+        return refine(mirrored[:1], whole.inverted())[0].loss - found.loss
+    return lead
 
 
 def solve(
@@ -75,22 +89,21 @@ def solve(
         rows = GROWTH * first.every * len(first.u)
         tries.sort(key=lambda x: _loss_with_false_bits(x[0].thinned(1, rows), x[1][0]))
     record, minima = tries[0]
-    sketch = minima[0].posterior.record
+    sketch, claimed = minima[0].posterior.record, at_rest
 
     rested = []
     if at_rest:
         rested = explore(Posterior(sketch, 0, True, sigma), signs)
         minima = ranked([*minima, _started_otherwise(rested[0])])
         rested = ranked([*rested, _started_otherwise(minima[0])])
-    rest_lead, warmth = minima[0].loss - rested[0].loss if rested else 0.0, _warmth(minima[0])
+    else:
+        minima = ranked([*minima, *from_its_cycles(minima[0].posterior, signs)])
+    rest_lead, warmth = minima[0].loss - rested[0].loss if at_rest else 0.0, _warmth(minima[0])
     at_rest = at_rest and not (rest_lead < -DECISIVE and warmth > WARM)
 
-    polarity_lead = 0.0
-    if record.span or record.sweep:
-        mirrored = explore(Posterior(sketch.inverted(), 0, sigma=sigma), [-sign for sign in signs])
-        losses = [minimum.loss for minimum in mirrored if _is_held_by_input(minimum)]
-        polarity_lead = min(losses, default=math.inf) - minima[0].loss
-
-    minima = rested if at_rest else minima
-    found = refine(minima, _coarse(record, minima[0]))
-    return Solution(found, record, polarity_lead, rest_lead, warmth)
+    starts = rested if at_rest else minima
+    found, rivals = _rivals.lead_or_none(refine(starts, coarse(record, starts[0])), record)
+    if record.ambient is not None and _rivals.ignores_ambient(found[0]):
+        return solve([x.without_ambient() for x in records], signs, claimed, sigma)
+    polarity_lead = _polarity_lead(minima[0], found[0], signs, sigma)
+    return Solution(found, rivals, record, polarity_lead, rest_lead, warmth)

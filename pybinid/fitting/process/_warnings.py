@@ -11,8 +11,8 @@ from pybinid.fitting.process._evidence import Evidence
 from pybinid.fitting.process._readings import run_lengths
 from pybinid.fitting.process._record import Record
 from pybinid.fitting.process._result import ProcessFitResult
-from pybinid.fitting.process._search import Minimum
-from pybinid.fitting.process._solve import DECISIVE, Solution
+from pybinid.fitting.process._search import DECISIVE, Minimum
+from pybinid.fitting.process._solve import Solution
 
 LOOSE = 1.5  # An estimate that could be this factor larger or smaller is not determined.
 FEW_FLIPS = 5  # As many as a model has unknowns, with the drift.
@@ -23,6 +23,15 @@ LEAST_WARM_UP = 1.4  # From rest, the first run lasts at least this many of the 
 NO_RESPONSE = (
     "the input does not explain the bits any better than a drifting output would, so there is no "
     "model; check the columns, drive the plant harder, or log for longer"
+)
+CONFLICT = "there is no model: the bits contradict"
+NOT_FROM_REST = (
+    f"{CONFLICT} a start at rest, and flip too seldom to tell more. Either the plant was warm, or "
+    "the levels are wrong, or it is far from linear; log for longer"
+)
+AMBIENT_UNUSED = (
+    "the bits are explained far better without the ambient, so it was left out; check that it is "
+    "the temperature around this plant, in the threshold's units"
 )
 
 
@@ -45,24 +54,42 @@ def no_information(u: Floats, bits: Bits, at_rest: bool) -> str | None:
     return None
 
 
-def _witness(swept: bool) -> str:
-    return "the way in which they follow the threshold" if swept else "the offset"
+def witness(record: Record) -> str:
+    """What tells one polarity from the other."""
+    if record.sweep:
+        return "the way in which they follow the threshold"
+    return "the offset" if record.span else "the ambient"
 
 
-def flipped(polarity: str, swept: bool) -> str:
+def flipped(polarity: str, witness: str) -> str:
     return (
-        f"for the polarity given the bits contradict {_witness(swept)}, "
-        f"so polarity {polarity!r} was used"
+        f"for the polarity given the bits contradict {witness}, so polarity {polarity!r} was used"
     )
 
 
-def contradiction(polarity: str, swept: bool) -> str:
+def contradiction(polarity: str, witness: str, closed_loop: bool) -> str:
     kind = "a cooler" if polarity == "above" else "a heater"
+    example = f", as the on/off state of {kind} is" * closed_loop
     return (
-        f"there is no model: the bits contradict {_witness(swept)}. They would agree if the bit "
-        f"were 1 {polarity} the threshold, as the on/off state of {kind} is. Either the polarity "
-        f"is {polarity!r}, or the levels are wrong"
+        f"{CONFLICT} {witness}. They would agree if the bit were 1 {polarity} the threshold"
+        f"{example}. Either the polarity is {polarity!r}, or the levels are wrong, or the plant is "
+        "far from linear"
     )
+
+
+def may_be_chance(result: ProcessFitResult, found: Evidence) -> bool:
+    return found.lead < WEAK_LEAD and result.flips >= FEW_FLIPS
+
+
+def days_disagree(result: ProcessFitResult) -> bool:
+    """Whether the daily regression knows the gain, and puts it far from the model's."""
+    days = result.weather
+    if days is None or not is_determined(days.daily_gain, days.daily_interval):
+        return False
+    (low, high), (least, most) = result.intervals["gain"], days.daily_interval
+    return (
+        high < least or low > most
+    ) and not 1 / LOOSE < result.model.gain / days.daily_gain < LOOSE
 
 
 def _scale(record: Record, result: ProcessFitResult) -> Iterator[str]:
@@ -138,7 +165,7 @@ def doubts(
             "much as the input does, so neither the gain nor the times can be trusted. Look for "
             "a disturbance or an input that was not logged, or for a plant that rings"
         )
-    elif found.lead < WEAK_LEAD and result.flips >= FEW_FLIPS:
+    elif may_be_chance(result, found):
         yield (
             "the input explains the bits little better than a drifting output would, so the "
             "model could be chance; check the columns, or log for longer"
@@ -153,6 +180,11 @@ def doubts(
             f"the bit flips only {result.flips} time{'s' * (result.flips != 1)}, too seldom to "
             "check the model, so the estimates lean on what is typical of such plants; log for "
             "longer"
+        )
+    if days_disagree(result):
+        yield (
+            "the days' mean inputs against the weather give quite another gain, so one of the two "
+            "is wrong; look for another source of heat, or for rows to mark as not valid"
         )
     if at_rest:
         yield from _rest(result, best, solution)

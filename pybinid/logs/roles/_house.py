@@ -52,7 +52,7 @@ def unused_weather(columns: Sequence[Column]) -> list[str]:
     """Point out a column that looks like the outdoor temperature."""
     return [
         f"{column.name!r} looks like an outdoor temperature, but was not used; to fit with it, "
-        "name it with --ambient"
+        "name it with fit's --ambient"
         for column in columns
         if _names.is_outdoor(column.name) and not column.worded
     ][:1]
