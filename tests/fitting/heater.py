@@ -10,16 +10,28 @@ TOLD = Sensor(35, None, hysteresis=1)
 
 
 def thermostat(
-    model=HEATER, sensor=SWITCH, *, rows=3000, thresholds=None, loss=None, drift=0.1, seed=1
+    model=HEATER,
+    sensor=SWITCH,
+    *,
+    rows=3000,
+    thresholds=None,
+    loss=None,
+    power=None,
+    drift=0.1,
+    seed=1,
 ):
-    """Return u, the bits and the true output. ``loss`` is input that does not reach the plant."""
+    """Return u, the bits and the true output. The plant gets ``power`` times u, less ``loss``."""
     plant, log = Plant(model, sensor, seed, drift=drift), []
     on_at = int((model.gain > 0) == (sensor.polarity == "below"))
     bit = on_at
+    loss, power = (
+        np.zeros(rows) if loss is None else loss,
+        np.ones(rows) if power is None else power,
+    )
     for k in range(rows):
         u = float(bit == on_at)
         level = None if thresholds is None else thresholds[k]
-        bit = plant.step(u - (0 if loss is None else loss[k]), level)
+        bit = plant.step(u * power[k] - loss[k], level)
         log.append((u, bit, plant.output))
     return np.array(log).T
 

@@ -143,11 +143,12 @@ def test_parts_of_a_real_log_agree_or_warn(data):
 
 
 def test_halves_that_disagree_widen_the_gain():
-    loss = np.where(np.arange(8000) < 4000, 0, 0.3)
-    found = fitted(*thermostat(rows=8000, loss=loss)[:2])
+    rows = np.arange(8000)
+    levels, power = 35 + 3 * (rows // 500 % 2), np.where(rows < 4000, 1, 1.25)
+    found = fitted(*thermostat(rows=8000, thresholds=levels, power=power)[:2], thresholds=levels)
     low, high = found.intervals["gain"]
-    assert low < 15 / (0.375 + 0.3) * 1.1
-    assert high > 40 / 1.1
+    assert 35 < low < 1.01 * HEATER.gain
+    assert 0.99 * 1.25 * HEATER.gain < high < 56
 
 
 @pytest.mark.parametrize("seed", range(4))
