@@ -463,6 +463,11 @@ binid_status binid_process_init_f32(binid_process_f32 *controller,
 binid_status binid_process_init_given_f32(binid_process_f32 *controller,
                                           const binid_process_config_f32 *config);
 
+/* The same as init with no checks, which on an AVR take 2 kB. It is only for a configuration that
+ * init is known to accept, such as an exported one. */
+void binid_process_init_unchecked_f32(binid_process_f32 *controller,
+                                      const binid_process_config_f32 *config);
+
 /* The name of the field for which init refuses a configuration, or NULL if it does not. */
 const char *binid_process_bad_setting_f32(const binid_process_config_f32 *config);
 
@@ -514,6 +519,83 @@ binid_status binid_process_load_learned_f32(binid_process_f32 *controller, const
 
 binid_status binid_process_report_f32(const binid_process_f32 *controller,
                                       binid_process_view_f32 *view);
+
+/* ==== Runner ================================================================================ */
+
+/* What stands between a slow controller and the pins: it makes the ticks, steadies the switch's
+ * contact, and turns an input into pulses that a solid-state relay can follow. Times are in the
+ * unit of your clock, which may wrap. All calls are for one context. */
+typedef struct binid_runner binid_runner;
+
+typedef struct {
+    uint32_t period; /* From one tick to the next: 1 to 2^30. */
+    uint32_t
+        pulse; /* The least time on or off of a share that is neither none nor full: 1 to 2^20. */
+    uint32_t settle; /* For how long a contact must stand before it is believed: up to 2^30. */
+    uint32_t
+        expiry; /* A share that is not renewed for so long becomes none. It exceeds `period`. */
+} binid_runner_config;
+
+#define BINID_FULL_SHARE 1024u
+
+typedef enum {
+    BINID_NO_TICK = 0,
+    BINID_TICK = 1,
+    BINID_LATE_TICK =
+        2 /* The share had expired, so call the controller's resume before its step. */
+} binid_turn;
+
+/* The output is off until the first share. */
+binid_status binid_runner_init(binid_runner *runner, const binid_runner_config *config,
+                               uint32_t now);
+
+/* Call this often, with the clock and the level of the switch's pin. Ticks that a stall has
+ * swallowed are not made up for, so a relay's least times hold. */
+binid_turn binid_runner_poll(binid_runner *runner, uint32_t now, bool level);
+
+/* The switch, without its bounce. */
+bool binid_runner_reading(const binid_runner *runner);
+
+/* Give the share of full drive, from 0 to BINID_FULL_SHARE, at each tick. */
+void binid_runner_drive(binid_runner *runner, uint16_t share);
+
+/* Whether the drive is on now. Write it to the pin after each poll. */
+bool binid_runner_output(const binid_runner *runner);
+
+/* The share that stands, for a drive that can take one as it is. */
+uint16_t binid_runner_share(const binid_runner *runner);
+
+/* Records keep what a slow controller has learned, and any suspicion of its switch, through a power
+ * cut. They are small, and seldom written. Write each to the next of two or more places in turn: a
+ * cut can then spoil only the newest, and the one before it is used. */
+typedef struct binid_memory binid_memory;
+
+#define BINID_RECORD_SIZE 44u
+#define BINID_OLD_RECORD_SIZE 33u /* Of version 1. */
+
+/* `id` stands for the settings: a record with another is not used. What was learned is written at
+ * most once in `pause` ticks. */
+void binid_memory_init(binid_memory *memory, uint32_t id, uint32_t pause);
+
+/* Offer each stored record after init. True says that it is sound, and the newest so far. */
+bool binid_memory_offer(binid_memory *memory, const uint8_t *record);
+bool binid_memory_offer_old(binid_memory *memory, const uint8_t *record);
+
+/* Then recall the newest into a controller that has just been set up. What is recalled has to prove
+ * itself. A process controller also gets back its reference, if that was changed from `own`, the
+ * program's; otherwise this returns `own`. */
+void binid_switch_recall(binid_switch *controller, const binid_memory *memory);
+float binid_process_recall_f32(binid_process_f32 *controller, binid_memory *memory, float own);
+
+/* Call this after each step, unless a record is still being written. If it returns true, store the
+ * bytes of binid_memory_record. */
+bool binid_switch_remember(const binid_switch *controller, binid_memory *memory);
+bool binid_process_remember_f32(const binid_process_f32 *controller, binid_memory *memory,
+                                float reference);
+const uint8_t *binid_memory_record(const binid_memory *memory);
+
+/* The next record is blank, and comes at once. Set up the controller again too, and recall. */
+void binid_memory_erase(binid_memory *memory);
 
 /* ==== Gradient estimator in fixed point ===================================================== */
 
@@ -740,6 +822,11 @@ binid_status binid_process_save_learned_f64(const binid_process_f64 *controller,
                                             size_t capacity, size_t *size);
 binid_status binid_process_load_learned_f64(binid_process_f64 *controller, const uint8_t *bytes,
                                             size_t size);
+void binid_process_init_unchecked_f64(binid_process_f64 *controller,
+                                      const binid_process_config_f64 *config);
+double binid_process_recall_f64(binid_process_f64 *controller, binid_memory *memory, double own);
+bool binid_process_remember_f64(const binid_process_f64 *controller, binid_memory *memory,
+                                double reference);
 binid_status binid_process_report_f64(const binid_process_f64 *controller,
                                       binid_process_view_f64 *view);
 #endif

@@ -14,6 +14,7 @@
 
 #include "fixed/state.h"
 #include "guard/state.h"
+#include "runner/state.h"
 #include "switch/state.h"
 
 #define BINID_REAL_ float

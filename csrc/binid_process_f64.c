@@ -5,6 +5,7 @@
 #include "process/step.h"
 #include "process/learned.h"
 #include "process/modes.h"
+#include "process/recall.h"
 #include "process/report.h"
 #include "process/saved.h"
 #endif

@@ -1,4 +1,5 @@
 #include "switch/setup.h"
 #include "switch/step.h"
+#include "switch/recall.h"
 #include "switch/report.h"
 #include "switch/saved.h"

@@ -129,7 +129,7 @@ INLINE void guard_test(guard *g, effort made, unsigned trust) {
 
 /* `timeout` is 0 for never. The other bit may take a few readings to clear the count, but none of
  * them convicts. */
-INLINE void guard_judge(guard *g, uint32_t timeout) {
+PART void guard_judge(guard *g, uint32_t timeout) {
     if (g->fault == NO_FAULT && g->bit == g->suspect && reaches(&g->tested, timeout)) {
         guard_raise(g, STUCK);
         g->tested = 0u; /* From now on it times the fault. */

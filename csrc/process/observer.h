@@ -50,7 +50,7 @@ INLINE real delay_input(observer *o, const model *m, real u) {
 }
 
 /* One tick, in which the plant got `u` beyond what its known load takes. */
-PART void observer_predict(observer *o, const model *m, const terms *t, real u) {
+INLINE void observer_predict(observer *o, const model *m, const terms *t, real u) {
     approach(&o->arriving, delay_input(o, m, u), m->second_pace);
     model_move(m, &o->level, o->level - t->rest, o->arriving, o->leak);
     model_move(m, &o->pending, o->pending, u - o->arriving, o->leak);

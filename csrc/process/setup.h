@@ -130,7 +130,7 @@ COLD OUTLINE void take_model(process *c, real gain, real lag, real second_lag, r
     c->law.planned = c->terms.rest;
 }
 
-COLD static void start(process *c, const process_config *config) {
+ENTRY COLD static void start(process *c, const process_config *config) {
     const process_config *const kept = &c->config;
     terms *const t = &c->terms;
     clear_bytes(c, sizeof *c);
@@ -152,6 +152,10 @@ COLD static void start(process *c, const process_config *config) {
 COLD void NAME(process_start_)(process *c, const process_config *config) {
     start(c, config);
     c->learn = learn;
+}
+
+COLD void NAME(process_init_unchecked)(process *c, const process_config *config) {
+    NAME(process_start_)(c, config);
 }
 
 COLD binid_status NAME(process_init)(process *c, const process_config *config) {

@@ -62,7 +62,7 @@ INLINE void choose_aim(process *c, aim *a) {
 
 /* Under the excursion the drive is less than full, so it is given the time in which a sound plant
  * would come back all the same. Until the observer believes it, the other bit counts for little. */
-PART void watch(process *c, int bit) {
+INLINE void watch(process *c, int bit) {
     binid_switch *const floor = &c->floor;
     const bool earnest = floor->guard.suspect ? c->earnest && 2 * share_of(&c->terms, c->applied) >=
                                                                   share_of(&c->terms, c->u)
@@ -77,7 +77,7 @@ PART void watch(process *c, int bit) {
 }
 
 /* What was counted under the excursion was no full drive. */
-INLINE void end_restraint(process *c) {
+PART void end_restraint(process *c) {
     if (c->restrained && c->floor.guard.fault == NO_FAULT) {
         c->floor.guard.tested = 0u;
     }
@@ -294,7 +294,7 @@ INLINE void follow_plant(process *c, const aim *a) {
 }
 
 /* A slow plant leaves time enough, so even this is compiled for size. */
-COLD static binid_status tick(process *c, real reference, int bit, real *u) {
+ENTRY COLD static binid_status tick(process *c, real reference, int bit, real *u) {
     terms *const t = &c->terms;
     guard *const g = &c->floor.guard;
     const bool refused = !bounded(reference, MAX_SIGNAL);

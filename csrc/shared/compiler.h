@@ -15,7 +15,15 @@
 #define INLINE static __attribute__((unused))
 #endif
 #define HELPER static __attribute__((unused))
+#if defined(__AVR__) && !defined(__clang__)
+/* An AVR reaches a field through a pointer in half the bytes that it takes at a fixed address. So
+ * with link-time optimisation, gcc must not specialise a function for the one object that it gets.
+ */
+#define ENTRY __attribute__((noinline, noclone))
+#define OUTLINE static __attribute__((noinline, noclone, unused))
+#else
 #define OUTLINE static __attribute__((noinline, unused))
+#endif
 #define COLD __attribute__((cold)) /* Runs rarely: optimise it for size. */
 #define LIKELY(x) __builtin_expect(!!(x), 1)
 #define UNLIKELY(x) __builtin_expect(!!(x), 0)
@@ -28,6 +36,10 @@
 #define LIKELY(x) (x)
 #define UNLIKELY(x) (x)
 #define KEEP_LOOP() ((void)0)
+#endif
+
+#ifndef ENTRY
+#define ENTRY
 #endif
 
 /* COMMON is for a few operations on reals that are used all over: on an AVR each of them is a long

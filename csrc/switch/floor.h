@@ -39,7 +39,7 @@ COMMON uint16_t pivot_of(int32_t mean) {
     return (uint16_t)(share - share / 4u + (uint16_t)(ONE / 8));
 }
 
-INLINE bool is_late(const binid_swing_ *s) {
+PART bool is_late(const binid_swing_ *s) {
     return s->phase > LATE || (s->usual < LATE && s->phase > 2u * s->usual + LEAST_LATE);
 }
 
@@ -54,7 +54,7 @@ INLINE void start_closing(binid_floor_ *f, uint16_t pace, int16_t feedforward) {
 
 /* Each stroke counts by its length, so that chatter hardly does. One that was late confirms no
  * holding input: the switch may be failing. */
-PART void note_flip(binid_floor_ *f, int16_t feedforward) {
+INLINE void note_flip(binid_floor_ *f, int16_t feedforward) {
     binid_swing_ *const s = &f->as.closing;
     const uint16_t weight = s->phase < 2u * STROKE ? (uint16_t)(4u * s->phase) : (uint16_t)ONE;
     if (!is_late(s)) {
@@ -65,7 +65,7 @@ PART void note_flip(binid_floor_ *f, int16_t feedforward) {
 }
 
 /* The beat's share of a cycle earns a relay `starts` times as much of a start. */
-INLINE void earn_starts(binid_swing_ *s, uint16_t cycle, uint8_t starts) {
+PART void earn_starts(binid_swing_ *s, uint16_t cycle, uint8_t starts) {
     const int16_t most = (int16_t)(START * (starts <= MOST_STARTS ? starts - 1 : MOST_STARTS));
     const int32_t credit = s->credit + (int32_t)((uint32_t)cycle * starts / (ONE / START));
     s->credit = credit < most ? (int16_t)credit : most;

@@ -20,7 +20,7 @@ void binid_switch_resume(binid_switch *c) {
     }
 }
 
-COLD binid_status binid_switch_init(binid_switch *c, const binid_switch_config *config) {
+ENTRY COLD binid_status binid_switch_init(binid_switch *c, const binid_switch_config *config) {
     if (!config_valid(config)) {
         return BINID_BAD_SETTING;
     }

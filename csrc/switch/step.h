@@ -15,7 +15,7 @@ INLINE uint16_t safe_share(const binid_switch *c) {
     return g->missed <= GRACE && !g->bit ? 0u : holding_share(c);
 }
 
-static uint16_t tick(binid_switch *c, int bit) {
+ENTRY static uint16_t tick(binid_switch *c, int bit) {
     const guard *const g = &c->guard;
     /* An actuator that was asked for all, and gave at least half, has done what it can. A bit that
      * is past is never convicted, but the feedforward against it is counted. */

@@ -58,7 +58,7 @@ PART uint16_t close_window(binid_floor_ *f) {
 }
 
 /* A stroke has ended. Returns whether that completes the window, which holds whole cycles. */
-INLINE bool note_stroke(binid_window_ *w, bool called) {
+PART bool note_stroke(binid_window_ *w, bool called) {
     const uint32_t run = w->run, total = w->total[called] + run;
     w->run = 0u;
     if (!w->open) {

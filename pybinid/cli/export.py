@@ -21,7 +21,10 @@ from pybinid.switch_controller import SwitchController
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
-    parser.epilog = "With no orders, --model or --state, it writes a cold process controller."
+    parser.epilog = (
+        "With no orders, --model or --state, it writes a process controller; or with no "
+        "--threshold and no --offset either, a switch controller."
+    )
     add = parser.add_argument
     add("folder", metavar="FOLDER", help="where to write; it is made if need be")
     add("--name", default="plant", help="the prefix of the generated C names (default: plant)")
@@ -35,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--model", metavar="FILE", help="start from what `fit --save` wrote, with no search")
     add("--dt", type=float, help="seconds from one step to the next (default: the model's)")
     add("--reference", type=float, help="the set point of a controller's sketch")
+    add("--pwm", action="store_true", help="drive by fast PWM: for a MOSFET, never a mains relay")
     add("--timeout", dest="bit_timeout", type=float, help="the same as --bit-timeout")
     add("--device", action="store_true", help="write the firmware for `hil`, as an Arduino library")
     add(
@@ -59,13 +63,15 @@ def _device(options: argparse.Namespace) -> list[Path]:
         algorithms=names,
         limits=options.limits or (0, 100),
         force=options.force,
+        pwm=options.pwm,
     )
 
 
 def _algorithm(options: argparse.Namespace) -> list[Path]:
     refuse_flags(options, ("only",), "for --device only")
     if not given(options, "model", "state", "switch", "method", "gain", "p", "q"):
-        options.process = True
+        has_levels = given(options, "process", "threshold", "offset")
+        setattr(options, "process" if has_levels else "switch", True)
     device = device_from_model(options) if options.model else device_from(options)
     if isinstance(device, SwitchController):
         unused = (*PLANT, "hysteresis", "polarity", "noise", "false_rate")
@@ -86,6 +92,7 @@ def _algorithm(options: argparse.Namespace) -> list[Path]:
         force=options.force,
         dt=options.dt,
         reference=options.reference,
+        pwm=options.pwm,
     )
 
 

@@ -29,6 +29,7 @@ def export(
     force: bool = False,
     dt: float | None = None,
     reference: float | None = None,
+    pwm: bool = False,
 ) -> list[Path]:
     """Write the C core, and ``<name>.h`` and ``<name>.c``, which set it up like ``device``.
 
@@ -54,6 +55,9 @@ def export(
         The sample period in seconds, for the header and the sketch. A slow controller has its own.
     reference : float, optional
         The set point of a controller's sketch. By default it is the threshold.
+    pwm : bool
+        Have a controller's sketch drive by fast PWM, which suits a MOSFET but no mains relay. By
+        default it makes slow pulses.
 
     Returns
     -------
@@ -74,6 +78,8 @@ def export(
         raise ValueError("a switch controller's set point is its switch; leave out the reference")
     if reference is not None and not (arduino and snapshot.control):
         raise ValueError("a reference is for the Arduino sketch of a controller")
+    if _checks.flag("pwm", pwm) and not (arduino and snapshot.control):
+        raise ValueError("pwm is for the Arduino sketch of a controller")
     reference = None if reference is None else _checks.number("reference", reference)
     if arduino and state and isinstance(device, ProcessController):
         snapshot = snapshot.as_model(device)
@@ -84,7 +90,7 @@ def export(
         generated[_ORDERS] = _c_code.orders(snapshot)
     files = _core_files() | generated
     if arduino:
-        files, sources = _arduino.library(snapshot, files, reference), root / "src"
+        files, sources = _arduino.library(snapshot, files, reference, pwm), root / "src"
     else:
         files["CMakeLists.txt"] = (source_folder("csrc") / "CMakeLists.txt").read_text("utf-8")
     contents = {root / path: text.encode() for path, text in files.items()}
@@ -110,12 +116,13 @@ def export_device(
     algorithms: Collection[str] | None = None,
     limits: tuple[float, float] = (0, 100),
     force: bool = False,
+    pwm: bool = False,
 ) -> list[Path]:
     """Write the firmware that `pybinid.hil.Device` talks to, as an Arduino library with a sketch.
 
     Parameters
     ----------
-    folder, name, force
+    folder, name, force, pwm
         As for `export`.
     algorithms : list of str, optional
         Which of "gradient", "newton", "fixed", "controller", "process" and "switch" to build in.
@@ -124,7 +131,9 @@ def export_device(
         The plant's input at a duty of 0 and of 100 %.
     """
     root, force = _root(folder), _checks.flag("force", force)
-    files = _device.library(checked_name(name), _core_files(), algorithms, limits)
+    files = _device.library(
+        checked_name(name), _core_files(), algorithms, limits, _checks.flag("pwm", pwm)
+    )
     contents = {root / path: text.encode() for path, text in files.items()}
     if (taken := _folder.in_the_way(contents)) and not force:
         raise FileExistsError(_refusal(root, taken, root / "src" / f"{name}.h"))

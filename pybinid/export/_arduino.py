@@ -4,8 +4,9 @@ import warnings
 from string import Template
 
 from pybinid import __version__, _fixed
-from pybinid.export import _switch_code, _thermostat
+from pybinid.export import _thermostat
 from pybinid.export._snapshot import Snapshot
+from pybinid.export._templates import clock, common_files, printer, sketch
 
 USUAL_PERIOD = 0.02
 
@@ -23,73 +24,24 @@ architectures=*
 includes=$name.h
 """)
 
-SKETCH = Template("""\
-// $purpose
-// Set the constants to match your circuit, and open the serial monitor at 115200 baud.
-#include <$name.h>
-
-const uint8_t BIT_PIN = 2;             // The comparator.
-const uint8_t DRIVE_PIN = 9;           // The plant's input.
-const unsigned long PERIOD_US = $period; // The sample period that the settings were tried with.
-$constants
-
-static unsigned long last_tick, last_report;
-
-static void tick() {
-    const bool reading = digitalRead(BIT_PIN) == HIGH; // It answers the previous tick's input.
-$tick
-}
-
-static void report() {
-$report
-    Serial.print(F("  health: 0x")); // binid.h explains the flags; 0 is healthy.
-    Serial.println($health, HEX);
-}
-
-void setup() {
-    Serial.begin(115200);
-    const binid_status status = ${name}_init();
-    while (status != BINID_OK) {
-        Serial.print(F("init failed with binid_status "));
-        Serial.println(status);
-        delay(1000);
-    }
-    pinMode(BIT_PIN, INPUT);
-    pinMode(DRIVE_PIN, OUTPUT);
-    last_tick = micros();
-}
-
-void loop() {
-    if (micros() - last_tick < PERIOD_US) {
-        return;
-    }
-    last_tick += PERIOD_US;
-    tick();
-    if (millis() - last_report >= 1000) {
-        last_report = millis();
-        report();
-    }
-}
-""")
-
 THETA_REPORT = Template("""\
     $real theta[${macro}_P + ${macro}_Q];
     $theta;
-    Serial.print(F("a, b:"));
+    print_text(PSTR("a, b:"));
     for (int i = 0; i < ${macro}_P + ${macro}_Q; i++) {
-        Serial.print(' ');
-        Serial.print($parameter, 4);
+        print_byte(' ');
+        print_real($parameter, 1e4f, 4);
     }""")
 
 LEARN_CONSTANTS = Template("""\
-// The input while DRIVE_PIN is low and while it is high, in $units.
+// The input while the drive is off and while it is on, in $units.
 const $real DRIVE_LOW = $low, DRIVE_HIGH = $high;""")
 
 LEARN_TICK = Template("""\
     static bool high = false;
     ${name}_step(high ? DRIVE_HIGH : DRIVE_LOW, reading);
     high = random(2) == 1;
-    digitalWrite(DRIVE_PIN, high ? HIGH : LOW);""")
+    drive(high ? BINID_FULL_SHARE : 0);""")
 
 CONTROL_CONSTANTS = Template("""\
 // The input at a duty of 0 and of 100 %, and the output to hold, in the model's units.
@@ -99,7 +51,7 @@ const $real SET_POINT = $threshold;""")
 CONTROL_TICK = Template("""\
     $real u;
     $step;
-    analogWrite(DRIVE_PIN, (int)(255 * (u - DRIVE_LOW) / (DRIVE_HIGH - DRIVE_LOW) + 0.5f));""")
+    drive((uint16_t)(BINID_FULL_SHARE * (u - DRIVE_LOW) / (DRIVE_HIGH - DRIVE_LOW) + 0.5f));""")
 
 STEER_CONSTANTS = Template("""
 // Filtered PWM that sets the comparator's level, and that level at a duty of 0 and of 100 %.
@@ -170,34 +122,40 @@ def _report(s: Snapshot) -> str:
     )
 
 
-def _period(s: Snapshot) -> int:
-    """In microseconds."""
+def _period(s: Snapshot) -> float:
     if s.dt is None:
         message = f"no sample period was given, so the sketch has {USUAL_PERIOD} s; give --dt (dt=)"
         warnings.warn(message, stacklevel=5)
-    period = round(1e6 * (s.dt or USUAL_PERIOD))
-    if not 0 < period < 2**31:
-        raise ValueError(f"dt is {s.dt:g}; a sketch needs it in seconds, up to 2147")
-    return period
+    return s.dt or USUAL_PERIOD
 
 
-def _example(s: Snapshot, reference: float | None) -> dict[str, str]:
-    if s.method == "switch":
-        return _switch_code.files(s)
-    if s.is_process:
-        return _thermostat.files(s, reference)
+def _example(s: Snapshot, reference: float | None, pwm: bool) -> dict[str, str]:
+    if s.is_slow:
+        return _thermostat.files(s, reference, pwm)
     if s.control is None:
         parts = _learning(s)
     else:
-        parts = _controlling(s, s.control["low"], s.control["high"], s.control["steer"], reference)
-    text = SKETCH.substitute(parts, name=s.name, report=_report(s), period=_period(s))
-    return {f"{s.name}_example.ino": text}
+        low, high = s.control["low"], s.control["high"]
+        ends = (high, low) if high <= 0 else (low, high)  # The pin is active furthest from 0.
+        parts = _controlling(s, *ends, s.control["steer"], reference)
+    parts |= clock(_period(s), 0, settle=0) | {
+        "name": s.name,
+        "report": _report(s),
+        "pwm": s.literal(pwm),
+    }
+    line = 48 + 12 * (s.config["p"] + s.config["q"])
+    return common_files() | printer(line) | {f"{s.name}_example.ino": sketch("example.ino", parts)}
 
 
-def library(s: Snapshot, sources: dict[str, str], reference: float | None) -> dict[str, str]:
+def library(
+    s: Snapshot, sources: dict[str, str], reference: float | None, pwm: bool
+) -> dict[str, str]:
     """The library's files. Arduino compiles only what is under src/."""
     return {
         "library.properties": PROPERTIES.substitute(name=s.name, version=__version__),
-        **{f"examples/{s.name}_example/{k}": text for k, text in _example(s, reference).items()},
+        **{
+            f"examples/{s.name}_example/{k}": text
+            for k, text in _example(s, reference, pwm).items()
+        },
         **{f"src/{path}": text for path, text in sources.items()},
     }

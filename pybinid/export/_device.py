@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pybinid import __version__, _checks
 from pybinid._sources import source_folder
 from pybinid.export._arduino import PROPERTIES
-from pybinid.export._templates import sketch
+from pybinid.export._templates import common_files, sketch
 
 ALGORITHMS = ("gradient", "newton", "fixed", "controller", "process", "switch")
 LEFT_OUT = ("main.c", "pretend_plant.c", "pretend_plant.h")
@@ -64,7 +64,11 @@ def _config(algorithms: Collection[str] | None) -> str:
 
 
 def library(
-    name: str, core: dict[str, str], algorithms: Collection[str] | None, limits: tuple[float, float]
+    name: str,
+    core: dict[str, str],
+    algorithms: Collection[str] | None,
+    limits: tuple[float, float],
+    pwm: bool,
 ) -> dict[str, str]:
     """The library's files. ``limits`` are the inputs at a duty of 0 and of 100 %."""
     folder = source_folder("firmware_sim")
@@ -82,8 +86,11 @@ def library(
     if high <= 0:  # The pin is active where the input is furthest from 0.
         levels |= {"low": high, "high": low}
     values = {key: f"{value!r}f" for key, value in levels.items()} | {"name": name}
+    example = common_files() | {
+        f"{name}_example.ino": sketch("device.ino", values | {"pwm": str(pwm).lower()})
+    }
     return {
         "library.properties": PROPERTIES.substitute(name=name, version=__version__),
-        f"examples/{name}_example/{name}_example.ino": sketch("device.ino", values),
+        **{f"examples/{name}_example/{path}": text for path, text in example.items()},
         **{f"src/{path}": text for path, text in sources.items()},
     }

@@ -84,6 +84,10 @@ class Snapshot:
         return self.method == "process"
 
     @property
+    def is_relay(self) -> bool:
+        return any(self.config.get(name) for name in ("min_time", "min_on", "min_off"))
+
+    @property
     def is_slow(self) -> bool:
         """It is a controller with no estimator."""
         return self.method in ("process", "switch")

@@ -1,9 +1,7 @@
-"""The text of the generated C files, and of the sketch, for a switch controller."""
+"""The text of the generated C files, for a switch controller."""
 
 from pybinid.export import _c_code as c
 from pybinid.export._snapshot import Snapshot
-from pybinid.export._templates import clock, quoted, sketch
-from pybinid.logs._facts import heading
 
 
 def header(s: Snapshot) -> str:
@@ -24,16 +22,3 @@ def header(s: Snapshot) -> str:
 def source(s: Snapshot) -> str:
     """<name>.c."""
     return c.plain_source(s, s.config)
-
-
-def files(s: Snapshot) -> dict[str, str]:
-    """The example's, by name."""
-    config, dt = s.config, s.dt or 1.0
-    lines = heading({"low": config["low"], "high": config["high"]}, dt)
-    values = clock(dt) | {
-        "name": s.name,
-        "macro": s.macro,
-        "relay": s.literal(bool(config["min_on"] or config["min_off"])),
-        "heading": quoted(["", *lines, "tick,u,bit"]),
-    }
-    return {f"{s.name}_example.ino": sketch("switch.ino", values)}

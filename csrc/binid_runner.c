@@ -1,0 +1,2 @@
+#include "runner/pins.h"
+#include "runner/records.h"
