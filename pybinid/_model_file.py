@@ -5,10 +5,11 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from pybinid import _files
 
 VERSION_KEY, VERSION = "pybinid_model", 1
 LEAD_VERSION = 2  # Only for a model with a lead, which a reader of version 1 would drop unseen.
@@ -36,7 +37,7 @@ def process_fields(model: object) -> dict[str, Any]:
 
 
 def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
-    Path(path).write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    _files.write(path, (json.dumps(content, indent=2, allow_nan=False) + "\n").encode())
 
 
 @contextmanager

@@ -7,6 +7,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from pybinid import _files
+from pybinid.cli._named_files import checked_inputs
+
 COMMANDS = {
     "demo": "identify a simulated plant, with no files and no compiler",
     "replay": "run a log through an online estimator, as firmware would",
@@ -14,7 +17,8 @@ COMMANDS = {
     "inspect": "show what the reader makes of a file",
     "design": "plan an experiment: samples, threshold, gain and a stable box",
     "export": "write the C sources and a configuration header, or an Arduino library",
-    "hil": "play a plant against firmware on a serial port",
+    "record": "record a log for `fit`, with a board as a plain thermostat",
+    "hil": "play a plant or a log against firmware, or let it run its own pins",
 }
 
 
@@ -44,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Returns 0, 1 if a device failed, 2 for bad input, 130 after Ctrl-C."""
     options = _parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _files.sparing(checked_inputs(options)):
             warnings.showwarning = _show_warning
             return int(options.run(options) or 0)
     except BrokenPipeError:  # As in `pybinid inspect log.csv | head`.

@@ -1,13 +1,14 @@
 """What ``pybinid fit`` writes: the model file, which --json prints too, and the analog signal."""
 
 import dataclasses
+import io
 import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pybinid import _checks, _model_file
+from pybinid import _checks, _files, _model_file
 from pybinid._checks import Floats
 from pybinid.fitting import FitResult, ProcessFitResult, Usage, Weather
 from pybinid.fitting.process._report import pi_settings
@@ -132,8 +133,9 @@ def write_signal(path: Path, result: FitResult | ProcessFitResult, dt: float | N
     columns["output"] = result.output
     if isinstance(result, ProcessFitResult):
         columns["low"], columns["high"] = result.band
-    with path.open("w", encoding="utf-8") as stream:
-        stream.write(",".join(columns) + "\n")
+    with _files.writing(path) as put:
+        put(",".join(columns).encode() + b"\n")
         for start in range(0, len(result.output), BLOCK):
             block = np.column_stack([x[start : start + BLOCK] for x in columns.values()])
-            np.savetxt(stream, block, ["%.12g"] + ["%.9g"] * (len(columns) - 1), ",")
+            np.savetxt(text := io.BytesIO(), block, ["%.12g"] + ["%.9g"] * (len(columns) - 1), ",")
+            put(text.getvalue())

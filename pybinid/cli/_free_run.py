@@ -29,11 +29,15 @@ from pybinid.sensor import Sensor
 from pybinid.switch_controller import SwitchController
 
 ONLY_FREE = ("record", "drive", "hold", "at_rest", "alone")
+ENDINGS = ("SIGTERM", "SIGHUP", "SIGBREAK")  # The last is Ctrl-Break, on Windows.
 PRETEND_TICKS = 200  # The response time of the heater that a simulated board plays by default.
 
 
 def add_free_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("a free run").add_argument
+    add = parser.add_argument_group(
+        "job 3, run the board's own pins",
+        "The board runs an estimator, a controller or --drive, and the host only watches.",
+    ).add_argument
     flag: dict[str, Any] = {"action": "store_true", "default": None}
     add("--free", type=float, metavar="DT", help="run from the board's timer, against its own pins")
     add("--record", type=output_path, metavar="FILE", help="write a log that `fit` reads")
@@ -166,7 +170,7 @@ class _Watcher:
 @contextlib.contextmanager
 def _endings_as_interrupts() -> Iterator[None]:
     """A kill, or a closed terminal, ends the run as Ctrl-C does."""
-    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    names = ENDINGS if threading.current_thread() is threading.main_thread() else ()
     numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     numbers = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
     for number in numbers:

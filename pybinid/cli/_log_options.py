@@ -10,17 +10,18 @@ from pybinid.logs import Experiment, Log, read_log
 from pybinid.logs._log import DATE_ORDERS, TIME_UNITS
 
 
-def add_log_options(parser: argparse.ArgumentParser, optional: bool = False) -> None:
-    """Add LOG and the flags that say how to read it."""
-    parser.add_argument(
+def add_log_options(parser: argparse.ArgumentParser, job: str | None = None) -> None:
+    """Add LOG and the flags that say how to read it. For one ``job`` of several it is optional."""
+    group = parser.add_argument_group(
+        job or "reading the log",
+        "These flags are needed only where the file is ambiguous. A COLUMN is a name, or a number"
+        " from 1.",
+    )
+    (group if job else parser).add_argument(
         "log",
-        nargs="?" if optional else None,
+        nargs="?" if job else None,
         metavar="LOG",
         help="a text log or an .xlsx, VCD or .npy file, gzipped or not, or - for standard input",
-    )
-    group = parser.add_argument_group(
-        "reading the log",
-        "Needed only where the file is ambiguous. A COLUMN is a name, or a number from 1.",
     )
     group.add_argument("--input", metavar="COLUMN", help="the plant's input (default: u)")
     group.add_argument(

@@ -122,9 +122,12 @@ def sensor_from(options: argparse.Namespace, experiment: "Experiment | None" = N
     )
 
 
-def add_plant_options(parser: argparse.ArgumentParser, title: str, prefix: str = "") -> None:
+def add_plant_options(
+    parser: argparse.ArgumentParser, title: str, prefix: str = ""
+) -> argparse._ArgumentGroup:
     """Add the flags that `plant_from` reads. ``prefix`` goes before delay and offset."""
-    add = parser.add_argument_group(title).add_argument
+    group = parser.add_argument_group(title)
+    add = group.add_argument
     add("--a", type=numbers, help="feedback coefficients, as a comma list; write --a=-0.4,0.2")
     add("--b", type=numbers, help="input coefficients")
     add(
@@ -138,6 +141,7 @@ def add_plant_options(parser: argparse.ArgumentParser, title: str, prefix: str =
         f"--{prefix}offset", dest="plant_offset", type=float, metavar="Y", help="the output at rest"
     )
     add("--model", metavar="FILE", help="a saved model, in place of these four")
+    return group
 
 
 def plant_from(options: argparse.Namespace) -> Model:

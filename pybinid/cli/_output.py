@@ -1,6 +1,7 @@
 """How the online commands report: results on stdout, and messages on stderr."""
 
 import argparse
+import contextlib
 import dataclasses
 import json
 import sys
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from pybinid import _model_file
+from pybinid import _files, _model_file
 from pybinid._estimator import Estimator
 from pybinid._progress import pacing
 from pybinid.gradient import GradientEstimator
@@ -101,20 +102,42 @@ def output_path(text: str) -> Path:
 
 
 def add_result_options(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `save_results` reads, and --json."""
+    """Add the flags that `save_model` and `save_state` read, and --json."""
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--save", type=output_path, metavar="FILE", help="write the model, as JSON")
     add("--save-state", type=output_path, metavar="FILE", help="write the state, for --state")
 
 
-def save_results(
-    options: argparse.Namespace, estimator: Estimator, dt: float | None, state: Callable[[], bytes]
-) -> None:
+def save_model(options: argparse.Namespace, estimator: Estimator, dt: float | None) -> None:
     if options.save:
         content = _model_file.fields(dataclasses.replace(estimator.model, dt=dt))
         if Health.SCALE_UNKNOWN in estimator.health:
             content["scale_known"] = False
         _model_file.write(options.save, content)
+
+
+def save_state(options: argparse.Namespace, state: Callable[[], bytes]) -> None:
     if options.save_state:
-        options.save_state.write_bytes(state())
+        _files.write(options.save_state, state())
+
+
+def deliver(*steps: Callable[[], object] | None, after: BaseException | None = None) -> None:
+    """Print and save the results. A step that fails costs none of the others. None is no step.
+
+    The first error is raised at the end, and the rest are printed. ``after`` is one that ended the
+    work, and so comes first.
+    """
+    errors = [after] if after else []
+    for step in filter(None, steps):
+        try:
+            step()
+            print(end="", flush=True)
+        except (OSError, ValueError) as error:
+            errors.append(error)
+    with contextlib.suppress(OSError):  # The terminal may be gone.
+        for text in dict.fromkeys(map(str, errors[1:])):
+            if text != str(errors[0]):
+                print(f"error: {text}", file=sys.stderr)
+    if errors:
+        raise errors[0]

@@ -3,7 +3,8 @@
 import argparse
 import contextlib
 import dataclasses
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,13 +18,19 @@ from pybinid import (
     ProcessModel,
     Sensor,
     _checks,
+    plots,
 )
 from pybinid.cli import _process_loop
 from pybinid.cli._loop import close_loop
-from pybinid.cli._output import output_path, progress_bar, show, summary
-from pybinid.plots import new_figure
+from pybinid.cli._output import deliver, output_path, progress_bar, show, summary
 from pybinid.plots.online import plot_convergence, plot_holding, plot_loop
 from pybinid.signals import record_in_parts
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: What a job found, and how to draw it.
+Outcome = tuple[dict[str, Any], Callable[[], "Figure"]]
 
 PLANT = Model(a=[1.2, -0.5], b=[0.4, 0.2])
 BOX = [0.8, -0.7, 0, 0], [1.3, -0.35, 1, 1]
@@ -53,7 +60,7 @@ def _estimator(method: str, sensor: Sensor) -> GradientEstimator | NewtonEstimat
     return GradientEstimator(2, 2, sensor, gain=8, bounds=BOX, dtype="float32", gain_offset=50)
 
 
-def _identify(options: argparse.Namespace, device: Any) -> dict[str, Any]:
+def _identify(options: argparse.Namespace, device: Any) -> Outcome:
     sensor = Sensor(threshold=0.3, sigma=0.5)
     estimator = _estimator(options.method, sensor)
     if device:
@@ -67,12 +74,12 @@ def _identify(options: argparse.Namespace, device: Any) -> dict[str, Any]:
             steps.append(estimator.steps)
             path.append(estimator.theta)
             bar.update(len(u))
-    if options.plot:
-        plot_convergence(np.array(steps), np.array(path), 2, PLANT.theta).savefig(options.plot)
-    return summary(estimator)
+    return summary(estimator), lambda: plot_convergence(
+        np.array(steps), np.array(path), 2, PLANT.theta
+    )
 
 
-def _control(options: argparse.Namespace, device: Any) -> dict[str, Any]:
+def _control(options: argparse.Namespace, device: Any) -> Outcome:
     sensor = Sensor(threshold=0.3, sigma=0.2)
     controller = Controller(_estimator(options.method, sensor), limits=(-3, 3))
     if device:
@@ -81,13 +88,12 @@ def _control(options: argparse.Namespace, device: Any) -> dict[str, Any]:
     plant, step = Plant(PLANT, sensor, options.seed), (device or controller).step
     with progress_bar(options.samples) as bar:
         loop = close_loop(step, controller, plant, REFERENCES, options.samples, bar.update)
-    if options.plot:
-        reference, output, u = loop.start
-        plot_loop(reference, output, u, sensor.threshold).savefig(options.plot)
-    return summary(controller.estimator) | loop.summary
+    reference, output, u = loop.start
+    result = summary(controller.estimator) | loop.summary
+    return result, lambda: plot_loop(reference, output, u, sensor.threshold)
 
 
-def _hold(options: argparse.Namespace, device: Any) -> dict[str, Any]:
+def _hold(options: argparse.Namespace, device: Any) -> Outcome:
     switch = Sensor(threshold=50, sigma=None, hysteresis=0.5)
     controller = ProcessController(switch, (0, 100), offset=20, timeout=2400, dtype="float32")
     if device:
@@ -105,18 +111,16 @@ def _hold(options: argparse.Namespace, device: Any) -> dict[str, Any]:
             )
             for step in steps
         )
-    if options.plot:
-        seconds, reference, output, u = ours
-        figure = plot_holding(seconds / 3600, reference, output, u, theirs[2], switch.threshold)
-        figure.savefig(options.plot)
+    seconds, reference, output, u = ours
     figures = {"references": SET_POINTS, "rms_errors": errors, "thermostat": thermostat}
-    return _process_loop.summary(controller) | figures | {"truth": dataclasses.asdict(OVEN)}
+    result = _process_loop.summary(controller) | figures | {"truth": dataclasses.asdict(OVEN)}
+    return result, lambda: plot_holding(
+        seconds / 3600, reference, output, u, theirs[2], switch.threshold
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     _checks.integer("--samples", options.samples, 1, 10**8)
-    if options.plot:
-        new_figure()  # Without matplotlib, fail before the work.
     with contextlib.ExitStack() as stack:
         device = None
         if options.target:
@@ -129,12 +133,16 @@ def run(options: argparse.Namespace) -> None:
             oven = "An oven with a switch at 50 degrees; ProcessController"
             print(f"{oven if options.process else noisy} in {where}.")
         job = _hold if options.process else _control if options.control else _identify
-        result = job(options, device)
+        result, draw = job(options, device)
         if device:
             device.verify()
-    if options.process:
-        _process_loop.show(result, options.json)
-    else:
-        show(result | {"truth": PLANT.theta.tolist()}, options.json, PLANT)
+
+    def report() -> None:
+        if options.process:
+            _process_loop.show(result, options.json)
+        else:
+            show(result | {"truth": PLANT.theta.tolist()}, options.json, PLANT)
+
+    deliver(report, options.plot and (lambda: plots._save(draw(), options.plot)))
     if options.plot and not options.json:
         print(f"The plot is in {options.plot}.")

@@ -4,11 +4,12 @@ import argparse
 import dataclasses
 import json
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from pybinid import _checks, _model_file
+from pybinid import _checks, _model_file, plots
 from pybinid._progress import ticker
 from pybinid.cli import _fit_files
 from pybinid.cli._log_options import (
@@ -23,7 +24,7 @@ from pybinid.cli._model_options import (
     ladder_from,
     sensor_from,
 )
-from pybinid.cli._output import output_path
+from pybinid.cli._output import deliver, output_path
 from pybinid.fitting import FitResult, ProcessFitResult, Usage, _warnings, fit
 from pybinid.fitting._feedback import find_feedback
 from pybinid.fitting._fit import overruled
@@ -33,7 +34,6 @@ from pybinid.fitting.process import _fit as process
 from pybinid.fitting.process._job import Job
 from pybinid.fitting.process._report import report as process_report
 from pybinid.logs import Experiment
-from pybinid.plots import new_figure
 from pybinid.plots.fit import plot_fit
 from pybinid.plots.process import plot_process_fit
 from pybinid.sensor import Sensor, inverted
@@ -100,13 +100,6 @@ def _check(options: argparse.Namespace) -> None:
             raise ValueError(
                 "--power gives the heat loss against an ambient; name it with --ambient"
             )
-    taken = {Path(options.log).resolve(): "the log"}
-    for flag in ("save", "plot", "signal"):
-        path = getattr(options, flag)
-        if path and (owner := taken.setdefault(path.resolve(), f"--{flag}")) != f"--{flag}":
-            raise ValueError(f"--{flag} is {str(path)!r}, as is {owner}; name another file")
-    if options.plot:
-        new_figure()
 
 
 def _is_drive_only(experiment: Experiment) -> bool:
@@ -188,6 +181,16 @@ def _report(
     return process_report(result, "s" if dt else "samples", f"process model, since {reason}", power)
 
 
+def _draw(path: Path, result: FitResult | ProcessFitResult, log: Experiment) -> None:
+    if isinstance(result, FitResult):
+        figure = plot_fit(result, log.bits, log.thresholds)
+    else:
+        unit = "s" if log.dt else "samples"
+        figure = plot_process_fit(result, log.u, log.bits, log.thresholds, unit=unit)
+    plots._save(figure, path)
+    print(f"wrote {path}", file=sys.stderr)
+
+
 def run(options: argparse.Namespace) -> None:
     _check(options)
     log = load_experiment(options)
@@ -210,23 +213,20 @@ def run(options: argparse.Namespace) -> None:
         }
     content["form_reason"] = reason
     content |= _fit_files.rig_content(sensor, log, NO_THRESHOLD not in notes, options.facts)
-    print(
-        json.dumps(content, indent=2)
-        if options.json
-        else _report(result, reason, log.dt, options.power)
+
+    def show() -> None:
+        print(
+            json.dumps(content, indent=2)
+            if options.json
+            else _report(result, reason, log.dt, options.power),
+            flush=True,
+        )
+        for text in result.warnings:
+            print(f"warning: {text}", file=sys.stderr)
+
+    deliver(
+        show,
+        options.save and partial(_model_file.write, options.save, content),
+        options.signal and partial(_fit_files.write_signal, options.signal, result, log.dt),
+        options.plot and partial(_draw, options.plot, result, log),
     )
-    sys.stdout.flush()
-    for text in result.warnings:
-        print(f"warning: {text}", file=sys.stderr)
-    if options.save:
-        _model_file.write(options.save, content)
-    if options.signal:
-        _fit_files.write_signal(options.signal, result, log.dt)
-    if options.plot:
-        if isinstance(result, FitResult):
-            figure = plot_fit(result, log.bits, log.thresholds)
-        else:
-            unit = "s" if log.dt else "samples"
-            figure = plot_process_fit(result, log.u, log.bits, log.thresholds, unit=unit)
-        figure.savefig(options.plot)
-        print(f"wrote {options.plot}", file=sys.stderr)

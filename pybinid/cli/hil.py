@@ -1,14 +1,17 @@
 """``pybinid hil``: play a plant, or a log, against firmware on a serial port."""
 
 import argparse
+import contextlib
 import dataclasses
 import json
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from pybinid import _checks
+from pybinid import _checks, _files
 from pybinid._model_file import holds_process
 from pybinid.cli import _free_run, _process_loop, _switch_loop
+from pybinid.cli._board_options import add_board_options, connect
 from pybinid.cli._estimator_options import (
     add_controller_options,
     add_estimator_options,
@@ -20,8 +23,10 @@ from pybinid.cli._loop import close_loop
 from pybinid.cli._model_options import add_plant_options, numbers, plant_from, sensor_from
 from pybinid.cli._output import (
     add_result_options,
+    deliver,
     progress_bar,
-    save_results,
+    save_model,
+    save_state,
     show,
     show_ending,
     summary,
@@ -39,39 +44,36 @@ from pybinid.switch_controller import SwitchController
 Session = Callable[[Device, Callable[[int], object]], dict[str, Any]]
 
 DEFAULT_PLANT, DEFAULT_SENSOR = Model([0.8], [0.6]), Sensor(0.3, 0.5)  # As in pretend_plant.c.
+USAGE = """%(prog)s BOARD [PLANT] [ALGORITHM] [options]     job 1, play a plant
+       %(prog)s BOARD LOG ALGORITHM [options]           job 2, play a log
+       %(prog)s BOARD --free DT [ALGORITHM] [options]   job 3, run its pins
+       %(prog)s BOARD --stop [options]                  end such a run"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "With no plant and no log it plays a = 0.8, b = 0.6, threshold 0.3, sigma 0.5."
-    add = parser.add_mutually_exclusive_group(required=True).add_argument
-    add("--port", help="a serial port, or a pyserial URL")
-    add("--target", choices=("host", "m4f", "m0"), help="build and start a simulated board")
-    add = parser.add_argument
-    add("--baud", type=int, default=115200)
-    add(
-        "--timeout",
-        type=float,
-        default=5.0,
-        help="seconds of silence before either end gives up (default: 5)",
+    parser.usage = USAGE
+    parser.description = (
+        "BOARD is --port or --target. ALGORITHM is an estimator or a controller, whose flags come"
+        " last. To record a log for `fit`, `pybinid record` is simpler."
     )
-    add(
-        "--boot-time", type=float, default=2.0, help="seconds to wait for a bootloader (default: 2)"
-    )
-    add("--samples", type=int, default=10_000, help="of the run (default: 10000)")
-    add("--seed", type=int, default=0)
+    add_board_options(parser)
+    add = parser.add_argument_group("the run, in jobs 1 and 3").add_argument
+    add("--samples", type=int, default=10_000, help="its length (default: 10000)")
     add(
         "--reference",
         type=numbers,
         metavar="LIST",
         help="for a controller; each lasts 500 samples, or with --process or --free an equal share",
     )
+    plant = add_plant_options(parser, "job 1, play a plant", prefix="plant-")
+    plant.description = "With no plant stated it plays a = 0.8, b = 0.6, threshold 0.3, sigma 0.5."
+    plant.add_argument("--plant-sigma", type=float, help="its noise (default: --sigma)")
+    plant.add_argument("--seed", type=int, default=0, help="of that noise, and of a random input")
+    add_log_options(parser, job="job 2, play a log")
     _free_run.add_free_options(parser)
-    add_log_options(parser, optional=True)
-    add_plant_options(parser, "the simulated plant", prefix="plant-")
-    parser.add_argument("--plant-sigma", type=float, help="its noise (default: --sigma)")
+    add_result_options(parser)
     add_estimator_options(parser, "float32")
     add_controller_options(parser)
-    add_result_options(parser)
 
 
 def _plant_stated(options: argparse.Namespace) -> bool:
@@ -156,24 +158,32 @@ def _record(parts: Iterable[tuple[Any, ...]]) -> Session:
     return session
 
 
-def _report_process(
-    options: argparse.Namespace, twin: ProcessController, extra: dict[str, Any]
+def _show(
+    options: argparse.Namespace, twin: Any, extra: dict[str, Any], truth: Model | None
 ) -> None:
-    if options.save and twin.model is None:
-        extra["warnings"].append(f"it is still learning, so {options.save} was not written")
-    _process_loop.show(_process_loop.summary(twin) | extra, options.json)
-    if options.save and twin.model:
-        twin.model.save(options.save)
-    if options.save_state:
-        options.save_state.write_bytes(twin.to_bytes())
+    if isinstance(twin, ProcessController):
+        if options.save and twin.model is None:
+            extra["warnings"].append(f"it is still learning, so {options.save} was not written")
+        _process_loop.show(_process_loop.summary(twin) | extra, options.json)
+    elif isinstance(twin, SwitchController):
+        if options.save:
+            extra["warnings"].append(f"it has no model, so {options.save} was not written")
+        _switch_loop.show(twin, extra, options.json)
+    elif twin is not None:
+        estimator, warnings = getattr(twin, "estimator", twin), extra.pop("warnings")
+        show(summary(estimator, warnings) | extra, options.json, truth)
+    elif options.json:
+        print(json.dumps(extra))
+    else:
+        show_ending(extra)
 
 
-def _connect(options: argparse.Namespace) -> Device:
-    if options.target:
-        return Device.simulated(options.target, timeout=options.timeout)
-    return Device(
-        options.port, baudrate=options.baud, timeout=options.timeout, boot_time=options.boot_time
-    )
+def _save_model(options: argparse.Namespace, twin: Any, dt: float | None) -> None:
+    if isinstance(twin, ProcessController):
+        if options.save and twin.model:
+            twin.model.save(options.save)
+    elif not isinstance(twin, SwitchController):
+        save_model(options, getattr(twin, "estimator", twin), dt)
 
 
 def _report(
@@ -182,24 +192,15 @@ def _report(
     extra: dict[str, Any],
     dt: float | None,
     truth: Model | None = None,
+    stopped: BaseException | None = None,
 ) -> None:
-    """Print and save the results. ``twin`` is None if there is none to be had."""
-    if isinstance(twin, ProcessController):
-        _report_process(options, twin, extra)
-    elif isinstance(twin, SwitchController):
-        if options.save:
-            extra["warnings"].append(f"it has no model, so {options.save} was not written")
-        _switch_loop.show(twin, extra, options.json)
-        if options.save_state:
-            options.save_state.write_bytes(twin.to_bytes())
-    elif twin is not None:
-        estimator, warnings = getattr(twin, "estimator", twin), extra.pop("warnings")
-        show(summary(estimator, warnings) | extra, options.json, truth)
-        save_results(options, estimator, dt, twin.to_bytes)
-    elif options.json:
-        print(json.dumps(extra))
-    else:
-        show_ending(extra)
+    """Print and save the results, and raise what ``stopped`` the run. There may be no ``twin``."""
+    deliver(
+        lambda: _show(options, twin, extra, truth),
+        twin and (lambda: _save_model(options, twin, dt)),
+        twin and (lambda: save_state(options, twin.to_bytes)),
+        after=stopped,
+    )
 
 
 def _twin_from(options: argparse.Namespace) -> tuple[Any, Model | None]:
@@ -221,7 +222,7 @@ def _stop(options: argparse.Namespace) -> None:
     refuse_flags(
         options, ("free", "log", "state", "limits", *_free_run.ONLY_FREE), "not with --stop"
     )
-    with _connect(options) as device:
+    with connect(options) as device:
         holds = device.stop()
         nothing = [] if holds else ["the board is stopped; it holds no estimator or controller"]
         _report(options, device.twin if holds else None, {"warnings": nothing}, options.dt)
@@ -241,7 +242,7 @@ def _run_free(options: argparse.Namespace) -> None:
     else:
         twin = _twin_from(options)[0]
         run = _free_run.loaded_run(options, twin)
-    with _connect(options) as device:
+    with connect(options) as device:
         device.load(twin) if twin else device.stop()
         _free_run.choose_plant(options, device, twin)
         extra: dict[str, Any] = {"warnings": [], "matches_twin": None}
@@ -249,19 +250,19 @@ def _run_free(options: argparse.Namespace) -> None:
         before = twin and device.twin
         try:
             _free_run.follow(options, device, run, extra)
-        except (DeviceError, KeyboardInterrupt) as error:
+        except BaseException as error:
+            if not (device._began or isinstance(error, DeviceError | KeyboardInterrupt)):
+                raise  # The run was refused, so there are no results.
             stopped = error
         twin = twin and (None if device.twin is before else device.twin)
-        if options.alone and not options.record:
+        if options.alone and not (options.record or stopped):
             extra["warnings"].append("the board is running alone; end that with --stop")
         elif stopped and (twin or options.drive):
             extra["warnings"].append("the run stopped early; these are the results so far")
         elif stopped:
             extra["warnings"].append("nothing could be fetched, so nothing is saved; try --stop")
         extra |= {"board": device.board, "repeats": device.repeats, "complete": not stopped}
-        _report(options, twin, extra, options.free)
-        if stopped:
-            raise stopped
+        _report(options, twin, extra, options.free, stopped=stopped)
 
 
 def _run_in_step(options: argparse.Namespace) -> None:
@@ -278,7 +279,7 @@ def _run_in_step(options: argparse.Namespace) -> None:
         twin, samples = device_from(options, log), len(log.u)
         session = _record([(log.u, log.bits, log.thresholds)])
 
-    with _connect(options) as device:
+    with connect(options) as device:
         device.load(twin)
         extra: dict[str, Any] = {}
         stopped: BaseException | None = None
@@ -294,11 +295,12 @@ def _run_in_step(options: argparse.Namespace) -> None:
         extra["warnings"] += ["the run stopped early; these are the results so far"] * bool(stopped)
         extra |= {"board": device.board, "repeats": device.repeats, "complete": not stopped}
         extra["matches_twin"] = None if stopped or not device.checked else True
-        _report(options, device.twin, extra, log.dt if log else None, model)
-        if stopped:
-            raise stopped
+        _report(options, device.twin, extra, log.dt if log else None, model, stopped)
 
 
 def run(options: argparse.Namespace) -> None:
     _checks.integer("--samples", options.samples, 1, 10**8)
-    (_stop if options.stop else _run_in_step if options.free is None else _run_free)(options)
+    job = _stop if options.stop else _run_in_step if options.free is None else _run_free
+    log_has_stdout = options.record and _files.descriptor(options.record) == 1
+    with contextlib.redirect_stdout(sys.stderr if log_has_stdout else sys.stdout):
+        job(options)

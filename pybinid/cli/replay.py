@@ -2,21 +2,23 @@
 
 import argparse
 
+from pybinid import plots
 from pybinid.cli._estimator_options import Online, add_estimator_options, estimator_from
 from pybinid.cli._log_options import add_ladder_options, add_log_options, load_experiment
 from pybinid.cli._model_options import ladder_from
 from pybinid.cli._output import (
     add_result_options,
+    deliver,
     output_path,
     progress_bar,
-    save_results,
+    save_model,
+    save_state,
     show,
     summary,
 )
 from pybinid.design import box_is_stable
 from pybinid.design._box import MAX_P
 from pybinid.newton import NewtonEstimator
-from pybinid.plots import new_figure
 from pybinid.plots.online import plot_convergence
 
 PLOT_POINTS, PLOT_VALUES = 5000, 1_000_000  # Along each curve, and in all.
@@ -43,8 +45,6 @@ def _refuse_endless_work(estimator: Online, samples: int) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    if options.plot:
-        new_figure()  # Without matplotlib, fail before the work.
     log, ladder = load_experiment(options), ladder_from(options)
     if ladder and (options.gain or options.method == "gradient"):
         raise ValueError(ONE_BIT_ONLY)
@@ -69,7 +69,14 @@ def run(options: argparse.Namespace) -> None:
         )
     if not (options.state or ladder) and options.threshold is None and log.thresholds is None:
         warnings.append("there is no --threshold, so the offset is measured from the threshold")
-    show(summary(estimator, warnings), options.json)
-    save_results(options, estimator, log.dt, estimator.to_bytes)
-    if trace is not None:
-        plot_convergence(trace.steps, trace.theta, estimator.p).savefig(options.plot)
+
+    def draw() -> None:
+        if trace is not None:
+            plots._save(plot_convergence(trace.steps, trace.theta, estimator.p), options.plot)
+
+    deliver(
+        lambda: show(summary(estimator, warnings), options.json),
+        lambda: save_model(options, estimator, log.dt),
+        lambda: save_state(options, estimator.to_bytes),
+        draw,
+    )

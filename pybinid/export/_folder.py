@@ -5,6 +5,8 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from pybinid import _files
+
 
 def _holds(path: Path, content: bytes) -> bool:
     # Git on Windows may have changed the line ends, which is no edit of the user's.
@@ -42,7 +44,7 @@ def write(root: Path, files: dict[Path, bytes]) -> None:
         undo.callback(stage.rmdir)
         for i, path in enumerate(changed):
             undo.callback((stage / f"{i}.new").unlink, missing_ok=True)
-            (stage / f"{i}.new").write_bytes(files[path])
+            _files.write(path, files[path], staged=stage / f"{i}.new")
         for i, path in enumerate(changed):
             _make(path.parent, undo)
             if os.path.lexists(path):

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks, _fixed
+from pybinid import _checks, _files, _fixed
 from pybinid._checks import MISSED, BitsLike
 from pybinid._native.core import check
 from pybinid.controller import AnyDevice, AnyLoop, Controller, load_state
@@ -105,6 +105,7 @@ class Device:
         self._cleanup = [weakref.finalize(self, port.close)]
         self._link, self._timeout = Link(port, timeout), timeout
         self._twin: AnyDevice | None = None
+        self._began = False  # The latest free run was started, whatever then became of it.
         self.checked = True
         try:
             time.sleep(boot_time * by_name)
@@ -408,6 +409,15 @@ class Device:
             problem = f"dt is {dt:g}, which the timer of {self.board} cannot do"
             raise ValueError(REFUSALS.get(status, problem))
 
+    def _stop_after(self, error: BaseException, alone: bool) -> None:
+        """Stop the board, unless it refused the run, or is meant to outlast a lost link."""
+        if isinstance(error, DeviceError):
+            if not (alone and self._link.lost):
+                with contextlib.suppress(DeviceError):  # The first error names the cause.
+                    self.stop()
+        elif self._began or not isinstance(error, ValueError):
+            self.stop()
+
     def run_free(
         self,
         ticks: int,
@@ -426,8 +436,9 @@ class Device:
     ) -> int:
         """Run from the board's timer against its own pins, and return the number of overruns.
 
-        The twin cannot follow, so it is fetched from the board afterwards, also after Ctrl-C. After
-        a `DeviceError` it is still the one from before the run.
+        The twin cannot follow, so it is fetched from the board afterwards. Ctrl-C, or any error,
+        stops the board and fetches it too. If the board stays silent, the twin is still the one
+        from before the run.
 
         Parameters
         ----------
@@ -448,7 +459,7 @@ class Device:
         hold : int
             Ticks for which a random input lasts.
         record : path, optional
-            A new file, which gets a row for each period as it comes.
+            A new file, or a pipe, which gets a row for each period as it comes.
         at_rest : bool
             Note in that file that the plant starts from rest.
         alone : bool
@@ -470,8 +481,7 @@ class Device:
         if not self.records and (drive or record or hold > 1):
             raise ValueError(f"the firmware of {self.board} is too old for that; build it again")
         start = {"start": "rest" if _checks.flag("at_rest", at_rest) else "unknown"}
-        recorder = None if record is None else Recorder(record, plan.facts | start, round(dt, 6))
-        run, started, told = FreeRun(self._link, ticks, self.records, recorder), False, 0
+        self._began, told = False, 0
 
         def tell(status: Status) -> None:
             nonlocal told
@@ -481,19 +491,20 @@ class Device:
                 watch(status)
             told = status.ticks
 
-        try:
-            self._start(plan, ticks, dt, hold, alone)
-            started = True
-            if alone and not (recorder or watch or progress):
-                return 0
-            run.follow(tell)
-        except KeyboardInterrupt:
+        log = contextlib.nullcontext() if record is None else _files.writing(record, live=True)
+        with log as put:
+            recorder = Recorder(put, plan.facts | start, round(dt, 6)) if put else None
+            run = FreeRun(self._link, ticks, self.records, recorder)
+            try:
+                self._start(plan, ticks, dt, hold, alone)
+                self._began = True
+                if alone and not (recorder or watch or progress):
+                    return 0
+                run.follow(tell)
+            except BaseException as error:
+                self._stop_after(error, alone)
+                raise
             self.stop()
-            raise
-        finally:
-            if recorder:
-                recorder.close(started)
-        self.stop()
         if run.deserted:
             raise DeviceError(
                 f"the board heard nothing for {self._timeout:g} s, and ended the run after"

@@ -69,9 +69,9 @@ def _interrupts_deferred() -> Iterator[list[int]]:
     """Note the signals that would raise KeyboardInterrupt, so that no row is left half written."""
     caught: list[int] = []
     is_main = threading.current_thread() is threading.main_thread()
-    ours = [
-        x for x in signal.Signals if is_main and signal.getsignal(x) is signal.default_int_handler
-    ]
+    # On Windows `signal.Signals` also has console events, which `getsignal` refuses.
+    numbers = signal.valid_signals() if is_main else ()
+    ours = [x for x in numbers if signal.getsignal(x) is signal.default_int_handler]
     for number in ours:
         signal.signal(number, lambda number, _: caught.append(number))
     try:
@@ -115,7 +115,7 @@ class FreeRun:
         )
 
     def follow(self, tell: Callable[[Status], object]) -> None:
-        """Until the run ends. If anything but the link fails, the board is stopped first."""
+        """Until the run ends. After Ctrl-C it stops the board, and takes the rows that are left."""
         with _interrupts_deferred() as interrupts:
             try:
                 while self._state == GOING or self._behind:
@@ -124,13 +124,13 @@ class FreeRun:
                     tell(self.status)
                     if interrupts:
                         raise KeyboardInterrupt
-            except DeviceError:
-                raise
-            except BaseException as error:
+            except KeyboardInterrupt:
                 self._link.request(Command.STOP)
-                self._behind = self._has_rows and isinstance(error, KeyboardInterrupt)
+                self._behind = self._has_rows
                 while self._behind:
                     self._poll()
+                if interrupts:  # Otherwise it was `tell` that raised.
+                    tell(self.status)
                 raise
 
     @property

@@ -82,6 +82,7 @@ class Link:
         # A random start keeps a stale reply from an earlier connection from matching.
         self._sequence = secrets.randbits(16)
         self.repeats = 0
+        self.lost = False  # The last request got no reply.
         self.room = MAX_BODY // 4  # The size of body that suits the line lately.
         port.timeout = 0.02
 
@@ -92,6 +93,7 @@ class Link:
         # Time for the frame and its reply to cross a slow line.
         transit = 10 * (len(data) + MAX_BODY) / getattr(self._port, "baudrate", 115200)
         deadline, repeats = time.monotonic() + self._timeout + transit, self.repeats
+        self.lost = True
         try:
             self._port.write(data)
             while (
@@ -108,6 +110,7 @@ class Link:
                 f"the device gave no sound reply in {self._timeout:g} s; check that it runs the"
                 " firmware, and the cable and baud rate"
             )
+        self.lost = False
         if reply[0] == NO_SESSION:
             raise DeviceError("the device was reset, and has lost its state")
         # A damaged frame costs its whole length, so frames shrink on a bad line.

@@ -93,19 +93,23 @@ def test_force_never_swaps_a_folder_and_a_file(mine, tmp_path):
 
 
 @pytest.mark.parametrize("existing", [False, True])
-@pytest.mark.parametrize(("method", "calls"), [("write_bytes", 2), ("replace", 3), ("replace", 4)])
-def test_a_failure_midway_leaves_all_as_it_was(existing, method, calls, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("owner", "method", "calls"), [(os, "write", 2), (Path, "replace", 3), (Path, "replace", 4)]
+)
+def test_a_failure_midway_leaves_all_as_it_was(
+    existing, owner, method, calls, tmp_path, monkeypatch
+):
     folder = tmp_path / "new" / "out"
     if existing:
         export(gradient("fixed", p=2), folder)
-    before, real, counter = tree(tmp_path), getattr(Path, method), itertools.count()
+    before, real, counter = tree(tmp_path), getattr(owner, method), itertools.count()
 
     def failing(*arguments):
         if next(counter) == calls:
             raise OSError("disk full")
         return real(*arguments)
 
-    monkeypatch.setattr(Path, method, failing)
+    monkeypatch.setattr(owner, method, failing)
     with pytest.raises(OSError, match="disk full"):
         export(newton("float32"), folder, force=True)
     assert tree(tmp_path) == before
