@@ -79,10 +79,21 @@ def rows_in(path):
 
 
 @contextmanager
-def host_process(simulation, flags):
+def sigint(handler):
+    previous = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def host_process(simulation, flags, handler=signal.default_int_handler):
     command = f"-m pybinid hil --port {simulation.port} --boot-time 0 --record log.csv {flags}"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, *command.split()], text=True, **pipes) as host:
+    with sigint(handler):  # A child would inherit the ignored SIGINT of a background job.
+        host = subprocess.Popen([sys.executable, *command.split()], text=True, **pipes)
+    with host:
         try:
             wait_for(lambda: rows_in("log.csv") > 100)
             yield host
@@ -206,14 +217,26 @@ def test_firmware_without_the_new_commands_still_runs_free():
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_leaves_the_plant_safe_and_the_log_whole(ending):
-    with running() as simulation:
+    with (
+        running() as simulation,
+        sigint(signal.SIG_IGN),
+    ):  # As when the tests run in the background.
         with host_process(simulation, "--free 0.001 --samples 10000000 --alone --json") as host:
             host.send_signal(ending)
             found = json.loads(host.communicate(timeout=60)[0])
         with connect(simulation.port) as device:
             assert ticks_left(device) == 0
     assert (host.returncode, found["complete"]) == (130, False)
-    assert np.isfinite(read_log("log.csv").signals["bit"]).sum() == found["steps"]
+    assert np.isfinite(read_log("log.csv").signals["bit"]).sum() == found["steps"] == found["ticks"]
+
+
+def test_a_host_in_the_background_keeps_ignoring_ctrl_c():
+    flags = "--free 0.001 --samples 10000000"
+    with running() as simulation, host_process(simulation, flags, signal.SIG_IGN) as host:
+        host.send_signal(signal.SIGINT)
+        rows = rows_in("log.csv")
+        wait_for(lambda: rows_in("log.csv") > rows + 1000 or host.poll() is not None)
+        assert host.poll() is None
 
 
 def test_a_board_that_falls_silent_leaves_no_false_result():
