@@ -110,11 +110,13 @@ build/root%: tests/c/root.c $(HEADERS)
 	@mkdir -p build
 	$(CC) -std=c99 $(FLAGS_checked) -DREAL_BITS=$* -Icsrc $< -lm -o $@
 
-test-c: $(addprefix build/checked/,faults learned soak soak_ovens soak_process soak_switch) \
-		build/checked/fuzz_saved build/checked/fuzz_link build/fast-math/faults \
+test-c: $(addprefix build/checked/,faults learned runner records soak soak_ovens soak_process \
+		soak_switch fuzz_saved fuzz_link) build/fast-math/faults \
 		build/traced/interrupts build/linked/polling build/linked/flush build/root32 build/root64
 	build/checked/faults
 	build/checked/learned
+	build/checked/runner
+	build/checked/records
 	build/fast-math/faults
 	build/traced/interrupts
 	build/linked/polling
@@ -141,9 +143,10 @@ fuzz: build/fuzzed/fuzz_saved build/fuzzed/fuzz_link .venv/installed .venv/built
 	$(BIN)/python tools/fuzz_logs.py --seconds $(SECONDS)
 
 # The C tests, and the Python tests of the core on an instrumented copy of the package.
-coverage: .venv/with-test .venv/with-lint $(addprefix build/covered/,faults soak soak_switch fuzz_saved)
+coverage: .venv/with-test .venv/with-lint $(addprefix build/covered/,faults runner records soak soak_switch fuzz_saved)
 	rm -rf build/covered/python build/covered/*.gcda
-	cd build/covered && ./faults && ./soak 2e5 && ./soak_switch 1e6 && ./fuzz_saved 20000
+	cd build/covered && ./faults && ./runner && ./records && ./soak 2e5 && ./soak_switch 1e6 && \
+		./fuzz_saved 20000
 	PYBINID_COVERAGE=1 $(BIN)/python setup.py --quiet build --build-lib build/covered/python \
 		--build-temp build/covered/python/objects
 	cd build/covered/python && ../../../$(BIN)/python -m pytest -q -n $(JOBS) -o pythonpath= \

@@ -529,11 +529,9 @@ typedef struct binid_runner binid_runner;
 
 typedef struct {
     uint32_t period; /* From one tick to the next: 1 to 2^30. */
-    uint32_t
-        pulse; /* The least time on or off of a share that is neither none nor full: 1 to 2^20. */
+    uint32_t pulse;  /* The least time on or off of a share between none and full: 1 to 2^20. */
     uint32_t settle; /* For how long a contact must stand before it is believed: up to 2^30. */
-    uint32_t
-        expiry; /* A share that is not renewed for so long becomes none. It exceeds `period`. */
+    uint32_t expiry; /* A share that is not renewed for so long becomes none. Over `period`. */
 } binid_runner_config;
 
 #define BINID_FULL_SHARE 1024u
@@ -541,8 +539,7 @@ typedef struct {
 typedef enum {
     BINID_NO_TICK = 0,
     BINID_TICK = 1,
-    BINID_LATE_TICK =
-        2 /* The share had expired, so call the controller's resume before its step. */
+    BINID_LATE_TICK = 2 /* The share had expired: call the controller's resume before its step. */
 } binid_turn;
 
 /* The output is off until the first share. */

@@ -13,6 +13,9 @@ from typing import Any
 
 import pytest
 
+#: Bytes of flash beside the boot loader, and of RAM.
+ROOM = {"uno": (32256, 2048), "nano": (30720, 2048), "leonardo": (28672, 2560), "mega": (253952, 8192)}
+
 
 def search_path() -> str:
     """Return PATH, led by this Python's own folder, where pip puts cmake."""
@@ -72,7 +75,7 @@ def build_sketch(library, board="uno"):
     )
     image = build / f"{name}.ino.elf"
     text, data, bss = map(int, run(["avr-size", image]).stdout.splitlines()[1].split()[:3])
-    flash, ram = (32256, 2048) if board == "uno" else (253952, 8192)  # Beside the boot loader.
+    flash, ram = ROOM[board.split(":")[0]]
     assert text + data <= flash
     assert data + bss <= ram - 240  # Room for the stack.
     return image

@@ -27,6 +27,7 @@ ENTRY COLD real NAME(process_recall)(process *c, binid_memory *m, real own) {
         c->model.sound = (r->flags & RECORD_POOR) == 0u;
     }
     recall_guard(&c->floor.guard, r);
+    c->flags = c->floor.guard.fault != NO_FAULT ? BINID_SENSOR_FAULT : 0u;
     return same_float(&r->as.process.reference, (float)own) ? own : (real)r->as.process.reference;
 }
 

@@ -37,8 +37,7 @@ bool binid_memory_offer(binid_memory *m, const uint8_t *record) {
            take_if_newer(m, &found);
 }
 
-/* Its offset, which has the usual load in it, stands in the place of the leak until it is recalled.
- */
+/* Its offset, with the usual load in it, takes the place of the leak until it is recalled. */
 bool binid_memory_offer_old(binid_memory *m, const uint8_t *record) {
     binid_record_ found;
     uint32_t number;

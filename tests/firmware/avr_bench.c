@@ -1,10 +1,18 @@
 /* An Uno under simavr, with a heater on pin 6 and its switch on pin 2. The UART is standard input
- * and output. Each 10 ms of its time, the temperature goes to standard error.
+ * and output. A hundred times in each of the heater's lags, its temperature goes to standard error.
  *
- *     avr_bench IMAGE SECONDS [EEPROM LOAD CUT]
+ *     avr_bench IMAGE SECONDS [NAME=VALUE ...]
  *
- * EEPROM is a file that is read, if it exists, and written at the end. LOAD is in degrees. The
- * power fails as soon as CUT bytes of the EEPROM have changed, unless that is 0. */
+ *     eeprom   a file that is read, if it exists, and written at the end
+ *     cut      the power fails as soon as so many bytes of the EEPROM have changed
+ *     load     in degrees
+ *     lag      in seconds; 1 by default
+ *     relay    "zero" or "random": the heater is on the mains, behind a triac that fires so
+ *     stuck    1 for a switch that always asks for heat
+ *     reset    seconds from one reset to the next
+ *     speak    the second from which standard input is read
+ *     led      a file for the times at which pin 13 changes
+ *     tiny     1 for an ATtiny85 at 1 MHz, with the heater on PB0 and the switch on PB2 */
 #include <simavr/avr_eeprom.h>
 #include <simavr/avr_ioport.h>
 #include <simavr/avr_uart.h>
@@ -12,34 +20,56 @@
 #include <simavr/sim_elf.h>
 
 #include <fcntl.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#define CLOCK 16000000
-#define MILLISECOND (CLOCK / 1000)
-#define EEPROM_SIZE 1024
+#define SLICE 1e-4  /* Seconds. */
+#define MAINS 50.1  /* Hertz, by the board's clock. */
+#define SWITCH_PIN 2
 
-/* Degrees at full power, and seconds. */
+/* Degrees, and shares of the lag. */
 static const double gain = 75, lags[2] = {0.12, 1.0}, rest = 20, threshold = 50, hysteresis = 0.5;
 
+static char **options;
 static avr_t *avr;
-static int heating, uart_full;
-static avr_cycle_count_t counted, heated;
+static char port;
+static int drive_pin, gate, uart_full;
+static avr_cycle_count_t counted, gated;
+static FILE *led;
 
-static void count_heat(void) {
-    heated += heating ? avr->cycle - counted : 0;
+static const char *option(const char *name) {
+    for (char **word = options; *word != NULL; word++) {
+        if (strncmp(*word, name, strlen(name)) == 0 && (*word)[strlen(name)] == '=') {
+            return *word + strlen(name) + 1;
+        }
+    }
+    return NULL;
+}
+
+static double number(const char *name, double usual) {
+    return option(name) ? atof(option(name)) : usual;
+}
+
+static void count_gate(void) {
+    gated += gate ? avr->cycle - counted : 0;
     counted = avr->cycle;
 }
 
 static void on_pin(avr_irq_t *irq, uint32_t value, void *unused) {
-    count_heat();
-    heating = value & 1;
+    count_gate();
+    gate = value & 1;
+}
+
+static void on_led(avr_irq_t *irq, uint32_t value, void *unused) {
+    fprintf(led, "%.4f %u\n", (double)avr->cycle / avr->frequency, value & 1);
 }
 
 static void on_byte(avr_irq_t *irq, uint32_t value, void *unused) {
     putchar((int)value);
+    fflush(stdout);
 }
 
 static void on_flow(avr_irq_t *irq, uint32_t value, void *full) {
@@ -56,7 +86,11 @@ static avr_irq_t *uart(int which) {
     return avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), which);
 }
 
-static void start(const char *image) {
+static avr_irq_t *pin(char name, int which) {
+    return avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(name), which);
+}
+
+static void start(const char *image, int tiny) {
     static elf_firmware_t firmware;
     uint32_t flags = 0;
     const int out = dup(1);
@@ -65,69 +99,113 @@ static void start(const char *image) {
     if (elf_read_firmware(image, &firmware) != 0) {
         exit(1);
     }
-    avr = avr_make_mcu_by_name("atmega328p");
+    avr = avr_make_mcu_by_name(tiny ? "attiny85" : "atmega328p");
     avr_init(avr);
-    avr->frequency = CLOCK;
+    avr->frequency = tiny ? 1000000 : 16000000;
     avr->sleep = no_sleep;
     avr_load_firmware(avr, &firmware);
     fflush(stdout);
     dup2(out, 1);
-    avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
-    avr_irq_register_notify(uart(UART_IRQ_OUTPUT), on_byte, NULL);
-    avr_irq_register_notify(uart(UART_IRQ_OUT_XON), on_flow, NULL);
-    avr_irq_register_notify(uart(UART_IRQ_OUT_XOFF), on_flow, &uart_full);
-    avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('D'), 6), on_pin, NULL);
-    fcntl(0, F_SETFL, O_NONBLOCK);
+    port = tiny ? 'B' : 'D';
+    drive_pin = tiny ? 0 : 6;
+    avr_irq_register_notify(pin(port, drive_pin), on_pin, NULL);
+    if (option("led") && (led = fopen(option("led"), "w"))) {
+        avr_irq_register_notify(pin('B', 5), on_led, NULL);
+    }
+    if (!tiny) {
+        avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
+        avr_irq_register_notify(uart(UART_IRQ_OUTPUT), on_byte, NULL);
+        avr_irq_register_notify(uart(UART_IRQ_OUT_XON), on_flow, NULL);
+        avr_irq_register_notify(uart(UART_IRQ_OUT_XOFF), on_flow, &uart_full);
+        fcntl(0, F_SETFL, O_NONBLOCK);
+    }
 }
 
-/* A millisecond of the heater. The switch pulls its pin against the pull-up. */
-static double heat(double load) {
-    static double states[2];
-    static int below = 1;
-    avr_ioport_external_t level = {.name = 'D', .mask = 1 << 2};
-    count_heat();
-    states[0] += (gain * (double)heated / MILLISECOND + load - states[0]) * 1e-3 / lags[0];
-    states[1] += (states[0] - states[1]) * 1e-3 / lags[1];
-    heated = 0;
-    below = rest + states[1] <= threshold + (below ? 0.5 : -0.5) * hysteresis;
-    level.value = below << 2;
-    avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL('D'), &level);
-    avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('D'), 2), below);
-    return rest + states[1];
+/* The share of full power since the last call. A triac conducts until the next zero crossing. */
+static double power(const char *relay, double time) {
+    static avr_cycle_count_t last;
+    static long half_cycle;
+    static int conducts;
+    count_gate();
+    const double share = (double)gated / (double)(avr->cycle - last);
+    gated = 0, last = avr->cycle;
+    if (relay == NULL) {
+        return share;
+    }
+    if (half_cycle != (long)(2 * MAINS * time)) {
+        half_cycle = (long)(2 * MAINS * time);
+        conducts = gate;
+    } else if (strcmp(relay, "random") == 0 && share > 0) {
+        conducts = 1;
+    }
+    return conducts * 2 * pow(sin(2 * M_PI * MAINS * time), 2);
+}
+
+/* The switch pulls its pin against the pull-up. A reset lets the drive's pin go, to its pull-down. */
+static void wire(int below) {
+    avr_ioport_external_t level = {.name = port, .mask = 1 << SWITCH_PIN, .value = below << SWITCH_PIN};
+    avr_ioport_state_t state;
+    avr_ioctl(avr, AVR_IOCTL_IOPORT_GETSTATE(port), &state);
+    if (!(state.ddr >> drive_pin & 1)) {
+        avr_raise_irq(pin(port, drive_pin), 0);
+    }
+    if ((state.pin >> SWITCH_PIN & 1) != below) {
+        avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL(port), &level);
+        avr_raise_irq(pin(port, SWITCH_PIN), !below); /* A level that it has had is not passed on. */
+        avr_raise_irq(pin(port, SWITCH_PIN), below);
+    }
 }
 
 int main(int argc, char **argv) {
-    uint8_t before[EEPROM_SIZE], now[EEPROM_SIZE], byte;
-    avr_eeprom_desc_t memory = {before, 0, EEPROM_SIZE};
-    const int cut = argc > 5 ? atoi(argv[5]) : 0;
-    FILE *file = argc > 3 ? fopen(argv[3], "rb") : NULL;
-    int changed = 0;
-    if (file == NULL || fread(before, 1, EEPROM_SIZE, file) != EEPROM_SIZE) {
-        memset(before, 0xFF, EEPROM_SIZE);
+    options = argv + 3;
+    const double seconds = atof(argv[2]), lag = number("lag", 1), load = number("load", 0);
+    const double speak = number("speak", 0), reset = number("reset", INFINITY);
+    const int tiny = number("tiny", 0), stuck = number("stuck", 0), cut = number("cut", INT16_MAX);
+    const char *const eeprom = option("eeprom"), *const relay = option("relay");
+    uint8_t before[1024], now[1024], byte;
+    avr_eeprom_desc_t memory = {before, 0, tiny ? 512 : 1024};
+    FILE *file = eeprom ? fopen(eeprom, "rb") : NULL;
+    double states[2] = {0, 0}, time = 0, next_reset = reset;
+    long reports = 0;
+    int changed = 0, below = 1;
+
+    if (file == NULL || fread(before, 1, memory.size, file) != memory.size) {
+        memset(before, 0xFF, sizeof before);
     }
-    start(argv[1]);
+    start(argv[1], tiny);
     avr_ioctl(avr, AVR_IOCTL_EEPROM_SET, &memory);
     memory.ee = now;
-    for (uint64_t ms = 1; ms <= 1000 * atof(argv[2]) && (cut == 0 || changed < cut); ms++) {
-        const double temperature = heat(argc > 4 ? atof(argv[4]) : 0);
-        while (avr->cycle < ms * MILLISECOND) {
+    for (long slice = 0; time < seconds && changed < cut; slice++) {
+        const double began = time;
+        wire(below || stuck);
+        while ((time = (double)avr->cycle / avr->frequency) < began + SLICE) {
             if (avr_run(avr) >= cpu_Done) {
                 return 1;
             }
         }
-        for (int i = 0; i < 11 && !uart_full && read(0, &byte, 1) == 1; i++) {
+        const double step = (time - began) / lag;
+        states[0] += (gain * power(relay, time) + load - states[0]) * step / lags[0];
+        states[1] += (states[0] - states[1]) * step / lags[1];
+        below = rest + states[1] <= threshold + (below ? 0.5 : -0.5) * hysteresis;
+        if (!tiny && time >= speak && !uart_full && read(0, &byte, 1) == 1) {
             avr_raise_irq(uart(UART_IRQ_INPUT), byte);
         }
-        fflush(stdout);
-        if (ms % 10 == 0) {
-            fprintf(stderr, "%.3f\n", temperature);
+        if (time >= next_reset) {
+            avr_reset(avr);
+            next_reset += reset;
+        }
+        if (time >= (reports + 1) * lag / 100) {
+            fprintf(stderr, "%.3f\n", rest + states[1]);
+            reports++;
+        }
+        if (eeprom && slice % 10 == 0) {
             avr_ioctl(avr, AVR_IOCTL_EEPROM_GET, &memory);
             changed = 0;
-            for (int i = 0; i < EEPROM_SIZE; i++) {
+            for (uint32_t i = 0; i < memory.size; i++) {
                 changed += now[i] != before[i];
             }
         }
     }
-    file = argc > 3 ? fopen(argv[3], "wb") : NULL;
-    return file != NULL && (fwrite(now, 1, EEPROM_SIZE, file) != EEPROM_SIZE || fclose(file) != 0);
+    file = eeprom ? fopen(eeprom, "wb") : NULL;
+    return file != NULL && (fwrite(now, 1, memory.size, file) != memory.size || fclose(file) != 0);
 }

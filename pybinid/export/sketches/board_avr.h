@@ -50,6 +50,7 @@ static inline void port_begin() {
     UCSR0A = _BV(U2X0);
     UBRR0 = (F_CPU / 4 / 115200 - 1) / 2;
     UCSR0B = _BV(RXEN0) | _BV(TXEN0);
+    UDR0 = '\n'; // It ends a line that a reset cut short. Under simavr, it also wakes the port.
 }
 
 static inline bool port_is_open() {
