@@ -14,6 +14,7 @@
  *     led      a file for the times at which pin 13 changes
  *     tiny     1 for an ATtiny85 at 1 MHz, with the heater on PB0 and the switch on PB2 */
 #include <simavr/avr_eeprom.h>
+#include <simavr/avr_extint.h>
 #include <simavr/avr_ioport.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
@@ -106,6 +107,7 @@ static void start(const char *image, int tiny) {
     avr_load_firmware(avr, &firmware);
     fflush(stdout);
     dup2(out, 1);
+    avr_extint_set_strict_lvl_trig(avr, 0, 0); /* Or it looks at a low pin 2 in every cycle. */
     port = tiny ? 'B' : 'D';
     drive_pin = tiny ? 0 : 6;
     avr_irq_register_notify(pin(port, drive_pin), on_pin, NULL);

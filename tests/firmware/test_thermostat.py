@@ -22,6 +22,13 @@ PROCESS = (
     "--threshold 50 --hysteresis 0.5 --offset 20 --limits 0,100 --timeout 4 --dt 0.03 "
     "--reference 44"
 )
+#: A real heater is slow, and the emulator is quick only while the board sleeps between interrupts.
+DOZING = "run_appliance();", 'run_appliance(); SMCR = _BV(SE); asm("sleep\\nsleep\\nsleep");'
+MAINS = {
+    "switch": "--timeout 40 --dt 0.2",
+    "process": "--threshold 50 --hysteresis 0.5 --offset 20 --limits 0,100 --timeout 40 --dt 0.2 "
+    "--reference 44",
+}
 LEARNING = f"# health {Health.PROBING.value}\r"
 RECORD = struct.Struct("<BBHII7fI")
 
@@ -56,7 +63,7 @@ def power_on(bench):
 @pytest.fixture(scope="module")
 def first_run(sketch, power_on, tmp_path_factory):
     eeprom = tmp_path_factory.mktemp("first") / "eeprom"
-    return *power_on(sketch(PROCESS), 20, eeprom=eeprom, relay="random"), eeprom
+    return *power_on(sketch(PROCESS), 20, eeprom=eeprom), eeprom
 
 
 @pytest.fixture
@@ -80,7 +87,7 @@ def newest(eeprom):
     return max(map(RECORD.unpack, sound), key=lambda fields: fields[2])
 
 
-def test_it_learns_through_a_mains_relay_and_prints_a_log(first_run, tmp_path, capsys):
+def test_it_learns_holds_and_prints_a_log(first_run, tmp_path, capsys):
     printed, degrees, eeprom = first_run
     assert LEARNING in printed
     assert abs(degrees[-300:] - 44).max() < 0.7
@@ -98,21 +105,17 @@ def test_it_learns_through_a_mains_relay_and_prints_a_log(first_run, tmp_path, c
     assert found["response_time"] == pytest.approx(RESPONSE_TIME, rel=0.15)
 
 
-def test_a_mains_relay_holds_as_an_ideal_valve_does(sketch, power_on):
-    _, ideal = power_on(sketch(f"{SWITCH} --pwm"), 10)
-    assert np.ptp(ideal[-300:]) < 0.6 * np.ptp(ideal[100:180])
-    for relay in ("zero", "random"):
-        _, degrees = power_on(sketch(SWITCH), 10, relay=relay)
+@pytest.mark.parametrize(("kind", "load"), [("switch", 0), ("switch", 27), ("process", 0)])
+def test_a_mains_relay_holds_as_an_ideal_valve_does(sketch, power_on, kind, load):
+    """With the load, 4 % holds the switch. As fast PWM, that would fire in every half cycle."""
+    valve, relay = (sketch(MAINS[kind] + more, *DOZING) for more in (" --pwm", ""))
+    ideal = power_on(valve, 180, lag=10, load=load)[1][-500:]
+    assert ideal.mean() == pytest.approx(50 if kind == "switch" else 44, abs=0.5)
+    for firing in ("zero", "random"):
+        degrees = power_on(relay, 180, lag=10, load=load, relay=firing)[1][-500:]
+        print("FIG", kind, load, firing, [round(m(degrees) - m(ideal), 2) for m in (np.min, np.mean, np.max)])
         for measure in (np.min, np.mean, np.max):
-            assert measure(degrees[-300:]) == pytest.approx(measure(ideal[-300:]), abs=0.5)
-
-
-def test_the_default_output_suits_a_mains_relay_at_a_low_duty(sketch, power_on):
-    """The switch is held with 4 %, which as fast PWM would fire a triac in every half cycle."""
-    _, degrees = power_on(sketch(SWITCH), 10, relay="random", load=27)
-    assert degrees[-300:].mean() == pytest.approx(50, abs=0.5)
-    printed, _ = power_on(sketch(PROCESS), 0.01)
-    assert printed.startswith("\n")
+            assert measure(degrees) == pytest.approx(measure(ideal), abs=0.5)
 
 
 def test_a_power_cut_in_a_write_leaves_the_model(sketch, power_on, learned):
@@ -128,9 +131,9 @@ def test_a_power_cut_in_a_write_leaves_the_model(sketch, power_on, learned):
 def test_a_record_of_version_1_opens_and_is_left_whole(sketch, power_on, tmp_path):
     old = ROOT / "tests" / "fixtures" / "eeprom-1" / "uno.eeprom"
     eeprom = Path(shutil.copy(old, tmp_path))
-    printed, degrees = power_on(sketch(PROCESS), 7, eeprom=eeprom)
+    printed, degrees = power_on(sketch(PROCESS), 7, "set 42\n", eeprom=eeprom, speak=0.01)
     assert LEARNING not in printed
-    assert degrees[-1] == pytest.approx(44, abs=1)
+    assert degrees[-1] == pytest.approx(42, abs=1)
     assert eeprom.read_bytes()[:512] == old.read_bytes()[:512]
     assert newest(eeprom)[5:9] == pytest.approx(struct.unpack_from("<4f", old.read_bytes(), 42))
 

@@ -84,7 +84,7 @@ static void hear(char c) {
         }
         word = 0;
         forget_number();
-    } else if (c != ' ' && !(word == spelt("set") && hear_number(c))) {
+    } else if (!(word == spelt("set") && hear_number(c))) {
         word = c >= 'a' && c <= 'z' && word < spelt("aaaaaa") ? word << 5 | (c & 31) : ~0ul;
     }
 }

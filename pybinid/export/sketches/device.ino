@@ -1,6 +1,5 @@
 // Makes this board the device of `pybinid hil`. Set the pins to match your circuit.
 #include <$name.h>
-#include <binid.h>
 
 #define USE_SERIAL
 #include "boards.h"

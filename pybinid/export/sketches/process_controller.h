@@ -52,7 +52,10 @@ static bool hear_number(char c) {
     if (c == '.' && typed.has_digit && !typed.has_point) {
         return typed.has_point = true;
     }
-    return c == '-' && !typed.has_digit && !typed.negative && (typed.negative = true);
+    if (typed.has_digit || typed.negative) {
+        return false;
+    }
+    return c == ' ' || (typed.negative = c == '-');
 }
 
 static void forget_number() {
