@@ -8,7 +8,7 @@ from pybinid.export._arduino import PROPERTIES
 from pybinid.export._templates import common_files, sketch
 
 ALGORITHMS = ("gradient", "newton", "fixed", "controller", "process", "switch")
-LEFT_OUT = ("main.c", "pretend_plant.c", "pretend_plant.h")
+LEFT_OUT = ("device_config.h", "main.c", "pretend_plant.c", "pretend_plant.h")
 
 CAPACITY = """
 #if defined(__AVR_ATmega328P__) || defined(__AVR_ATmega32U4__)
@@ -36,11 +36,12 @@ NOISES = """\
 
 HEADER = """\
 /* The firmware that `pybinid hil` talks to. A sketch defines the functions of board.h. */
+#include "binid.h"
 #ifdef __cplusplus
 extern "C" {
 #endif
-#include "board.h"
-#include "server.h"
+#include "firmware/board.h"
+#include "firmware/server.h"
 #ifdef __cplusplus
 }
 #endif
@@ -75,7 +76,10 @@ def library(
     paths = [*folder.glob("*.[ch]"), *folder.glob("earlier/*.h")]
     if f"{name}.h" in (firmware := {p.relative_to(folder).as_posix(): p for p in paths}):
         raise ValueError(f"name is {name!r}, as is a file of the firmware; choose another")
-    sources = core | {k: p.read_text("utf-8") for k, p in firmware.items() if k not in LEFT_OUT}
+    # Arduino searches src/ before Mbed's own folders, so a device.h there would hide Mbed's.
+    sources = core | {
+        f"firmware/{k}": p.read_text("utf-8") for k, p in firmware.items() if k not in LEFT_OUT
+    }
     sources |= {
         "device_config.h": _config(algorithms),
         "binid_orders.h": NOISES,
