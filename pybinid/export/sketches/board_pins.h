@@ -1,5 +1,9 @@
 // The pins that suit each core's common boards, and an output that starts without a pulse.
 
+#if defined(ARDUINO_ARCH_RP2040) && !defined(ARDUINO_ARCH_MBED)
+#include <hardware/gpio.h>
+#endif
+
 #if defined(ARDUINO_NANO_ESP32)
 const uint8_t USUAL_SWITCH_PIN = D2, USUAL_DRIVE_PIN = D10; // D10 is GPIO 21.
 #elif defined(CONFIG_IDF_TARGET_ESP32)
@@ -21,17 +25,19 @@ const uint8_t USUAL_SWITCH_PIN = 2, USUAL_DRIVE_PIN = LED_BUILTIN == 6 ? 7 : 6;
 const uint8_t USUAL_SWITCH_PIN = 2, USUAL_DRIVE_PIN = 6;
 #endif
 
-#if !defined(LED_BUILTIN)
-const int BOARD_LED = 255;
+#if defined(ARDUINO_NANO_ESP32)
+const int LED_OF_BOARD = LED_BUILTIN; // Here it need not be a macro.
+#elif !defined(LED_BUILTIN)
+const int LED_OF_BOARD = 255;
 #elif defined(ARDUINO_ARCH_ESP8266)
-const int BOARD_LED = LED_BUILTIN == 1 ? 255 : LED_BUILTIN; // 1 is the serial port's output.
+const int LED_OF_BOARD = LED_BUILTIN == 1 ? 255 : LED_BUILTIN; // 1 is the serial port's output.
 #elif defined(ARDUINO_ARCH_STM32)
-const int BOARD_LED = LED_BUILTIN == PNUM_NOT_DEFINED ? 255 : LED_BUILTIN;
+const int LED_OF_BOARD = LED_BUILTIN == PNUM_NOT_DEFINED ? 255 : LED_BUILTIN;
 #else
-const int BOARD_LED = LED_BUILTIN;
+const int LED_OF_BOARD = LED_BUILTIN;
 #endif
 const uint8_t USUAL_LED_PIN =
-    BOARD_LED == USUAL_SWITCH_PIN || BOARD_LED == USUAL_DRIVE_PIN ? 255 : BOARD_LED;
+    LED_OF_BOARD == USUAL_SWITCH_PIN || LED_OF_BOARD == USUAL_DRIVE_PIN ? 255 : LED_OF_BOARD;
 
 #if defined(ARDUINO_ARCH_ESP8266) || defined(BOARD_IS_A_PILL)
 const uint8_t USUAL_LED_ACTIVE = LOW;

@@ -1,7 +1,8 @@
 // A watchdog that resets the board a few seconds after the loop stops, and lets uploads through.
 
-#if defined(ARDUINO_ARCH_MBED) && defined(TARGET_NRF52)
-// This chip's watchdog runs on in the boot loader, and cuts an upload short. A timer stands in.
+#if defined(ARDUINO_ARCH_MBED) && (defined(TARGET_NRF52) || !defined(DEVICE_WATCHDOG))
+// A timer stands in where Mbed has no watchdog, and on an nRF52. That chip's runs on in the boot
+// loader, and cuts an upload short.
 #include <mbed.h>
 
 static volatile uint8_t seconds_unfed;
@@ -70,22 +71,21 @@ static inline void watchdog_feed() {
 }
 
 #elif defined(ARDUINO_ARCH_RENESAS)
-// A Minima enters its boot loader by letting this watchdog run out. So it is short, and is not fed
-// once the core has raised this flag.
 #include <WDT.h>
 
-extern bool is_watchdog_reset_in_progress_for_upload;
+// For an upload, a Minima's core raises this flag and counts on the watchdog for a prompt reset.
+// Ours is too slow for the uploader. The flag is in no header, and is weak in case a core lacks it.
+extern bool is_watchdog_reset_in_progress_for_upload __attribute__((weak));
 
 static inline void watchdog_begin() {
     WDT.begin(2500); // The next step is 2.8 s.
 }
 
 static inline void watchdog_feed() {
-#if !defined(NO_USB)
-    if (is_watchdog_reset_in_progress_for_upload) {
-        return;
+    if (&is_watchdog_reset_in_progress_for_upload && is_watchdog_reset_in_progress_for_upload) {
+        delay(100); // The host's request is answered first.
+        NVIC_SystemReset();
     }
-#endif
     WDT.refresh();
 }
 
