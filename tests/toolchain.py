@@ -14,7 +14,12 @@ from typing import Any
 import pytest
 
 #: Bytes of flash beside the boot loader, and of RAM.
-ROOM = {"uno": (32256, 2048), "nano": (30720, 2048), "leonardo": (28672, 2560), "mega": (253952, 8192)}
+ROOM = {
+    "uno": (32256, 2048),
+    "nano": (30720, 2048),
+    "leonardo": (28672, 2560),
+    "mega": (253952, 8192),
+}
 
 
 def search_path() -> str:

@@ -31,12 +31,12 @@ ENTRY COLD real NAME(process_recall)(process *c, binid_memory *m, real own) {
     return same_float(&r->as.process.reference, (float)own) ? own : (real)r->as.process.reference;
 }
 
-/* Only a model that has proved itself is kept. */
+/* Only a model that has proved itself is kept, and not while a visit is measuring its leak. */
 ENTRY COLD bool NAME(process_remember)(const process *c, binid_memory *m, real reference) {
     binid_record_ *const r = &m->record;
     const model *const learned = &c->model;
     const observer *const o = &c->as.observer;
-    if (pause_is_over(m) && has_model(c) && o->proof >= learned->response &&
+    if (pause_is_over(m) && has_model(c) && o->proof >= learned->response && is_zero(&c->to_stay) &&
         !(same_float(&r->as.process.lag, (float)(c->config.dt * learned->lag)) &&
           bounded(o->leak - (real)r->as.process.leak, WORTH_KEEPING))) {
         r->as.process.gain = (float)(c->terms.span * learned->gain);

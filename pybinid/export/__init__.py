@@ -99,9 +99,7 @@ def export(
     if taken and not force:
         raise FileExistsError(_refusal(root, taken, sources / f"{name}.h"))
     # Warnings come first, so that nothing is written if the caller has made them errors.
-    if strays := sorted(path.name for path in sources.glob("binid_*.c") if path not in contents):
-        message = f"{', '.join(strays)} in {sources}: not part of this core; remove before building"
-        warnings.warn(message, stacklevel=2)
+    _warn_of_strays(sources, "binid_*.c", contents)
     if arduino and snapshot.dtype == "float64":
         message = 'dtype is "float64", which AVR boards such as the Uno lack; they need "float32"'
         warnings.warn(message, stacklevel=2)
@@ -137,8 +135,15 @@ def export_device(
     contents = {root / path: text.encode() for path, text in files.items()}
     if (taken := _folder.in_the_way(contents)) and not force:
         raise FileExistsError(_refusal(root, taken, root / "src" / f"{name}.h"))
+    _warn_of_strays(root / "src", "*.c", contents)
     _folder.write(root, contents)
     return sorted(contents)
+
+
+def _warn_of_strays(sources: Path, pattern: str, contents: Collection[Path]) -> None:
+    if strays := sorted(path.name for path in sources.glob(pattern) if path not in contents):
+        message = f"{', '.join(strays)} in {sources}: not part of this core; remove before building"
+        warnings.warn(message, stacklevel=3)
 
 
 def _root(folder: object) -> Path:

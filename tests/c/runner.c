@@ -4,7 +4,8 @@
 
 #include <math.h>
 
-static const binid_runner_config usual = {.period = 1000, .pulse = 500, .settle = 20, .expiry = 2000};
+static const binid_runner_config usual = {
+    .period = 1000, .pulse = 500, .settle = 20, .expiry = 2000};
 static binid_runner runner;
 static uint32_t now;
 
@@ -19,9 +20,9 @@ static binid_turn wait(uint32_t time, bool level) {
 
 static void bad_settings_change_nothing(void) {
     const binid_runner_config bad[] = {
-        {0, 500, 20, 2000},           {(1u << 30) + 1, 500, 20, UINT32_MAX},
-        {1000, 0, 20, 2000},          {1000, (1u << 20) + 1, 20, 2000},
-        {1000, 500, 20, 1000},        {1000, 500, (1u << 30) + 1, 2000},
+        {0, 500, 20, 2000},    {(1u << 30) + 1, 500, 20, UINT32_MAX},
+        {1000, 0, 20, 2000},   {1000, (1u << 20) + 1, 20, 2000},
+        {1000, 500, 20, 1000}, {1000, 500, (1u << 30) + 1, 2000},
     };
     start(0);
     binid_runner_drive(&runner, 300);

@@ -27,8 +27,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#define SLICE 1e-4  /* Seconds. */
-#define MAINS 50.1  /* Hertz, by the board's clock. */
+#define SLICE 1e-4 /* Seconds. */
+#define MAINS 50.1 /* Hertz, by the board's clock. */
 #define SWITCH_PIN 2
 
 /* Degrees, and shares of the lag. */
@@ -123,29 +123,32 @@ static void start(const char *image, int tiny) {
     }
 }
 
-/* The share of full power since the last call. A triac conducts until the next zero crossing. */
-static double power(const char *relay, double time) {
-    static avr_cycle_count_t last;
+/* The share of full power between two times. A triac conducts until the next zero crossing. */
+static double power(const char *relay, double from, double to) {
     static long half_cycle;
     static int conducts;
+    const int parts = (int)((to - from) / SLICE + 0.5);
+    double sum = 0;
     count_gate();
-    const double share = (double)gated / (double)(avr->cycle - last);
-    gated = 0, last = avr->cycle;
-    if (relay == NULL) {
-        return share;
+    const double share = (double)gated / avr->frequency / (to - from);
+    gated = 0;
+    for (int i = 0; relay != NULL && i < parts; i++) {
+        const double phase = 2 * MAINS * (from + (to - from) * i / parts);
+        if (half_cycle != (long)phase) {
+            half_cycle = (long)phase;
+            conducts = gate;
+        }
+        conducts |= relay[0] == 'r' && gate;
+        sum += conducts ? 1 - cos(2 * M_PI * phase) : 0;
     }
-    if (half_cycle != (long)(2 * MAINS * time)) {
-        half_cycle = (long)(2 * MAINS * time);
-        conducts = gate;
-    } else if (strcmp(relay, "random") == 0 && share > 0) {
-        conducts = 1;
-    }
-    return conducts * 2 * pow(sin(2 * M_PI * MAINS * time), 2);
+    return relay != NULL ? sum / parts : share;
 }
 
-/* The switch pulls its pin against the pull-up. A reset lets the drive's pin go, to its pull-down. */
+/* The switch pulls its pin against the pull-up. A reset lets the drive's pin go, to its pull-down.
+ */
 static void wire(int below) {
-    avr_ioport_external_t level = {.name = port, .mask = 1 << SWITCH_PIN, .value = below << SWITCH_PIN};
+    avr_ioport_external_t level = {
+        .name = port, .mask = 1 << SWITCH_PIN, .value = below << SWITCH_PIN};
     avr_ioport_state_t state;
     avr_ioctl(avr, AVR_IOCTL_IOPORT_GETSTATE(port), &state);
     if (!(state.ddr >> drive_pin & 1)) {
@@ -153,7 +156,8 @@ static void wire(int below) {
     }
     if ((state.pin >> SWITCH_PIN & 1) != below) {
         avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL(port), &level);
-        avr_raise_irq(pin(port, SWITCH_PIN), !below); /* A level that it has had is not passed on. */
+        avr_raise_irq(pin(port, SWITCH_PIN),
+                      !below); /* A level that it has had is not passed on. */
         avr_raise_irq(pin(port, SWITCH_PIN), below);
     }
 }
@@ -168,7 +172,7 @@ int main(int argc, char **argv) {
     avr_eeprom_desc_t memory = {before, 0, tiny ? 512 : 1024};
     FILE *file = eeprom ? fopen(eeprom, "rb") : NULL;
     double states[2] = {0, 0}, time = 0, next_reset = reset;
-    long reports = 0;
+    long reports = 0, heard = !tiny; /* 0 at the end of the input. */
     int changed = 0, below = 1;
 
     if (file == NULL || fread(before, 1, memory.size, file) != memory.size) {
@@ -186,10 +190,10 @@ int main(int argc, char **argv) {
             }
         }
         const double step = (time - began) / lag;
-        states[0] += (gain * power(relay, time) + load - states[0]) * step / lags[0];
+        states[0] += (gain * power(relay, began, time) + load - states[0]) * step / lags[0];
         states[1] += (states[0] - states[1]) * step / lags[1];
         below = rest + states[1] <= threshold + (below ? 0.5 : -0.5) * hysteresis;
-        if (!tiny && time >= speak && !uart_full && read(0, &byte, 1) == 1) {
+        if (heard != 0 && time >= speak && !uart_full && (heard = read(0, &byte, 1)) == 1) {
             avr_raise_irq(uart(UART_IRQ_INPUT), byte);
         }
         if (time >= next_reset) {

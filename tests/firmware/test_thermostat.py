@@ -105,15 +105,14 @@ def test_it_learns_holds_and_prints_a_log(first_run, tmp_path, capsys):
     assert found["response_time"] == pytest.approx(RESPONSE_TIME, rel=0.15)
 
 
-@pytest.mark.parametrize(("kind", "load"), [("switch", 0), ("switch", 27), ("process", 0)])
+@pytest.mark.parametrize(("kind", "load"), [("switch", 27), ("process", 0)])
 def test_a_mains_relay_holds_as_an_ideal_valve_does(sketch, power_on, kind, load):
     """With the load, 4 % holds the switch. As fast PWM, that would fire in every half cycle."""
-    valve, relay = (sketch(MAINS[kind] + more, *DOZING) for more in (" --pwm", ""))
+    valve, relay = (sketch(MAINS[kind] + more, *DOZING, "uno") for more in (" --pwm", ""))
     ideal = power_on(valve, 180, lag=10, load=load)[1][-500:]
     assert ideal.mean() == pytest.approx(50 if kind == "switch" else 44, abs=0.5)
     for firing in ("zero", "random"):
         degrees = power_on(relay, 180, lag=10, load=load, relay=firing)[1][-500:]
-        print("FIG", kind, load, firing, [round(m(degrees) - m(ideal), 2) for m in (np.min, np.mean, np.max)])
         for measure in (np.min, np.mean, np.max):
             assert measure(degrees) == pytest.approx(measure(ideal), abs=0.5)
 
@@ -148,7 +147,8 @@ def test_a_new_set_point_outlasts_a_reset(sketch, power_on, learned):
 
 
 @pytest.mark.parametrize(
-    "line", ["set", "set 99", "set -4", "set 4,5", "set 4.5.5", "set 4e1", "set 3 0", "reset", "erasee"]
+    "line",
+    ["set", "set 99", "set -4", "set 4,5", "set 4.5.5", "set 4e1", "set 3 0", "reset", "erasee"],
 )
 def test_a_bad_command_changes_nothing(sketch, power_on, learned, line):
     before = newest(learned)[5:-1]

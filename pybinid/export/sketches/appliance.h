@@ -93,8 +93,10 @@ static void hear(char c) {
 static void show_health() {
     const uint16_t time = millis();
     const uint16_t blink = health & BINID_SENSOR_FAULT ? 128 : health & BINID_PROBING ? 1024 : 0;
-    if (LED_PIN != 255) {
-        write_pin(LED_PIN, LED_ACTIVE, (time & blink) == 0);
+    static uint8_t last; // Some LEDs are behind a slow bus.
+    const uint8_t lit = (time & blink) == 0;
+    if (LED_PIN != 255 && lit != last) {
+        write_pin(LED_PIN, LED_ACTIVE, last = lit);
     }
 }
 

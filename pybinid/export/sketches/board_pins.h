@@ -47,6 +47,9 @@ const uint8_t USUAL_LED_ACTIVE = HIGH;
 
 // Makes the pin an output at this level, with no pulse of the other.
 static inline void output_begin(uint8_t pin, uint8_t level) {
+#if defined(ARDUINO_ARCH_ESP8266)
+    analogWriteRange(255); // Before version 3 of the core it is 1023.
+#endif
 #if defined(ARDUINO_ARCH_MBED)
     // A first digitalWrite makes it an output at that level. pinMode would start it afresh.
 #elif defined(ARDUINO_ARCH_RP2040)
