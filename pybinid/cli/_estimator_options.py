@@ -195,12 +195,13 @@ def new_process(
 
 
 def new_switch(options: argparse.Namespace) -> SwitchController:
-    own = (*PLANT, "safe_input", "max_missed")
+    own = (*PLANT, "safe_input", "max_missed", "min_time")
     foreign = [name for name in (*SHARED, *ONLINE, *CONTROL, *PROCESS) if name not in own]
     refuse_flags(options, (*foreign, "process"), "not for a switch controller")
     _require(options, ("bit_timeout",), "a switch controller")
     settings = given(options, "limits", "dt", "safe_input", "max_missed", *SLOW)
-    return SwitchController(timeout=options.bit_timeout, **settings)
+    both = dict.fromkeys(("min_on", "min_off"), options.min_time)
+    return SwitchController(timeout=options.bit_timeout, **both | settings)
 
 
 def device_from(options: argparse.Namespace, experiment: "Experiment | None" = None) -> AnyDevice:

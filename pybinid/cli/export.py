@@ -102,5 +102,10 @@ def run(options: argparse.Namespace) -> None:
     print(f"Exported {len(files)} files to {options.folder}.")
     if options.arduino:
         print(f"Put the folder in your sketchbook's libraries, and open {options.name}_example.")
+        is_thermostat = any(path.name == "appliance.h" for path in files)
+        if is_thermostat and not (options.pwm or given(options, "min_time", "min_on", "min_off")):
+            print(
+                "It pulses a solid-state relay. A mechanical one or a compressor needs --min-time."
+            )
     else:
         print(f"Compile its .c files, include {options.name}.h, and call {options.name}_init().")

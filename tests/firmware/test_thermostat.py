@@ -219,3 +219,15 @@ def test_the_plain_c_example_runs_on_an_attiny85(power_on, tmp_path):
     assert abs(degrees[-400:] - 50).max() < 0.6
     _, degrees = power_on(image, 3000, tiny=1, lag=200, stuck=1, reset=100, eeprom=eeprom)
     assert degrees[-1] < 21
+
+
+def test_export_says_which_relay_suits_and_refuses_pwm_for_one(tmp_path, capsys):
+    command = ["export", str(tmp_path), "--arduino", "--force", *SWITCH.split()]
+    assert cli.main(command) == 0
+    assert "needs --min-time" in capsys.readouterr().out
+    assert cli.main([*command, "--min-time", "0.5", "--min-off", "1"]) == 0
+    assert "--min-time" not in capsys.readouterr().out
+    settings = (tmp_path / "src" / "plant.c").read_text()
+    assert (".min_on = 50" in settings, ".min_off = 100" in settings) == (True, True)
+    assert cli.main([*command, "--min-time", "0.5", "--pwm"]) == 2
+    assert "a relay is on or off" in capsys.readouterr().err

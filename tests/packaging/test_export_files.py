@@ -12,7 +12,7 @@ from toolchain import run
 
 import pybinid
 from pybinid.cli import main
-from pybinid.export import export
+from pybinid.export import export, export_device
 
 FLAGS = ["--p", "1", "--q", "1", "--threshold", "0.3", "--sigma", "0.2"]
 
@@ -120,6 +120,10 @@ def test_a_source_left_by_another_release_is_reported_and_kept(tmp_path):
     with pytest.warns(UserWarning, match="binid_old.c"):
         export(newton("float32"), tmp_path)
     assert (tmp_path / "binid_old.c").exists()
+    (tmp_path / "src").mkdir()
+    (tmp_path / "src" / "server.c").touch()
+    with pytest.warns(UserWarning, match="server.c"):
+        export_device(tmp_path)
 
 
 def test_float64_for_arduino_brings_a_warning(tmp_path):

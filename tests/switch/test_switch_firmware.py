@@ -80,7 +80,7 @@ def test_hil_runs_it_free(capsys):
     ("command", "message"),
     [
         ("export x --switch", "needs --bit-timeout"),
-        ("export x --switch --timeout 9 --min-time 3", "--min-time: not for a switch"),
+        ("export x --switch --timeout 9 --dip 3", "--dip: not for a switch"),
         ("export x --switch --timeout 9 --threshold 3", "needs no level"),
         ("export x --switch --timeout 9 --arduino --reference 3", "leave out the reference"),
         ("export x --switch --model m.json", "takes no --model"),

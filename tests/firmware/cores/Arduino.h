@@ -60,6 +60,10 @@ inline int digitalRead(uint8_t pin) {
 }
 
 void analogWrite(uint8_t pin, int duty); // No sketch here asks for fast PWM.
+#ifdef ARDUINO_ARCH_ESP8266
+inline void analogWriteRange(uint32_t) {
+}
+#endif
 
 struct MockPort {
     void begin(unsigned long) {
