@@ -96,7 +96,8 @@ static void show_health() {
     static uint8_t last; // Some LEDs are behind a slow bus.
     const uint8_t lit = (time & blink) == 0;
     if (LED_PIN != 255 && lit != last) {
-        write_pin(LED_PIN, LED_ACTIVE, last = lit);
+        write_pin(LED_PIN, LED_ACTIVE, lit);
+        last = lit;
     }
 }
 
