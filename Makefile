@@ -15,7 +15,7 @@ TOOLS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-l
 	arduino-builder arduino-core-avr gcc-riscv64-unknown-elf cppcheck g++ git clang libclang-rt-dev \
 	cadical
 
-.PHONY: demo test test-c lint cppcheck format bench paper soak fuzz coverage mutate prove tools clean
+.PHONY: demo test test-c hosts lint cppcheck format bench paper soak fuzz coverage mutate prove tools clean
 .SECONDARY:
 
 demo: .venv/with-plot .venv/with-hil .venv/built
@@ -26,7 +26,13 @@ test: .venv/with-test .venv/built
 	$(MAKE) -j$(JOBS) test-c
 	$(BIN)/python -m pytest -n $(JOBS) --dist worksteal
 
-lint: .venv/with-lint .venv/with-test
+# Each tools/fetch_NAME.py puts a host's own programs into build/. HOSTS picks some by name.
+HOSTS ?= esphome micropython fmu pi
+hosts: .venv/with-hosts .venv/built
+	for script in $(wildcard $(HOSTS:%=tools/fetch_%.py)); do $(BIN)/python $$script || exit 1; done
+	$(BIN)/python -m pytest -n $(JOBS) --dist loadfile $(foreach name,$(HOSTS),tests/hosts/test_$(name)*.py)
+
+lint: .venv/with-lint .venv/with-hosts
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

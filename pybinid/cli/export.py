@@ -1,4 +1,4 @@
-"""``pybinid export``: write the C sources and a configuration, or an Arduino library."""
+"""``pybinid export``: write the C sources and a configuration, by themselves or for a host."""
 
 import argparse
 import warnings
@@ -18,6 +18,23 @@ from pybinid.cli._from_model import device_from_model
 from pybinid.export import export, export_device
 from pybinid.switch_controller import SwitchController
 
+#: What each is, and what to do with it.
+HOSTS = {
+    "arduino": (
+        "an Arduino library with an example sketch",
+        "Put the folder in your sketchbook's libraries, and open {name}_example.",
+    ),
+    "esphome": (
+        "an ESPHome configuration, with the component",
+        "Set the board and the pins in {name}.yaml, and give it to `esphome run`.",
+    ),
+    "micropython": (
+        "a native module for MicroPython, and a main.py for a Pico",
+        "Run `make MPY_DIR=...` there, and copy the .mpy and .py files to the board.",
+    ),
+    "fmu": ("an FMI co-simulation unit", "Open {name}.fmu in your simulator."),
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
@@ -28,7 +45,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", metavar="FOLDER", help="where to write; it is made if need be")
     add("--name", default="plant", help="the prefix of the generated C names (default: plant)")
-    add("--arduino", action="store_true", help="write an Arduino library with an example sketch")
+    for host, (what, _) in HOSTS.items():
+        add(f"--{host}", action="store_true", help=f"write {what}")
     add(
         "--any-orders",
         action="store_true",
@@ -53,6 +71,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _device(options: argparse.Namespace) -> list[Path]:
     refuse_algorithm_flags(options, "not with --device, which is loaded over its link")
     refuse_flags(options, ("model", "dt", "threshold", "sigma", "offset"), "not with --device")
+    refuse_flags(options, ("esphome", "micropython", "fmu"), "not with --device")
     options.arduino = True
     names = (
         None if options.only is None else [x.strip() for x in options.only.split(",") if x.strip()]
@@ -76,7 +95,7 @@ def _algorithm(options: argparse.Namespace) -> list[Path]:
     if isinstance(device, SwitchController):
         unused = (*PLANT, "hysteresis", "polarity", "noise", "false_rate")
         refuse_flags(options, unused, "a switch controller needs no level, offset or sign")
-    if dtype_of(device) == "float64" != options.dtype:
+    if dtype_of(device) == "float64" != options.dtype and not options.fmu:
         warnings.warn(
             "the state is in float64, which most boards lack or compute slowly; learn it in"
             " float32, or export its model with --model; --dtype float64 says that you mean it",
@@ -87,25 +106,22 @@ def _algorithm(options: argparse.Namespace) -> list[Path]:
         options.folder,
         name=options.name,
         state=options.state is not None,
-        arduino=options.arduino,
         any_orders=options.any_orders,
         force=options.force,
         dt=options.dt,
         reference=options.reference,
         pwm=options.pwm,
+        **{host: getattr(options, host) for host in HOSTS},
     )
 
 
 def run(options: argparse.Namespace) -> None:
     """Export what the flags describe, and say how to go on."""
     files = _device(options) if options.device else _algorithm(options)
-    print(f"Exported {len(files)} files to {options.folder}.")
-    if options.arduino:
-        print(f"Put the folder in your sketchbook's libraries, and open {options.name}_example.")
-        is_thermostat = any(path.name == "appliance.h" for path in files)
-        if is_thermostat and not (options.pwm or given(options, "min_time", "min_on", "min_off")):
-            print(
-                "It pulses a solid-state relay. A mechanical one or a compressor needs --min-time."
-            )
-    else:
-        print(f"Compile its .c files, include {options.name}.h, and call {options.name}_init().")
+    print(f"Exported {len(files)} file{'s' * (len(files) > 1)} to {options.folder}.")
+    steps = [step for host, (_, step) in HOSTS.items() if getattr(options, host)]
+    plain = "Compile its .c files, include {name}.h, and call {name}_init()."
+    print((*steps, plain)[0].format(name=options.name))
+    pulses = not (options.pwm or given(options, "min_time", "min_on", "min_off"))
+    if pulses and any(path.name in ("appliance.h", "main.py") for path in files):
+        print("It pulses a solid-state relay. A mechanical one or a compressor needs --min-time.")

@@ -1,8 +1,9 @@
-"""Take a configuration that was tried in Python into a C project or an Arduino sketch."""
+"""Take a configuration that was tried in Python into a C project, a board or a simulator."""
 
+import importlib
 import os
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from pybinid import _checks
@@ -30,6 +31,9 @@ def export(
     dt: float | None = None,
     reference: float | None = None,
     pwm: bool = False,
+    esphome: bool = False,
+    micropython: bool = False,
+    fmu: bool = False,
 ) -> list[Path]:
     """Write the C core, and ``<name>.h`` and ``<name>.c``, which set it up like ``device``.
 
@@ -54,10 +58,16 @@ def export(
     dt : float, optional
         The sample period in seconds, for the header and the sketch. A slow controller has its own.
     reference : float, optional
-        The set point of a controller's sketch. By default it is the threshold.
+        The set point of a controller's sketch or program. By default it is the threshold.
     pwm : bool
         Have a controller's sketch drive by fast PWM, which suits a MOSFET but no mains relay. By
         default it makes slow pulses.
+    esphome : bool
+        Write a slow controller as an ESPHome configuration, with the component beside it.
+    micropython : bool
+        Write a native module for MicroPython, and a ``main.py`` that runs a slow controller.
+    fmu : bool
+        Write ``<name>.fmu``, an FMI co-simulation unit. It needs a C compiler.
 
     Returns
     -------
@@ -74,26 +84,32 @@ def export(
     arduino, any_orders = _checks.flag("arduino", arduino), _checks.flag("any_orders", any_orders)
     force = _checks.flag("force", force)
     snapshot = Snapshot.of(device, checked_name(name), _checks.flag("state", state), dt)
+    host = _host(arduino=arduino, esphome=esphome, micropython=micropython, fmu=fmu)
     if reference is not None and snapshot.method == "switch":
         raise ValueError("a switch controller's set point is its switch; leave out the reference")
-    if reference is not None and not (arduino and snapshot.control):
-        raise ValueError("a reference is for the Arduino sketch of a controller")
+    if reference is not None and not (host and snapshot.control):
+        raise ValueError("a reference is for the Arduino sketch of a controller, or another host's")
     if _checks.flag("pwm", pwm) and not (arduino and snapshot.control):
         raise ValueError("pwm is for the Arduino sketch of a controller")
     reference = None if reference is None else _checks.number("reference", reference)
-    if arduino and state and isinstance(device, ProcessController):
+    if host not in (None, "fmu") and state and isinstance(device, ProcessController):
         snapshot = snapshot.as_model(device)
 
     code = {"process": _process_code, "switch": _switch_code}.get(snapshot.method, _c_code)
     generated = {f"{name}.h": code.header(snapshot), f"{name}.c": code.source(snapshot)}
     if not any_orders and not snapshot.is_slow:
         generated[_ORDERS] = _c_code.orders(snapshot)
-    files = _core_files() | generated
-    if arduino:
-        files, sources = _arduino.library(snapshot, files, reference, pwm), root / "src"
+    files: Mapping[str, str | bytes]
+    if host == "arduino":
+        files = _arduino.library(snapshot, _core_files() | generated, reference, pwm)
+        sources = root / "src"
+    elif host:
+        road = importlib.import_module(f"pybinid.export._{host}")
+        files = road.files(device, snapshot, _core_files(), generated, reference)
     else:
-        files["CMakeLists.txt"] = (source_folder("csrc") / "CMakeLists.txt").read_text("utf-8")
-    contents = {root / path: text.encode() for path, text in files.items()}
+        cmake = (source_folder("csrc") / "CMakeLists.txt").read_text("utf-8")
+        files = _core_files() | generated | {"CMakeLists.txt": cmake}
+    contents = {root / path: x.encode() if isinstance(x, str) else x for path, x in files.items()}
 
     taken = _folder.in_the_way(contents)
     if taken and not force:
@@ -138,6 +154,13 @@ def export_device(
     _warn_of_strays(root / "src", "*.c", contents)
     _folder.write(root, contents)
     return sorted(contents)
+
+
+def _host(**flags: bool) -> str | None:
+    chosen = [name for name, flag in flags.items() if _checks.flag(name, flag)]
+    if len(chosen) > 1:
+        raise ValueError(f"{' and '.join(chosen)} are different exports; give each its own folder")
+    return chosen[0] if chosen else None
 
 
 def _warn_of_strays(sources: Path, pattern: str, contents: Collection[Path]) -> None:
