@@ -7,13 +7,14 @@ CORE := $(wildcard csrc/*.c)
 HEADERS := $(wildcard csrc/*.h csrc/*/*.h)
 FIRMWARE := $(filter-out %/main.c,$(wildcard firmware_sim/*.c))
 NATIVE := $(CORE) $(HEADERS) $(wildcard pybinid/_native/*.[ch]) pybinid/_native/build.py setup.py
-C_FILES = $(shell find csrc firmware_sim pybinid benchmarks examples tests -name '*.[ch]' ! -path '*/sketches/*')
+C_FILES = $(shell find csrc firmware_sim pybinid benchmarks examples tests -name '*.[ch]' ! -path '*/sketches/*') \
+	$(wildcard components/*/*.h components/*/*.cpp)
 STRICT := -std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wdouble-promotion -Werror
 SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 TOOLS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-libc simavr \
 	libsimavr-dev libelf-dev \
 	arduino-builder arduino-core-avr gcc-riscv64-unknown-elf cppcheck g++ git clang libclang-rt-dev \
-	cadical
+	cadical iproute2
 
 .PHONY: demo test test-c hosts lint cppcheck format bench paper soak fuzz coverage mutate prove tools clean
 .SECONDARY:

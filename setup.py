@@ -1,10 +1,10 @@
-"""What pyproject.toml cannot say: the cffi module, and the C folders that ship in the package."""
+"""What pyproject.toml cannot say: the cffi module, and the folders that ship in the package."""
 
 import sysconfig
 
 from setuptools import find_packages, setup
 
-SHIPPED = {"pybinid.csrc": "csrc", "pybinid.firmware_sim": "firmware_sim"}
+SHIPPED = {f"pybinid.{name}": name for name in ("components", "csrc", "firmware_sim")}
 # One wheel serves every later Python, but a free-threaded one has no stable ABI.
 WHEEL = {} if sysconfig.get_config_var("Py_GIL_DISABLED") else {"py_limited_api": "cp310"}
 

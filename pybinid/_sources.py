@@ -4,6 +4,6 @@ from pathlib import Path
 
 
 def source_folder(name: str) -> Path:
-    """The folder ``csrc`` or ``firmware_sim``."""
+    """The folder ``csrc``, ``firmware_sim`` or ``components``."""
     package = Path(__file__).resolve().parent
     return package / name if (package / name).is_dir() else package.parent / name
