@@ -1,4 +1,4 @@
-"""Install ESPHome into build/esphome, for `make hosts`. It needs a later Python than pybinid does."""
+"""Install ESPHome into build/esphome, for `make hosts`. It needs a later Python than we do."""
 
 import shutil
 import subprocess

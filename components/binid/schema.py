@@ -88,7 +88,7 @@ def _drive_faults(config: Config) -> Iterator[tuple[list[str], str]]:
             yield [key], f"'{key}' does not go with '{drive}'"
         if key not in config and key in least_times(config) and drive.endswith("switch"):
             yield [drive], f"a switch may be a mechanical relay, so '{drive}' needs '{key}'"
-    times = {(key,): x for key, x in config.items()}
+    times: dict[tuple[str, ...], object] = {(key,): x for key, x in config.items()}
     times |= {("model", key): x for key, x in config.get("model", {}).items()}
     for path, time in times.items():
         if isinstance(time, cv.TimePeriod) and time.total_milliseconds > MOST_TICKS * tick:

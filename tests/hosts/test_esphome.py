@@ -1,4 +1,4 @@
-"""The ESPHome component: built for the host and driven through the API, and generated for boards."""
+"""The ESPHome component: built for the host and driven by its API, and generated for boards."""
 
 import json
 import math

@@ -9,6 +9,7 @@ mdns:
 
 api:
   reboot_timeout: 0s
+  batch_delay: 0ms  # So that every tick's state is sent.
 
 logger:
   level: INFO
