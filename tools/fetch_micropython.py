@@ -13,11 +13,13 @@ from debian import download, mirror, output_of
 FOLDER = Path(__file__).resolve().parents[1] / "build" / "micropython"
 #: Debian's source lacks the submodules that these need.
 LEFT_OUT = [f"MICROPY_PY_{name}=0" for name in ("BTREE", "FFI", "SSL")]
+#: QEMU's micro:bit is a Cortex-M0. With these it loads armv6m modules, as the Pico's port does.
+AS_A_PICO = "CFLAGS_EXTRA=-Wno-error -DMICROPY_EMIT_THUMB=1 -DMICROPY_EMIT_THUMB_ARMV7M=0"
 #: Each program, and the settings with which its folder's Makefile builds it.
 PROGRAMS = {
     "mpy-cross/build/mpy-cross": [],
     "ports/unix/build-standard/micropython": [*LEFT_OUT, "FROZEN_MANIFEST="],
-    "ports/qemu/build-MPS2_AN385/firmware.elf": ["BOARD=MPS2_AN385", "FROZEN_MANIFEST="],
+    "ports/qemu/build-MICROBIT/firmware.elf": ["BOARD=MICROBIT", "FROZEN_MANIFEST=", AS_A_PICO],
 }
 
 

@@ -12,12 +12,14 @@ from pybinid.health import Health, Phase
 from pybinid.sensor import MAX_TABLE, MIN_SIGMA, NOISES
 from pybinid.switch_controller import UNITS_AT
 
+CLASSES = ("common", "estimators", "process", "runner", "switch")
 
-def _classes() -> str:
-    """The module's Python half, with this package's own constants."""
+
+def _classes(part: str) -> str:
+    """One of the module's Python files, with this package's own constants."""
     flags = (f"    {name} = {flag.value:#x}" for name, flag in Health.__members__.items())
     return filled(
-        "pybinid",
+        part,
         version=__version__,
         health="\n".join(flags),
         phases=tuple(map(str, Phase)),
@@ -53,7 +55,7 @@ def files(
     return {
         "main.py": program(device, snapshot, reference),
         "Makefile": (FOLDER / "Makefile").read_text("utf-8"),
-        "module/pybinid.py": _classes(),
+        **{f"module/{part}.py": _classes(part) for part in CLASSES},
         **{f"module/{path.name}": path.read_text("utf-8") for path in FOLDER.glob("*.[ch]")},
         **{f"core/{path}": text for path, text in core.items()},
     }

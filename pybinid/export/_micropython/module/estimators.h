@@ -27,7 +27,7 @@ static const setting GRADIENT_ROWS[] = {BINID_GRADIENT_SETTINGS_(REAL_ROW, WHOLE
 static const setting NEWTON_ROWS[] = {BINID_NEWTON_SETTINGS_(REAL_ROW, WHOLE_ROW)};
 #undef CONFIG
 
-/* Takes the fields that both configurations have. pybinid.py has checked orders and lengths. */
+/* Takes the fields that both configurations have. estimators.py has checked orders and lengths. */
 #define TAKE_PLANT(config, settings)                                                               \
     config.p = mp_obj_get_int(item(settings, "p"));                                                \
     config.q = mp_obj_get_int(item(settings, "q"));                                                \

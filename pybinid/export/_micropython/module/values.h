@@ -7,7 +7,7 @@
 
 #include "binid.h"
 
-/* A function that binds `self` when pybinid.py puts it into a class. A method in Python would not
+/* A function that binds `self` when it is put into a class. A method in Python would not
  * do for a step: MicroPython takes any frame of over 11 words from the heap. */
 #define METHOD(name)                                                                               \
     static mp_obj_t name(mp_obj_t function, size_t n_args, size_t n_kw, const mp_obj_t *args)
