@@ -24,13 +24,13 @@ PROGRAMS = {
 
 
 def unpack() -> None:
-    archive = mirror(f"put the source of MicroPython 1.25 or later into {FOLDER}")
+    archive = mirror(f"put the source of MicroPython 1.25 into {FOLDER}")
     apt = FOLDER.with_name("micropython-apt")
     print(f"Unpacking MicroPython from Debian 13 into {FOLDER}", flush=True)
     shutil.rmtree(apt, ignore_errors=True)
     download(archive, ["micropython"], apt, source=True)
-    (source := apt / "source").mkdir()
-    output_of("tar", "-xf", next(apt.glob("*.orig.tar.*")), "--strip-components=1", folder=source)
+    shutil.unpack_archive(next(apt.glob("*.orig.tar.*")), apt / "source")
+    (source,) = (apt / "source").iterdir()
     source.rename(FOLDER)  # Last, so that an interrupted attempt counts for nothing.
     shutil.rmtree(apt)
 

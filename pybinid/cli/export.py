@@ -30,7 +30,7 @@ HOSTS = {
     ),
     "micropython": (
         "a native module for MicroPython, and a main.py for a Pico",
-        "Run `make MPY_DIR=...` there, and copy the .mpy and .py files to the board.",
+        "Run `make MPY_DIR=...` there, and copy pybinid.mpy and main.py to the board.",
     ),
     "fmu": ("an FMI co-simulation unit", "Open {name}.fmu in your simulator."),
 }

@@ -28,17 +28,24 @@ START, END, RESULT = "<start>\n", "<end>\n", "<result> "
 
 
 @functools.cache
+def _exported() -> tempfile.TemporaryDirectory[str]:
+    """One folder for every build, where the linker keeps its slow index of libgcc."""
+    folder = tempfile.TemporaryDirectory()
+    export(pybinid.SwitchController(timeout=None), folder.name, micropython=True)
+    return folder
+
+
+@functools.cache
 def module(arch: str, *settings: str) -> bytes:
     """pybinid.mpy, built as a user builds it."""
     need("make", "gcc", *(["arm-none-eabi-gcc", "qemu-system-arm"] if arch == "armv6m" else []))
     if not PROGRAMS[arch].exists():
         stop = pytest.fail if "PYBINID_NO_SKIP" in os.environ else pytest.skip
         stop(f"{PROGRAMS[arch]} not found; run `make hosts`")
-    with tempfile.TemporaryDirectory() as folder:
-        export(pybinid.SwitchController(timeout=None), folder, micropython=True)
-        choice = settings if arch == "armv6m" else [f"ARCH={arch}", *settings]
-        run(["make", f"MPY_DIR={SOURCE}", f"PYTHON={sys.executable}", *choice], cwd=folder)
-        return Path(folder, "pybinid.mpy").read_bytes()
+    folder = Path(_exported().name)
+    choice = settings if arch == "armv6m" else [f"ARCH={arch}", *settings]
+    run(["make", f"MPY_DIR={SOURCE}", f"PYTHON={sys.executable}", *choice], cwd=folder)
+    return (folder / "pybinid.mpy").read_bytes()
 
 
 def script(name: str) -> str:

@@ -55,14 +55,16 @@ def test_a_process_controller_learns_holds_and_recalls(port, tmp_path):
     assert board.watched_from == 1000 * WAIT
     assert board.hungriest < board.patience
     assert len(board.records) == 2
+    assert board.blinks == 0  # In the last ten seconds.
 
     (tmp_path / "log.csv").write_text(board.log)
     fit = [sys.executable, "-m", "pybinid", "fit", tmp_path / "log.csv", "--json", "--quiet"]
-    assert json.loads(run(fit).stdout)["model"]["gain"] == pytest.approx(0.6, rel=0.1)
+    assert json.loads(run(fit).stdout)["dc_gain"] == pytest.approx(0.6, rel=0.1)
 
     recalled = board.run(250).outputs[-1]
     board.records = {}
     assert recalled < 43 < board.run(250).outputs[-1]  # With no record it still learns, at 45.
+    assert board.blinks == pytest.approx(10 / 2.048, abs=1)
 
 
 @on_each_port
@@ -81,7 +83,9 @@ def test_a_stuck_switch_stays_a_fault_until_it_is_cleared(port, kind, tmp_path):
     assert board.faulty
     assert board.on_time == pytest.approx(1000 * TIMEOUT, rel=0.05)
     assert board.run(60, "stuck=True").on_time == 0
-    assert board.run(60, "clear=30").on_time == pytest.approx(30_000, abs=2000)
+    assert board.blinks == pytest.approx(10 / 0.256, abs=1)
+    assert board.run(60, "stuck=True, clear=(0, 60)").on_time == 0  # The button is stuck too.
+    assert board.run(60, "clear=(30, 31.5)").on_time == pytest.approx(30_000, abs=2000)
     assert not board.run(20).faulty
 
 
@@ -115,6 +119,22 @@ def test_a_full_flash_does_not_stop_the_control(port, tmp_path):
     board = Board(port, tmp_path, controller("switch")).run(200, before=full)
     assert "# the record was not saved" in board.log
     assert board.outputs[-1] == pytest.approx(45, abs=3)
+
+
+@on_each_port
+def test_nothing_is_printed_to_a_terminal_that_is_not_read(port, tmp_path):
+    board = Board(port, tmp_path, controller("switch")).run(200, "deaf=True")
+    assert len(board.log.splitlines()) == len(board.outputs)  # Those are the heater's own lines.
+    assert board.outputs[-1] == pytest.approx(45, abs=3)
+
+
+@on_each_port
+def test_the_drive_is_off_if_the_module_cannot_be_imported(port, tmp_path):
+    main = Board(port, tmp_path, controller("switch")).main
+    code = "import pico\nboard = pico.Pico(20)\nboard.level = 1\ntry:\n    board.run()\n"
+    code += "except ValueError:\n    result = board.level"
+    files = {"main.py": main, "pico.py": script("pico").encode(), "pybinid.mpy": b"spoilt"}
+    assert port.result(code, files) == 0
 
 
 @on_each_port

@@ -1,18 +1,21 @@
-"""A Pico's `machine` and `time`, wired to a heater, on which main.py runs until it is stopped."""
+"""A Pico's `machine`, `select` and `time`, wired to a heater, on which main.py runs."""
 
+import gc
 import sys
 
 PACE = 50  # Milliseconds that pass in each turn of the loop.
-SWITCH, CLEAR, DRIVE = 2, 3, 6
+SWITCH, CLEAR, DRIVE, LED = 2, 3, 6, "LED"
 
 
 class Pico:
     """Times are in seconds from the start. The switch is at 45, and full drive leads to 80."""
 
-    def __init__(self, seconds, output=20, stuck=False, clear=None, stall=None, error=None):
-        self.end, self.output, self.stuck = 1000 * seconds, output, stuck
+    POLLOUT = 4
+
+    def __init__(self, seconds, stuck=False, clear=(0, 0), stall=None, error=None, deaf=False):
+        self.end, self.output, self.stuck, self.deaf = 1000 * seconds, 20, stuck, deaf
         self.clear, self.stall, self.error = clear, stall, error
-        self.now = self.on_time = self.heat = self.level = self.hungriest = 0
+        self.now = self.on_time = self.heat = self.level = self.hungriest = self.blinks = 0
         self.fed = self.watched_from = self.patience = None
         pico = self
 
@@ -21,15 +24,17 @@ class Pico:
 
             def __init__(self, number, mode, pull=None, *, value=None):
                 self.number = number
-                assert (mode == Pin.OUT) == (number == DRIVE)
+                assert (mode == Pin.OUT) == (number in (DRIVE, LED))
                 if mode == Pin.OUT:
                     self.value(value)
 
             def value(self, *level):
                 if self.number == DRIVE:
                     pico.level = int(level[0])
+                elif self.number == LED:
+                    pico.blinks += level[0] and pico.now > pico.end - 10_000
                 elif self.number == CLEAR:
-                    return int(pico.clear is None or not 0 <= pico.now - 1000 * pico.clear < 1500)
+                    return int(not pico.clear[0] <= pico.now / 1000 < pico.clear[1])
                 else:
                     return int(pico.stuck or pico.output <= 45)
 
@@ -42,6 +47,13 @@ class Pico:
 
     def feed(self):
         self.hungriest, self.fed = max(self.hungriest, self.now - self.fed), self.now
+
+    def poll(self, *timeout):
+        """Both select.poll and the poll of what that returns."""
+        return ([] if self.deaf else [(sys.stdout, self.POLLOUT)]) if timeout else self
+
+    def register(self, stream, events):
+        assert (stream, events) == (sys.stdout, self.POLLOUT)
 
     def ticks_ms(self):
         return (self.now - 100_000) & 0x3FFFFFFF  # It wraps after 100 s.
@@ -61,7 +73,8 @@ class Pico:
             raise self.error or KeyboardInterrupt
 
     def run(self):
-        sys.modules["machine"] = sys.modules["time"] = self
+        sys.modules["machine"] = sys.modules["select"] = sys.modules["time"] = self
+        gc.collect()  # A board starts with a clean heap.
         try:
             __import__("main")
         except (KeyboardInterrupt, MemoryError):
@@ -74,5 +87,5 @@ class Pico:
                     records[name] = file.read()
             except OSError:
                 pass
-        seen = "on_time level last_level hungriest patience watched_from"
+        seen = "on_time level last_level hungriest patience watched_from blinks"
         return dict({name: getattr(self, name) for name in seen.split()}, records=records)

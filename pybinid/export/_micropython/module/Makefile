@@ -4,8 +4,8 @@
 #     make MPY_DIR=path/to/micropython ARCH=x64      for the unix port
 #     make MPY_DIR=path/to/micropython ONLY=switch   with fewer classes, for less RAM
 #
-# It needs the source of MicroPython 1.25 or later, `pip install ar pyelftools`, and for a Pico
-# arm-none-eabi-gcc with newlib.
+# It needs the source of MicroPython 1.25, `pip install ar pyelftools`, and for a Pico
+# arm-none-eabi-gcc with newlib. Later firmware imports the result too.
 ifeq ($(wildcard $(MPY_DIR)/py/dynruntime.mk),)
 $(error MPY_DIR must be the folder of MicroPython's source, as in: make MPY_DIR=../micropython)
 endif
