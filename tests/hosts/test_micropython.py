@@ -126,9 +126,9 @@ MODES = "d.manual(25); d.step({0}); r += [d.input]; d.automatic(); d.step({0}); 
 QUERIES = {
     "valve": f"r = [d.holding_input, d.input, d.dt, d.limits[1]]; {MODES.format('1')};"
     " d.resume(); d.relearn()",
-    "learning": "m = d.model; r = [d.output, d.uncertainty, d.load, d.offset, d.time_to(50), m.gain,"
-    f" m.lags[0], m.lags[-1], m.dead_time, d.phase == 'holding']; {MODES.format('44, 1')}; d.resume();"
-    " d.relearn(); r += [d.model is None]",
+    "learning": "m = d.model; r = [d.output, d.uncertainty, d.load, d.offset, d.time_to(50),"
+    " m.gain, m.lags[0], m.lags[-1], m.dead_time, d.phase == 'holding'];"
+    f" {MODES.format('44, 1')}; d.resume(); d.relearn(); r += [d.model is None]",
     "gradient": "r = list(d.theta) + [d.steps, d.p, d.q, d.delay]; d.reset()",
     "newton": "r = list(d.theta) + list(d.stderr) + [d.sigma, d.next_threshold(1), d.learning];"
     " d.learning = False; d.step(1, 1); r += [d.learning]",

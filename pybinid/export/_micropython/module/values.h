@@ -66,7 +66,8 @@ static mp_obj_t text(const char *letters) {
     return mp_obj_new_str(letters, length);
 }
 
-static __attribute__((noreturn)) void refuse(const char *format, size_t count, const mp_obj_t *values) {
+static __attribute__((noreturn)) void refuse(const char *format, size_t count,
+                                             const mp_obj_t *values) {
     const mp_obj_t filling = mp_obj_new_tuple(count, values);
     mp_raise_type_arg(&mp_type_ValueError,
                       mp_binary_op(MP_BINARY_OP_MODULO, text(format), filling));
@@ -93,7 +94,7 @@ static bool is_within(mp_obj_t value, float low, float high) {
 }
 
 static void refuse_range(const char *name, mp_obj_t value, const char *kind, float low,
-                                  float high) {
+                         float high) {
     const mp_obj_t values[] = {text(name), value, text(kind), mp_obj_new_float_from_f(low),
                                mp_obj_new_float_from_f(high)};
     refuse("%s is %r; it must be %s from %g to %g", COUNT(values), values);
