@@ -9,8 +9,11 @@ from pybinid import _files
 
 
 def _holds(path: Path, content: bytes) -> bool:
+    if not path.is_file():
+        return False
     # Git on Windows may have changed the line ends, which is no edit of the user's.
-    return path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == content
+    held = path.read_bytes()
+    return content in (held, held.replace(b"\r\n", b"\n"))
 
 
 def in_the_way(files: dict[Path, bytes]) -> list[Path]:
