@@ -64,7 +64,9 @@ def test_start_values_are_in_the_users_units(tmp_path, compiler):
     assert {"threshold": "0.25", "dt": "0.01", "u": "0.0"}.items() <= starts(fixed).items()
     (loop,) = export(controller(gradient("float32")), tmp_path / "b", fmu=True, reference=0.5)
     assert {"reference": "0.5", "dt": "1.0", "u": None}.items() <= starts(loop).items()
-    slow = ProcessController(Sensor(50, None), (0, 1), offset=20, dt=0.1, timeout=9, dtype="float32")
+    slow = ProcessController(
+        Sensor(50, None), (0, 1), offset=20, dt=0.1, timeout=9, dtype="float32"
+    )
     (oven,) = export(ProcessController.from_bytes(slow.to_bytes()), tmp_path / "c", fmu=True)
     assert {"reference": "50.0", "dt": "0.1"}.items() <= starts(oven).items()
 

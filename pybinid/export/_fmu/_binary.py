@@ -24,7 +24,11 @@ class System(NamedTuple):
 
 SYSTEMS = {
     "linux": System(
-        "linux", ".so", ("cc", "gcc", "clang"), ("-shared", "-fPIC"), "install gcc or clang"
+        "linux",
+        ".so",
+        ("cc", "gcc", "clang"),
+        ("-shared", "-fPIC", "-Wl,--no-undefined"),
+        "install gcc or clang",
     ),
     "darwin": System(
         "darwin", ".dylib", ("cc",), ("-dynamiclib",), "install it with `xcode-select --install`"

@@ -21,13 +21,12 @@ def _kind(s: Snapshot) -> str:
 
 def _needed(s: Snapshot) -> set[str]:
     """The core's .c files that the device links."""
-    parts = {"switch"} if s.is_slow else set()
-    if s.dtype != "fixed":
-        parts |= {f"{part}_{s.suffix}" for part in ("noise", s.method)}
-    elif not s.is_slow:
-        parts |= {"gradient_fixed", "gradient_step_fixed"}
-    if _kind(s) == "controller":
-        parts.add(f"controller_{s.suffix}")
+    if s.is_slow:
+        parts = ["switch", *([f"process_{s.suffix}", f"noise_{s.suffix}"] if s.is_process else [])]
+    elif s.dtype == "fixed":
+        parts = ["gradient_fixed", "gradient_step_fixed"]
+    else:  # The controller and the two estimators refer to each other.
+        parts = [f"{part}_{s.suffix}" for part in ("noise", "gradient", "newton", "controller")]
     return {f"binid_{part}.c" for part in (*parts, "codec", "status")}
 
 
