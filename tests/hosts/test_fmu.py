@@ -2,7 +2,9 @@
 
 import math
 import pickle
+import re
 import shutil
+import tempfile
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -29,6 +31,7 @@ from pybinid import (
     Sensor,
     SwitchController,
 )
+from pybinid.cli import main
 from pybinid.export import export
 
 HEADERS = Path(fmpy.__file__).parent / "c-code"
@@ -118,7 +121,7 @@ def outputs_of(device, u=0.0, prediction=None):
 
 
 def loop(device, samples):
-    """Run the Python class on a plant. Yields an FMU's inputs, and the outputs that it must give."""
+    """Run the Python class on a plant. Yields an FMU's inputs, and the outputs that are due."""
     slow, random = is_slow(device), np.random.default_rng(1)
     oven = ProcessModel(0.8, (60, 8), offset=20), Sensor(50, 0.02)
     plant = Plant(*oven) if slow else Plant(Model([0.8], [0.2]), NOISY)
@@ -187,7 +190,7 @@ def test_a_loop_has_the_python_classs_bits(exported, kind):
 
 
 def test_fmpys_own_master_holds_an_oven(exported):
-    """It reads `u` before it steps, as Simulink's kind of master does, so `u` is a step late."""
+    """The plant gets each `u` a step late, as when both step at once."""
     oven, fmu = Plant(ProcessModel(0.8, (60, 8), offset=20), Sensor(50, 0.02)), exported("process")
     about = fmpy.read_model_description(fmu.folder)
     references, late = {x.name: x.valueReference for x in about.modelVariables}, [0.0]
@@ -314,3 +317,13 @@ def test_our_types_are_the_standards(exported, tmp_path):
         run(["cc", "-xc", "-", "-o", tmp_path / "facts"], input=code)
         printed.append(run([tmp_path / "facts"]).stdout.split())
     assert printed[0] == printed[1]
+
+
+def test_the_manuals_loop_holds_its_oven(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs" / "fmu.md").read_text()
+    command, program = re.findall(r"^```(?:sh|py)\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    assert not main(command.split()[1:])
+    exec(program, names := {})
+    assert names["oven"].output == pytest.approx(44, abs=0.3)
