@@ -1,4 +1,4 @@
-"""Ovens and fridges under the program of examples/heater.py, and the mishaps that befall them."""
+"""Ovens and fridges under the program of examples/fast_plant.py, and their mishaps."""
 
 import copy
 import math

@@ -1,5 +1,5 @@
-/* heater.py's loop as firmware would have it: cc -Icsrc examples/heater.c csrc/binid*.c
- * It prints hours, degrees and duty as CSV. */
+/* fast_plant.py's loop as firmware would have it: cc -Icsrc examples/fast_plant.c csrc/binid*.c
+ * It prints hours, degrees and duty as CSV. For an ordinary heater, see heater.c. */
 #include "binid.h"
 
 #include <stdio.h>

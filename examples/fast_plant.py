@@ -1,7 +1,10 @@
-"""Hold an oven at 50.5 degrees C, and then 49, with a thermostat switch that trips at 50.
+"""`Controller` holds a fast plant at 50.5, and then 49, with a noisy comparator that trips at 50.
+
+This plant is a very small oven, which responds in 50 samples, and the noise keeps its bit flipping.
+An ordinary heater is slower and has a quiet switch: for that, see heater.py.
 
 The controller is told only the orders, the switch, the range of the duty, and that it heats. Run
-it as ``python examples/heater.py heater.png``.
+it as ``python examples/fast_plant.py fast_plant.png``.
 """
 
 import math

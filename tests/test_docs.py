@@ -11,6 +11,7 @@ import pytest
 from toolchain import run, search_path
 
 ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 CC = ["cc", "-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/csrc", f"-I{ROOT}/firmware_sim"]
 CORE = [
@@ -63,15 +64,34 @@ def test_the_readmes_c_example_learns_a_plant(tmp_path):
     assert theta == pytest.approx([0.8, 0.6], abs=0.03)
 
 
-def test_the_heater_in_python_holds_its_set_point(tmp_path):
-    output = run([sys.executable, ROOT / "examples" / "heater.py", tmp_path / "heater.png"]).stdout
+def test_the_fast_plant_in_python_holds_its_set_point(tmp_path):
+    output = run([sys.executable, EXAMPLES / "fast_plant.py", tmp_path / "plot.png"]).stdout
     assert float(re.search(r"hour: (\S+)", output)[1]) < 0.06
     assert "health: ok" in output
 
 
-def test_the_heater_in_c_holds_both_set_points(tmp_path):
-    run([*CC, ROOT / "examples" / "heater.c", *CORE, "-o", tmp_path / "heater"])
-    table = io.StringIO(run([tmp_path / "heater"]).stdout)
-    hours, degrees, _ = np.loadtxt(table, delimiter=",", skiprows=1, unpack=True)
+def table_of(tmp_path, example, core):
+    run([*CC, EXAMPLES / example, *core, "-o", tmp_path / "example"])
+    table = io.StringIO(run([tmp_path / "example"]).stdout)
+    return np.loadtxt(table, delimiter=",", skiprows=1, unpack=True)
+
+
+def test_the_fast_plant_in_c_holds_both_set_points(tmp_path):
+    hours, degrees, _ = table_of(tmp_path, "fast_plant.c", CORE)
     assert degrees[(hours > 4) & (hours < 5)] == pytest.approx(50.5, abs=0.12)
     assert degrees[hours > 5.2] == pytest.approx(49, abs=0.2)
+
+
+def test_the_heaters_in_python_beat_a_thermostat(tmp_path):
+    output = run([sys.executable, EXAMPLES / "heater.py", tmp_path / "plot.png"]).stdout
+    thermostat, switch, process = map(float, re.findall(r"within (\S+)", output))
+    assert max(switch, process) < 0.3 < 1 < thermostat
+    assert (tmp_path / "plot.png").is_file()
+
+
+def test_the_heaters_in_c_hold_their_set_points(tmp_path):
+    parts = ("switch", "process_f32", "noise_f32", "codec", "status")
+    core = [ROOT / "csrc" / f"binid_{x}.c" for x in parts]
+    hours, at_switch, _, away, _ = table_of(tmp_path, "heater.c", core)
+    assert at_switch[hours > 3] == pytest.approx(50, abs=0.1)
+    assert away[hours > 3] == pytest.approx(44, abs=0.3)
