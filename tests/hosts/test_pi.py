@@ -90,7 +90,7 @@ def test_it_holds_the_oven_restarts_with_what_it_learned_and_fit_reads_the_log(e
     assert first.levels[-1] == (ending == signal.SIGKILL)  # As the manual warns.
     assert saved().holding_input == HOLDING
     second = run(30, signal.SIGTERM)
-    assert 10 <= second.times[second.levels == 1][0] <= 12  # The least time off.
+    assert second.times[second.levels == 1][0] == pytest.approx(10, abs=1)  # min_off, to a tick.
     assert saved().holding_input == HOLDING  # Half a minute is too short to learn it.
     flags = ["--threshold", "50", "--offset", "20", "--at-rest", "--save", "model.json"]
     assert not main(["fit", str(LOG), *flags])
