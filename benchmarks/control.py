@@ -14,7 +14,7 @@ from pybinid import Controller, Model, NewtonEstimator, Plant, Sensor
 from pybinid._checks import Floats
 
 SENSOR, LIMIT, SAMPLES, RUNS = Sensor(0.3, 0.2), 3.0, 20_000, 50
-UNSEEN = range(1000, 1200)  # Seeds of plants that no constant was chosen on.
+FIRST_UNSEEN, UNSEEN = 20_000, 200  # The seed from which no constant was chosen, and how many.
 K = np.arange(SAMPLES)
 STEPS = np.array([0.8, -0.4, 0.3, 0])[K // 500 % 4]
 COUNTED = (K >= 15_000) & (K % 500 >= 100)
@@ -84,7 +84,10 @@ def unseen(seed: int) -> float:
 
 def unseen_rows() -> Rows:
     """One run on each random plant that can reach the reference within the limits."""
-    seeds = [seed for seed in UNSEEN if LIMIT * abs(random_plant(seed)[0].dc_gain) >= 1]
+    able = (
+        x for x in itertools.count(FIRST_UNSEEN) if LIMIT * abs(random_plant(x)[0].dc_gain) >= 1
+    )
+    seeds = list(itertools.islice(able, UNSEEN))
     with ProcessPoolExecutor(2) as pool:
         errors = np.array(list(pool.map(unseen, seeds)))
     yield len(seeds), *np.percentile(errors, [50, 90, 100]), 100 * float(np.mean(errors <= 0.03))

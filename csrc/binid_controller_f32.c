@@ -1,3 +1,4 @@
+#define FRUGAL /* See shared/compiler.h. */
 #define REAL_BITS 32
 #include "controller/setup.h"
 #include "controller/step.h"

@@ -1,3 +1,4 @@
+#define FRUGAL /* See shared/compiler.h. */
 #define REAL_BITS 64
 #include "binid.h"
 #if BINID_HAS_F64

@@ -7,6 +7,10 @@
  * input, and its amplitude shrinks until the noise shows in the bit. If the far side is not reached
  * in `timeout` samples, it gets twice the time and a wider swing.
  *
+ * A slow plant is treated as a fast one that is sampled more often. A stroke that is worth k turns
+ * shrinks the amplitude and shortens the search as they would, and only every k-th reading of it
+ * can count as chatter: a slow crossing chatters even when the swing is far too wide.
+ *
  * If the input drives only one way, the relay begins as a thermostat, and stays "coarse" while its
  * amplitude is large: it goes to rest at the first reading past the threshold. If nothing tells it
  * the direction, it first rests, since the other side is the one that driving leads to. An input
@@ -99,18 +103,27 @@ INLINE void give_hint(controller *c, const plant_view *view) {
                      input_units(c, c->centre), c->threshold);
 }
 
-/* A model that disagrees with the relay, or with the bits, gets another trial. */
-INLINE void judge_model(controller *c, const plant_view *view) {
+/* The turns that the present stroke is worth so far. */
+PART uint32_t stroke_worth(const controller *c) {
+    return c->since_turn < MOST_WORTH * STROKE ? c->since_turn / STROKE + 1u : MOST_WORTH;
+}
+
+/* Count a stroke. A model that fails its trial gets another, and starts again from the hint only if
+ * it has the wrong sign: one that merely misfits is usually on its way. */
+INLINE void judge_model(controller *c, const plant_view *view, uint32_t worth) {
     const bool agrees = c->manual || (view->gain < 0) == c->reversed;
-    const bool on_trial = c->turns % turns_needed(c) == 0u;
+    const uint32_t left = turns_needed(c) - c->turns % turns_needed(c);
+    const bool on_trial = worth >= left;
+    c->turns += on_trial ? left : c->turns < HINT_TURN ? 1u : worth;
     if (on_trial && agrees && c->learner->fits(c->estimator)) {
         c->learner->settle(c->estimator);
         c->searching = false;
-    } else if (c->turns == TRIALS * turns_needed(c)) {
+    } else if (c->turns >= TRIALS * turns_needed(c)) {
+        c->turns = TRIALS * turns_needed(c);
         c->searching = false;
     } else if (!c->manual &&
                (c->turns == HINT_TURN ? c->crossing_time > HINT_CROSSING || has_safe_side(c)
-                                      : on_trial)) {
+                                      : on_trial && !agrees)) {
         c->warm_up = on_trial ? 0u : c->warm_up; /* It may have been what misled the model. */
         give_hint(c, view);
     }
@@ -118,12 +131,14 @@ INLINE void judge_model(controller *c, const plant_view *view) {
 
 INLINE void turn(controller *c, const plant_view *view) {
     const bool coarse = is_coarse(c);
+    const uint32_t worth = coarse ? 1u : stroke_worth(c);
     const real odds = random_uniform(&c->random);
     const real spread = larger(DWELL_SPREAD, DWELL_CROSSINGS * c->crossing_time) *
                         (1 - DWELL_FALSE_BIT_CUT * c->sensor->false_rate);
-    const real shrink = coarse ? COARSE_SHRINK : c->flips <= 1u ? AMPLITUDE_SHRINK : 1;
     c->rising = !c->rising;
-    c->amplitude = larger(c->amplitude * shrink, LEAST_AMPLITUDE);
+    if (coarse || c->flips <= 1u) {
+        c->amplitude = larger(c->amplitude / (1 + AMPLITUDE_SHRINK * (real)worth), LEAST_AMPLITUDE);
+    }
     /* Uneven dwells spread the excitation over frequencies. */
     c->dwell = (uint32_t)smaller(LEAST_DWELL + odds * odds * spread, (real)c->config.patience);
     if ((real)c->timeout < TIMEOUT_CROSSINGS * c->crossing_time &&
@@ -132,8 +147,7 @@ INLINE void turn(controller *c, const plant_view *view) {
     }
     c->far_run = c->since_turn = c->flips = 0u;
     if (c->searching && (!coarse || c->turns == 0u)) {
-        c->turns += c->turns < TRIALS * turns_needed(c);
-        judge_model(c, view);
+        judge_model(c, view, worth);
     }
 }
 
@@ -166,7 +180,8 @@ INLINE void watch_relay(controller *c, const plant_view *view, bool flipped) {
         c->crossing_time +=
             CROSSING_SMOOTHING * (smaller((real)c->since_turn, most) - c->crossing_time);
     }
-    c->flips += flipped && c->flips < 2u;
+    c->flips +=
+        flipped && (c->flips == 0u || (c->flips == 1u && c->since_turn % stroke_worth(c) == 0u));
     if (c->searching && c->turns == 0u && c->flips == 0u && is_coarse(c)) {
         c->rising = c->guard.bit; /* A thermostat starts on either side. */
     }

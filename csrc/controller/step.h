@@ -90,7 +90,7 @@ INLINE unsigned standing_flags(const controller *c, const scene *s) {
            (out_of_sight(s, s->reference) || g->missed >= BLIND_MISSES ? BINID_UNOBSERVED : 0u);
 }
 
-static binid_status tick(controller *c, real reference, int bit, real threshold, real *u) {
+COLD static binid_status tick(controller *c, real reference, int bit, real threshold, real *u) {
     scene s;
     real wanted, growth = 1;
     *u = c->u;

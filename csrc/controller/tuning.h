@@ -7,6 +7,9 @@
 /* Turns of the relay, BASE + PER_PARAMETER n, after which the model is put on trial. */
 #define TURNS_BASE 30u
 #define TURNS_PER_PARAMETER 15u
+/* A stroke is worth one more turn for every so many samples, up to this many turns. */
+#define STROKE 16u
+#define MOST_WORTH 8u
 /* Trials that a model gets before the search ends regardless. */
 #define TRIALS 3u
 /* The amplitude is gentle up to here, even for a plant of large gain. Beyond it the relay is
@@ -15,10 +18,9 @@
 /* Its limits. At 2 a coarse relay reaches full input from any centre. */
 #define LEAST_AMPLITUDE R(1e-3)
 #define MOST_AMPLITUDE 2
-/* Its factor after a coarse turn; after a clean crossing, until the noise shows in the bit; */
-#define COARSE_SHRINK R(0.94)
-#define AMPLITUDE_SHRINK R(0.94)
-/* after chatter without a crossing; and after a timeout. */
+/* The share that it loses at a coarse turn, and at a clean crossing until the noise shows. */
+#define AMPLITUDE_SHRINK R(0.064)
+/* Its factor after chatter without a crossing, and after a timeout. */
 #define AMPLITUDE_BOOST R(1.05)
 #define TIMEOUT_BOOST R(1.5)
 /* A centre nearer than this to full drive counts as this far, when a surplus is measured by it. */

@@ -2,7 +2,7 @@
 #include "report.h"
 #include "update.h"
 
-static void newton_view(const void *estimator, plant_view *view) {
+COLD static void newton_view(const void *estimator, plant_view *view) {
     const newton *const e = (const newton *)estimator;
     const real gain = newton_gain(e);
     view->a = e->x + EXTRAS(e);
@@ -12,7 +12,7 @@ static void newton_view(const void *estimator, plant_view *view) {
     view->prediction = prediction_now(e);
 }
 
-static void newton_feed(void *estimator, real u, int bit, real threshold) {
+COLD static void newton_feed(void *estimator, real u, int bit, real threshold) {
     if (bit < 0) {
         NAME(newton_skip)((newton *)estimator, u);
     } else {
@@ -20,14 +20,14 @@ static void newton_feed(void *estimator, real u, int bit, real threshold) {
     }
 }
 
-static real newton_steer(const void *estimator, real u, real share, real level) {
+COLD static real newton_steer(const void *estimator, real u, real share, real level) {
     const newton *const e = (const newton *)estimator;
     return in_output_range(e, level + share * best_threshold(e, u));
 }
 
 /* With the input centred on the operating point, the offset no longer has to cancel the gain. Far
  * from it the two lie in a curved valley, in which the estimate goes astray. */
-static void newton_hint(void *estimator, real pole, real gain, real u, real y) {
+COLD static void newton_hint(void *estimator, real pole, real gain, real u, real y) {
     newton *const e = (newton *)estimator;
     real *const theta = e->x + EXTRAS(e);
     const bool free = ORDER_P(e) > 0u && !e->has_bounds;
@@ -63,7 +63,7 @@ static void newton_hint(void *estimator, real pole, real gain, real u, real y) {
     set_filter(e);
 }
 
-static bool newton_fits(const void *estimator) {
+COLD static bool newton_fits(const void *estimator) {
     return !misfit((const newton *)estimator);
 }
 
@@ -72,7 +72,7 @@ static void newton_settle(void *estimator) {
     e->age = larger(e->age, SETTLED_HORIZONS / e->inverse_horizon);
 }
 
-static int newton_direction(const void *estimator, real low, real high) {
+COLD static int newton_direction(const void *estimator, real low, real high) {
     const newton *const e = (const newton *)estimator;
     real least = 0, most = 0;
     for (size_t i = ORDER_P(e); i < ORDER_N(e); i++) {
@@ -83,9 +83,9 @@ static int newton_direction(const void *estimator, real low, real high) {
                           e->sensor.sigma, low, high);
 }
 
-binid_status NAME(controller_init_newton)(NAME(controller) * controller,
-                                          const NAME(controller_config) * config, newton *e,
-                                          real *workspace, size_t workspace_length) {
+COLD binid_status NAME(controller_init_newton)(NAME(controller) * controller,
+                                               const NAME(controller_config) * config, newton *e,
+                                               real *workspace, size_t workspace_length) {
     static const NAME(learner_)
         learner = {newton_feed, newton_view,   newton_steer,     newton_hint,
                    newton_fits, newton_settle, newton_direction, KIND_NEWTON};

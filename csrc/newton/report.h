@@ -121,7 +121,7 @@ bool NAME(newton_paused)(const newton *e) {
     return e->paused;
 }
 
-static real best_threshold(const newton *e, real u) {
+COLD static real best_threshold(const newton *e, real u) {
     const real *const theta = e->x + EXTRAS(e), *const phi = REGRESSOR(e);
     real y = 0;
     u = DELAY(e) > 0u ? LINE(e)[e->orders.oldest] : normalised_input(e, u);
@@ -164,7 +164,7 @@ static bool scale_known(const newton *e) {
 }
 
 /* Neighbouring residuals are alike, or the bits are much noisier than the sensor's sigma allows. */
-static bool misfit(const newton *e) {
+COLD static bool misfit(const newton *e) {
     const real readings =
         smaller(e->age, CORRELATION_WINDOWS * WINDOW + (real)(e->monitor.count % WINDOW));
     return (e->correlation * e->correlation >

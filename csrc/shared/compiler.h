@@ -9,7 +9,10 @@
 #endif
 
 #if defined(__GNUC__)
-#if defined(__OPTIMIZE__) && !defined(__AVR__)
+#if defined(FRUGAL) /* A translation unit defines it where its size matters more than its speed.   \
+                     */
+#define INLINE static __attribute__((cold, unused))
+#elif defined(__OPTIMIZE__) && !defined(__AVR__)
 #define INLINE static inline __attribute__((always_inline, unused))
 #else
 #define INLINE static __attribute__((unused))
@@ -24,7 +27,7 @@
 #else
 #define OUTLINE static __attribute__((noinline, unused))
 #endif
-#define COLD __attribute__((cold)) /* Runs rarely: optimise it for size. */
+#define COLD __attribute__((cold)) /* Optimise it for size. */
 #define LIKELY(x) __builtin_expect(!!(x), 1)
 #define UNLIKELY(x) __builtin_expect(!!(x), 0)
 #define KEEP_LOOP() __asm__ volatile("") /* Or it might become a call of memmove. */
@@ -47,6 +50,9 @@
 #ifdef __AVR__
 #define COMMON OUTLINE
 #define PART OUTLINE
+#elif defined(FRUGAL)
+#define COMMON COLD OUTLINE
+#define PART INLINE
 #else
 #define COMMON INLINE
 #define PART INLINE

@@ -65,16 +65,24 @@ class Search(Workspace):
         u = self._input_units(self._centre)
         self.estimator._hint(1 - 1 / lag, -gain if self._reversed else gain, u, self.threshold)
 
-    def _judge_model(self) -> None:
+    @property
+    def _stroke_worth(self) -> int:
+        return min(1 + self._since_turn // T.STROKE, T.MOST_WORTH)
+
+    def _judge_model(self, worth: int) -> None:
         agrees = self._manual is not None or (self._gain < 0) == self._reversed
-        on_trial = self._turns % self._turns_needed == 0
+        next_trial = (self._turns // self._turns_needed + 1) * self._turns_needed
+        self._turns = min(self._turns + (1 if self._turns < T.HINT_TURN else worth), next_trial)
+        on_trial = self._turns == next_trial
         slow = self._crossing_time > T.HINT_CROSSING or self._has_safe_side
         if on_trial and agrees and self.estimator._fits():
             self.estimator._settle()
             self._searching = False
         elif self._turns == T.TRIALS * self._turns_needed:
             self._searching = False
-        elif self._manual is None and (slow if self._turns == T.HINT_TURN else on_trial):
+        elif self._manual is None and (
+            slow if self._turns == T.HINT_TURN else on_trial and not agrees
+        ):
             self._warm_up *= not on_trial
             self._give_hint()
 
@@ -83,15 +91,16 @@ class Search(Workspace):
         spread *= (
             1 - T.DWELL_FALSE_BIT_CUT * self._sensor.false_rate
         ) * self._random.uniform() ** 2
-        shrink = T.COARSE_SHRINK if coarse else T.AMPLITUDE_SHRINK if self._flips <= 1 else 1
+        worth = 1 if coarse else self._stroke_worth
         self._rising = not self._rising
-        self._amplitude = max(shrink * self._amplitude, T.LEAST_AMPLITUDE)
+        if coarse or self._flips <= 1:
+            shrunk = self._amplitude / (1 + T.AMPLITUDE_SHRINK * worth)
+            self._amplitude = max(shrunk, T.LEAST_AMPLITUDE)
         self._dwell = int(min(T.LEAST_DWELL + spread, self._config["patience"]))
         self._timeout *= 2 if self._timeout < T.TIMEOUT_CROSSINGS * self._crossing_time else 1
         self._far_run = self._since_turn = self._flips = 0
         if self._searching and (not coarse or self._turns == 0):
-            self._turns += 1
-            self._judge_model()
+            self._judge_model(worth)
 
     def _push_harder(self) -> None:
         self._far_run = self._since_turn = 0
@@ -110,7 +119,7 @@ class Search(Workspace):
             most = T.CROSSING_FACTOR * self._crossing_time + T.CROSSING_SLACK
             change = min(self._since_turn, most) - self._crossing_time
             self._crossing_time += T.CROSSING_SMOOTHING * change
-        self._flips += flipped
+        self._flips += flipped and (self._flips == 0 or self._since_turn % self._stroke_worth == 0)
         if self._searching and self._turns == self._flips == 0 and self._coarse:
             self._rising = self._guard.bit
         self._far_run = 0 if self._guard.bit == self._rising else self._far_run + 1

@@ -68,7 +68,8 @@ class Update(Poles):
     def _retreat(self, candidate: list[float]) -> None:
         self._step_share = max(self._step_share / 2, T.LEAST_STEP_SHARE)
         a = self._x[self._a]
-        drawn = scale_roots(a, 1 - min(abs(candidate[self._extras] - a[0]), T.MOST_RETREAT))
+        most = T.MOST_RETREAT * (self._inverse_radius - 1)
+        drawn = scale_roots(a, 1 - min(abs(candidate[self._extras] - a[0]), most))
         lower, upper = self._config["lower"], self._config["upper"]
         if all(lower[i] <= x <= upper[i] for i, x in enumerate(drawn)):
             self._x[self._a] = drawn
