@@ -16,7 +16,8 @@ TOOLS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-l
 	arduino-builder arduino-core-avr gcc-riscv64-unknown-elf cppcheck g++ git clang libclang-rt-dev \
 	cadical iproute2
 
-.PHONY: demo test test-c hosts lint cppcheck format bench paper soak fuzz coverage mutate prove tools clean
+.PHONY: demo test test-c hosts lint cppcheck format bench paper soak fuzz coverage mutate prove \
+	tools manifests clean
 .SECONDARY:
 
 demo: .venv/with-plot .venv/with-hil .venv/built
@@ -68,6 +69,12 @@ prove:
 tools:
 	$(if $(filter 0,$(shell id -u)),,sudo) sh -c 'apt-get update && \
 		DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $(TOOLS)'
+
+# binid.h states the version. These two cannot read it, so it is copied into them.
+manifests:
+	version=$$(sed -n 's/^#define BINID_VERSION //p' csrc/binid.h) && \
+		sed -i.old '/^ *"*version"*:/s/"[0-9][^"]*"/'"$$version/" library.json idf_component.yml
+	rm library.json.old idf_component.yml.old
 
 clean:
 	rm -rf build .venv pybinid/_binid* *.egg-info

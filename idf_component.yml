@@ -1,4 +1,4 @@
-version: "0.1.0"
+version: "0.2.0"
 description: "Learn a linear plant, and control it, when the only sensor is one bit"
 license: "MIT"
 files:

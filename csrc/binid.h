@@ -63,7 +63,7 @@ extern "C" {
 
 /* ==== Common ================================================================================ */
 
-#define BINID_VERSION "0.1.0"
+#define BINID_VERSION "0.2.0"
 #define BINID_MAX_ORDER 4096  /* The largest p, q and delay, each. */
 #define BINID_MAX_SIGNAL 1e9f /* The largest magnitude of an input, level or coefficient. */
 #define BINID_MAX_TABLE 4097  /* The most values in a tabulated CDF. */

@@ -1,6 +1,6 @@
 """Learn a linear plant, and control it, when the only sensor is one bit."""
 
-from pybinid import design
+from pybinid import _binid, design
 from pybinid._estimator import Trace
 from pybinid.controller import Controller
 from pybinid.fitting import FitResult, ProcessFitResult, fit, fit_process
@@ -15,7 +15,7 @@ from pybinid.sensor import NoiseTable, Sensor
 from pybinid.signals import Plant, prbs, simulate
 from pybinid.switch_controller import SwitchController
 
-__version__ = "0.1.0"
+__version__: str = _binid.ffi.string(_binid.lib.BINID_VERSION).decode()
 __all__ = [
     "Controller",
     "FitResult",

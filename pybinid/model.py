@@ -132,7 +132,12 @@ class Model:
         return numerator[np.argmax(numerator != 0) if self.b.any() else -1 :], denominator
 
     def to_scipy(self) -> Any:
-        """The plant as a discrete ``scipy.signal.TransferFunction``, without the offset."""
+        """The plant as a discrete ``scipy.signal.TransferFunction``, without the offset.
+
+        ``y[k]`` is the output that the bit of sample k answers: the one at the *end* of the period
+        in which ``u[k]`` was held. A controller can use it only for ``u[k+1]``, so divide by z
+        before you close a loop.
+        """
         from scipy.signal import TransferFunction
 
         numerator, denominator = self._polynomials()
@@ -141,7 +146,7 @@ class Model:
         return system
 
     def to_control(self) -> Any:
-        """The plant as a python-control ``TransferFunction``, without the offset."""
+        """The plant as a python-control ``TransferFunction``; see `to_scipy` on its timing."""
         return require_control().tf(*self._polynomials(), self.dt or True)
 
 

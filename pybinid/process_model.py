@@ -135,6 +135,15 @@ class ProcessModel:
             b *= self.gain * leak / b.sum()  # Rounding the poles must not change the gain.
         return Model(-denominator[1:], b, delay, self.offset, dt)
 
+    def _held(self, dt: float) -> Model:
+        model = self.to_model(dt)
+        if self.lead and len(self.lags) == 1 and self.dead_time / dt - model.delay <= 1e-9:
+            # A part of the input comes through at once, and so shows at the period's start too.
+            through, (pole,) = self.gain * self.lead / self.lags[0], model.a
+            b = [through, self.gain * (1 - pole) - through]
+            return Model(model.a, b, model.delay, self.offset, dt)
+        return Model(model.a, model.b, model.delay + 1, self.offset, dt)
+
     def _polynomials(self) -> tuple[Floats, Floats]:
         """Numerator and denominator in falling powers of s."""
         numerator, denominator = np.array([self.gain]), np.ones(1)
@@ -152,13 +161,14 @@ class ProcessModel:
     def to_scipy(self, dt: float | None = None) -> Any:
         """The plant as a ``scipy.signal.TransferFunction``, without the offset.
 
-        With ``dt`` it is that of `to_model`. Without, it is continuous, and a Padé approximant of
-        order 4 stands for the dead time.
+        With ``dt`` it is sampled with a zero-order hold, as scipy does it: ``y[k]`` is the output
+        at the moment when ``u[k]`` begins, a sample later than in `to_model`. Without, it is
+        continuous, and a Padé approximant of order 4 stands for the dead time.
         """
         from scipy.signal import TransferFunction
 
         if dt is not None:
-            return self.to_model(dt).to_scipy()
+            return self._held(dt).to_scipy()
         numerator, denominator = self._polynomials()
         system = TransferFunction([1.0], denominator)
         system.num = numerator  # The constructor would drop leading coefficients below 1e-14.
@@ -167,7 +177,7 @@ class ProcessModel:
     def to_control(self, dt: float | None = None) -> Any:
         """The plant as a python-control ``TransferFunction``; see `to_scipy`."""
         if dt is not None:
-            return self.to_model(dt).to_control()
+            return self._held(dt).to_control()
         return require_control().tf(*self._polynomials())
 
     def save(self, path: str | os.PathLike[str]) -> None:

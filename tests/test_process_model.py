@@ -48,6 +48,28 @@ def test_scipy_and_python_control_get_the_frequency_response(model):
     assert (model.to_scipy(2).dt, model.to_control(2).dt) == (2, 2)
 
 
+@pytest.mark.parametrize("lags", [(40,), (40, 6)])
+@pytest.mark.parametrize("lead", [0, 9])
+def test_a_discrete_system_is_what_the_library_itself_samples(lags, lead):
+    model, late = (ProcessModel(3, lags, dead_time, lead=lead) for dead_time in (0, 6))
+    angles = np.array([0.01, 0.3, 3])
+    z = np.exp(1j * angles)
+    expected = model.to_scipy().to_discrete(2).freqresp(angles)[1]
+    assert model.to_scipy(2).freqresp(angles)[1] == pytest.approx(expected)
+    assert model.to_control(2)(z) == pytest.approx(model.to_control().sample(2)(z))
+    assert late.to_control(2)(z) == pytest.approx(expected / z**3)
+
+
+def test_a_discrete_system_has_the_output_at_the_start_of_each_period():
+    found = OVEN.to_scipy(2).step(n=50)[1][0].ravel()
+    assert found == pytest.approx(OVEN.step_response(2 * np.arange(50)), abs=1e-9)
+
+
+def test_a_loop_that_is_unstable_looks_so():
+    poles = (50 * ProcessModel(1, 10).to_control(1)).feedback().poles()
+    assert poles == pytest.approx([51 * np.exp(-0.1) - 50])
+
+
 def test_the_pi_settings_follow_simc_with_the_half_rule():
     # The lag is 100 + 6, and the dead time 7.5 + 6 + 0.5.
     assert OVEN.pi_settings(1) == pytest.approx((106 / (2 * 14 * 2.5), 106))

@@ -89,10 +89,11 @@
 #define LEAST_STEP_SHARE R(0.015625)
 /* A block's step is divided by 1 + this times its squared length in standard errors. */
 #define STEP_DAMPING R(0.5)
-/* The most that poles are drawn in after a refused step, as a share of that margin: a larger
- * retreat would undo a slow pole's gain for good. The first release's is a share of the radius. */
-#define MOST_RETREAT R(0.25)
-#define FIRST_RETREAT R(0.015)
+/* The most that poles are drawn in after a refused step, as a share of their radius; or of that
+ * margin, for a plant that a controller found slow. More would halve its gain, and the bits of a
+ * closed loop are too poor to bring that back. */
+#define MOST_RETREAT R(0.015)
+#define SLOW_RETREAT R(0.25)
 /* The share of r that one step must leave, and its floor. It must stay positive. */
 #define LEAST_R_SHARE R(0.5)
 #define LEAST_R R(1e-3)

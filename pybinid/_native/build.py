@@ -43,7 +43,9 @@ dispatch = platform.machine() == "x86_64" and platform.libc_ver()[0] == "glibc"
 coverage = ["-O0", "--coverage"] if os.environ.get("PYBINID_COVERAGE") else []
 
 builder = FFI()
+builder.cdef("static const char *const BINID_VERSION;")
 builder.cdef(re.sub(EXTERN, "", text))
+builder.cdef("static const char *const BINID_VERSION;")
 builder.cdef("".join(f"static const {ctype} *const at_{name};" for name, ctype in objects.items()))
 builder.set_source(
     "pybinid._binid",
