@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 
 from benchmarks.measures import lag, respond
 from pybinid import Model
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 
 Mode = Literal["fixed", "swept"]
 

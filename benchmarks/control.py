@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks._common import Rows, table
 from benchmarks.plants import PLANTS, random_plant
 from pybinid import Controller, Model, NewtonEstimator, Plant, Sensor
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 
 SENSOR, LIMIT, SAMPLES, RUNS = Sensor(0.3, 0.2), 3.0, 20_000, 50
 FIRST_UNSEEN, UNSEEN = 20_000, 200  # The seed from which no constant was chosen, and how many.

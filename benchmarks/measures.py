@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 
 from pybinid import Model
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 
 
 def lag(x: Floats, samples: int) -> Floats:

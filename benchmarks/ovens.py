@@ -14,7 +14,7 @@ import numpy as np
 import pybinid
 from benchmarks import field
 from pybinid import Controller, Health, Sensor
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 
 SIGMA, DELAY, TRAINING = 0.4, 2, 9000
 TRUE_BIT = -1  # In place of a reading that is forced.

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks._common import ROOT, Rows, table
 from benchmarks.plants import PLANTS
 from pybinid import GradientEstimator, Model, Sensor, design, prbs, simulate
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.plots import new_figure
 
 RUNS = 100

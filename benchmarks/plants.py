@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from pybinid import Model
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 
 _TABLE = json.loads(Path(__file__).with_name("plants.json").read_text())
 #: docs/benchmarks.md says what each one is.

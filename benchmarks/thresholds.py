@@ -11,7 +11,7 @@ from benchmarks._common import BUILD, Rows, table
 from benchmarks.measures import excess, information, lag
 from benchmarks.plants import PLANTS, SMALL_PLANTS
 from pybinid import Ladder, Model, NewtonEstimator, Sensor, design, fit, prbs, simulate
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.plots import BLUE, ORANGE, new_figure
 
 SAMPLES, RUNS, SIGMA = 100_000, 30, 0.2

@@ -1,7 +1,8 @@
 """Learn a linear plant, and control it, when the only sensor is one bit."""
 
 from pybinid import _binid, design
-from pybinid._estimator import Trace
+from pybinid._objects import _earlier_names
+from pybinid._objects._estimator import Trace
 from pybinid.controller import Controller
 from pybinid.fitting import FitResult, ProcessFitResult, fit, fit_process
 from pybinid.gradient import GradientEstimator
@@ -39,3 +40,5 @@ __all__ = [
     "prbs",
     "simulate",
 ]
+
+_earlier_names.register()

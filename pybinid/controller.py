@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from pybinid import _checks, _saved
-from pybinid._arguments import ControllerArguments
-from pybinid._config import Config
-from pybinid._loop import Loop, rounded
+from pybinid._base import _checks
 from pybinid._native.core import ControllerCore, NoScaleError
+from pybinid._objects import _saved
+from pybinid._objects._arguments import ControllerArguments
+from pybinid._objects._config import Config
+from pybinid._objects._loop import Loop, rounded
 from pybinid.gradient import GradientEstimator
 from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController

@@ -1,10 +1,10 @@
 """The projected update of Li, Wang, Guo and Zhao."""
 
-from pybinid import _fixed
-from pybinid._arguments import GradientArguments, Range
-from pybinid._checks import Floats
-from pybinid._config import Config, round_box
-from pybinid._estimator import Estimator
+from pybinid._base._checks import Floats
+from pybinid._objects import _fixed
+from pybinid._objects._arguments import GradientArguments, Range
+from pybinid._objects._config import Config, round_box
+from pybinid._objects._estimator import Estimator
 from pybinid.sensor import Sensor
 
 

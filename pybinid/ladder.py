@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid import _checks
-from pybinid._checks import MISSED, Floats
+from pybinid._base import _checks
+from pybinid._base._checks import MISSED, Floats
 from pybinid.sensor import Noise, Sensor
 
 MOST_THRESHOLDS = 4095  # Those of a 12-bit ADC.

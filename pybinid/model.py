@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pybinid import _checks, _model_file
-from pybinid._checks import Floats
+from pybinid._base import _checks, _model_file
+from pybinid._base._checks import Floats
 
 MOST_QUICK_POLES = 512  # Finding poles takes O(p^3): about a second for these.
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._arguments import NewtonArguments
-from pybinid._checks import Floats
-from pybinid._config import Config, round_box
-from pybinid._estimator import Estimator, Trace
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
+from pybinid._objects._arguments import NewtonArguments
+from pybinid._objects._config import Config, round_box
+from pybinid._objects._estimator import Estimator, Trace
 from pybinid.model import Model
 from pybinid.sensor import Sensor
 

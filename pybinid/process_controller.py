@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from pybinid import _checks, _saved
-from pybinid._config import Config, sensor_of
-from pybinid._loop import Loop, rounded
+from pybinid._base import _checks
 from pybinid._native.core import ProcessCore
-from pybinid._process_arguments import ProcessArguments
+from pybinid._objects import _saved
+from pybinid._objects._config import Config, sensor_of
+from pybinid._objects._loop import Loop, rounded
+from pybinid._objects._process_arguments import ProcessArguments
 from pybinid.health import Phase
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor

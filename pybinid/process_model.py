@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks, _model_file
-from pybinid._checks import Floats
+from pybinid._base import _checks, _model_file
+from pybinid._base._checks import Floats
 from pybinid.model import Model, require_control
 
 SHORTEST, LONGEST = 1e-30, 1e30  # The limits of a lag.

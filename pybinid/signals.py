@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pybinid import _checks
-from pybinid._checks import Bits, Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Bits, Floats
 from pybinid.ladder import Ladder, Levels, refuse_other_thresholds
 from pybinid.model import Model
 from pybinid.process_model import ProcessModel
@@ -254,6 +254,8 @@ class Plant:
     output : float
         The true output at the latest sample.
     """
+
+    _drift: "_Drift | None" = None  # For a pickle that has none.
 
     def __init__(
         self,

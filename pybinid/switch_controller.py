@@ -4,11 +4,12 @@ import struct
 import zlib
 from typing import Any
 
-from pybinid import _checks, _saved
-from pybinid._config import Config
-from pybinid._loop import Loop
+from pybinid._base import _checks
 from pybinid._native.core import SwitchCore
-from pybinid._switch_arguments import SwitchArguments, Units
+from pybinid._objects import _saved
+from pybinid._objects._config import Config
+from pybinid._objects._loop import Loop
+from pybinid._objects._switch_arguments import SwitchArguments, Units
 
 UNITS = struct.Struct("<3d")  # The limits and dt, which the core saves as zeros and never reads.
 UNITS_AT = _saved.HEADER.size + 4

@@ -16,7 +16,8 @@ import pytest
 from cases import record
 
 import pybinid
-from pybinid import Model, ProcessModel, _files, cli
+from pybinid import Model, ProcessModel, cli
+from pybinid._base import _files
 from pybinid.cli._named_files import INPUTS, OUTPUTS
 
 ORDERS = "--p 2 --q 2 --delay 1 --threshold 0.3 --sigma 0.5"

@@ -43,6 +43,11 @@ def test_the_commands_work_from_an_installed_wheel(tmp_path):
             if p.suffix in (".c", ".h", ".ld")
         }
         assert all((tmp_path / "site" / "pybinid" / path).exists() for path in sources)
+    for host in ("--arduino", "--esphome", "--micropython"):
+        python("-m", "pybinid", "export", host[2:], host, "--timeout", "900")
+    assert (tmp_path / "esphome" / "components" / "binid" / "appliance.cpp").is_file()
+    templates = {p.name for p in (tmp_path / "source" / "pybinid" / "export").rglob("*.*")}
+    assert templates <= {p.name for p in (tmp_path / "site" / "pybinid" / "export").rglob("*.*")}
 
 
 def test_a_free_threaded_python_is_not_asked_for_the_stable_abi():

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from cases import PLANT, SENSOR, record
 
-from pybinid import Model, NewtonEstimator, Sensor, _progress, cli, design, prbs, simulate
+from pybinid import Model, NewtonEstimator, Sensor, cli, design, prbs, simulate
+from pybinid._base import _progress
 from pybinid.cli import _loop, _output
 from pybinid.signals import record_in_parts
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.sensor import Noise, noise_cdf
 
 FOLDER = Path(__file__).resolve().parents[1] / "csrc"

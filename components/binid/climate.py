@@ -74,12 +74,12 @@ def _times(config: Config) -> dict[str, int]:
 
 def _targets(config: Config) -> tuple[float, float, float]:
     """The first target, the lowest and the highest."""
-    threshold = config["threshold"]
-    first = float(config.get("default_target_temperature", threshold))
+    threshold: float = config["threshold"]
+    first = config.get("default_target_temperature", threshold)
     if ends := config.get("threshold_output"):
         reach = [ends["at_0_percent"], ends["at_100_percent"]]
     else:
-        rest = float(config.get("ambient_temperature", threshold))
+        rest = config.get("ambient_temperature", threshold)
         reach = [rest, threshold + BEYOND * (threshold - rest)]
     return first, min(first, *reach), max(first, *reach)
 

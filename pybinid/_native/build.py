@@ -45,7 +45,6 @@ coverage = ["-O0", "--coverage"] if os.environ.get("PYBINID_COVERAGE") else []
 builder = FFI()
 builder.cdef("static const char *const BINID_VERSION;")
 builder.cdef(re.sub(EXTERN, "", text))
-builder.cdef("static const char *const BINID_VERSION;")
 builder.cdef("".join(f"static const {ctype} *const at_{name};" for name, ctype in objects.items()))
 builder.set_source(
     "pybinid._binid",

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from pybinid._base._checks import Bits, Floats
 from pybinid._binid import ffi, lib
-from pybinid._checks import Bits, Floats
-from pybinid._config import PRECISIONS, Config
-from pybinid._fixed import CountTable
+from pybinid._objects._config import PRECISIONS, Config
+from pybinid._objects._fixed import CountTable
 from pybinid.sensor import NoiseTable
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pybinid._base._checks import Bits, Floats
 from pybinid._binid import ffi, lib
-from pybinid._checks import Bits, Floats
 
 #: Poles may stray this many e-folds a record outside the unit circle, so that a search does not
 #: stall against it on the way to an integrator.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pybinid._binid import ffi, lib
-from pybinid._config import PRECISIONS, Config
-from pybinid._fixed import CountTable
 from pybinid._native.core import c_name, check
+from pybinid._objects._config import PRECISIONS, Config
+from pybinid._objects._fixed import CountTable
 from pybinid.sensor import NOISES, NoiseTable
 
 KINDS = {1: "gradient", 2: "newton", 3: "controller", 4: "process", 5: "switch"}

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pybinid._base._checks import Floats
 from pybinid._binid import ffi, lib
-from pybinid._checks import Floats
 
 LANES: int = lib.PROCESS_LANES
 SEEN: int = lib.PROCESS_SEEN

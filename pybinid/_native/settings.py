@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from pybinid import _checks
+from pybinid._base import _checks
 from pybinid._binid import ffi, lib
 
 

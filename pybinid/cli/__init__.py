@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from pybinid import _files
+from pybinid._base import _files
 from pybinid.cli._named_files import checked_inputs
 
 COMMANDS = {

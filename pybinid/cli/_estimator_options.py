@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pybinid import _saved
-from pybinid._config import PRECISIONS
+from pybinid._objects import _saved
+from pybinid._objects._config import PRECISIONS
 from pybinid.cli._model_options import add_order_options, add_sensor_options, numbers, sensor_from
 from pybinid.cli._setting_flags import add_setting_flags, flag, setting_names
 from pybinid.controller import AnyDevice, Controller, load_state

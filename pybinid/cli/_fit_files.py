@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from pybinid import _checks, _files, _model_file
-from pybinid._checks import Floats
+from pybinid._base import _checks, _files, _model_file
+from pybinid._base._checks import Floats
 from pybinid.fitting import FitResult, ProcessFitResult, Usage, Weather
 from pybinid.fitting.process._report import pi_settings
 from pybinid.logs import Experiment

@@ -13,9 +13,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from pybinid import _checks
-from pybinid._model_file import holds_process
-from pybinid._progress import pacing
+from pybinid._base import _checks
+from pybinid._base._model_file import holds_process
+from pybinid._base._progress import pacing
 from pybinid.cli import _switch_loop
 from pybinid.cli._estimator_options import refuse_algorithm_flags
 from pybinid.cli._model_options import sensor_from

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pybinid import _checks, _model_file
-from pybinid._process_arguments import full_drive
+from pybinid._base import _checks, _model_file
+from pybinid._objects._process_arguments import full_drive
 from pybinid.cli._estimator_options import (
     CONTROL,
     ONLY,

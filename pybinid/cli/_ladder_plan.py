@@ -4,8 +4,9 @@ import argparse
 from collections.abc import Iterator
 from typing import Any
 
-from pybinid import _checks, design
-from pybinid._checks import Floats
+from pybinid import design
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.design._bound import Information
 from pybinid.design._ladder import MOST_PLACED
 from pybinid.design._trial import Trial, comparator, with_thresholds

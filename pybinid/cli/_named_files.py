@@ -5,7 +5,8 @@ import contextlib
 import sys
 from typing import Any
 
-from pybinid import _files, plots
+from pybinid import plots
+from pybinid._base import _files
 
 INPUTS = {"log": "the log", "model": "--model", "state": "--state"}
 OUTPUTS = {

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from pybinid import _files, _model_file
-from pybinid._estimator import Estimator
-from pybinid._progress import pacing
+from pybinid._base import _files, _model_file
+from pybinid._base._progress import pacing
+from pybinid._objects._estimator import Estimator
 from pybinid.gradient import GradientEstimator
 from pybinid.health import Health
 from pybinid.model import Model, parameter_names

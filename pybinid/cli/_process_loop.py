@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from pybinid import Model, Plant, ProcessController, ProcessModel
-from pybinid._checks import Floats
-from pybinid._process_arguments import full_drive
+from pybinid._base._checks import Floats
+from pybinid._objects._process_arguments import full_drive
 from pybinid.cli._output import show_ending
 
 KEPT = 100_000  # Samples that are kept for a plot, evenly spread.

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pybinid._arguments import ControllerArguments, GradientArguments, NewtonArguments
 from pybinid._native.settings import TABLES
-from pybinid._process_arguments import ProcessArguments
-from pybinid._switch_arguments import TIMES, SwitchArguments
+from pybinid._objects._arguments import ControllerArguments, GradientArguments, NewtonArguments
+from pybinid._objects._process_arguments import ProcessArguments
+from pybinid._objects._switch_arguments import TIMES, SwitchArguments
 
 CONSTRUCTORS: dict[str, Callable[..., None]] = {
     "gradient": GradientArguments.__init__,

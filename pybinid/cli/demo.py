@@ -17,9 +17,9 @@ from pybinid import (
     ProcessController,
     ProcessModel,
     Sensor,
-    _checks,
     plots,
 )
+from pybinid._base import _checks
 from pybinid.cli import _process_loop
 from pybinid.cli._loop import close_loop
 from pybinid.cli._output import deliver, output_path, progress_bar, show, summary

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from pybinid import _checks, design
-from pybinid._checks import Floats
+from pybinid import design
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.cli._ladder_plan import ladder_plan, ladder_rows
 from pybinid.cli._log_options import add_window_options
 from pybinid.cli._model_options import (

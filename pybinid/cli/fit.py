@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pybinid import _checks, _model_file, plots
-from pybinid._progress import ticker
+from pybinid import plots
+from pybinid._base import _checks, _model_file
+from pybinid._base._progress import ticker
 from pybinid.cli import _fit_files
 from pybinid.cli._log_options import (
     add_house_options,

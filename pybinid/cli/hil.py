@@ -8,8 +8,8 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from pybinid import _checks, _files
-from pybinid._model_file import holds_process
+from pybinid._base import _checks, _files
+from pybinid._base._model_file import holds_process
 from pybinid.cli import _free_run, _process_loop, _switch_loop
 from pybinid.cli._board_options import add_board_options, connect
 from pybinid.cli._estimator_options import (

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.cli._log_options import (
     add_house_options,
     add_ladder_options,

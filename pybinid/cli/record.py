@@ -2,7 +2,7 @@
 
 import argparse
 
-from pybinid import _checks
+from pybinid._base import _checks
 from pybinid.cli import hil
 from pybinid.cli._board_options import add_board_options
 from pybinid.cli._model_options import numbers

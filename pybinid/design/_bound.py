@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import Floats
-from pybinid._progress import ticker
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
+from pybinid._base._progress import ticker
 from pybinid.design._trial import MOST_FOR_A_BOUND, Trial, comparator
 from pybinid.ladder import Ladder, refuse_other_thresholds
 from pybinid.model import Model

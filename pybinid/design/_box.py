@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from pybinid import _checks
-from pybinid._checks import Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.design._trial import require_stable
 from pybinid.model import Model
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import Floats
-from pybinid._progress import ticker
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
+from pybinid._base._progress import ticker
 from pybinid.design._bound import Information, best_level
 from pybinid.design._trial import Trial, comparator, with_thresholds
 from pybinid.ladder import LEAST_GAP, Ladder

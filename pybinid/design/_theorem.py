@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.design._box import within
 from pybinid.design._trial import Trial
 from pybinid.model import Model

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.ladder import Ladder, dead_band_shifts
 from pybinid.model import MOST_QUICK_POLES, Model
 from pybinid.sensor import Sensor, known_sigma, noise_cdf, noise_pdf

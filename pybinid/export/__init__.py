@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from pybinid import _checks
-from pybinid._sources import source_folder
+from pybinid._base import _checks
+from pybinid._base._sources import source_folder
 from pybinid.controller import AnyDevice
 from pybinid.export import _arduino, _c_code, _device, _folder, _process_code, _switch_code
 from pybinid.export._names import checked_name
@@ -65,7 +65,7 @@ def export(
     esphome : bool
         Write a slow controller as an ESPHome configuration, with the component beside it.
     micropython : bool
-        Write a native module for MicroPython, and a ``main.py`` that runs a slow controller.
+        Write a native module for MicroPython, and a ``main.py`` that runs ``device`` on a Pico.
     fmu : bool
         Write ``<name>.fmu``, an FMI co-simulation unit. It needs a C compiler.
 

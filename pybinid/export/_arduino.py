@@ -3,7 +3,8 @@
 import warnings
 from string import Template
 
-from pybinid import __version__, _fixed
+from pybinid import __version__
+from pybinid._objects import _fixed
 from pybinid.export import _thermostat
 from pybinid.export._snapshot import Snapshot
 from pybinid.export._templates import clock, common_files, printer, sketch

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pybinid import __version__, _fixed
-from pybinid._config import Config
+from pybinid import __version__
+from pybinid._objects import _fixed
+from pybinid._objects._config import Config
 from pybinid.export._snapshot import Snapshot
 from pybinid.sensor import NoiseTable
 

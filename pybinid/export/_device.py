@@ -2,8 +2,9 @@
 
 from collections.abc import Collection
 
-from pybinid import __version__, _checks
-from pybinid._sources import source_folder
+from pybinid import __version__
+from pybinid._base import _checks
+from pybinid._base._sources import source_folder
 from pybinid.export._arduino import PROPERTIES
 from pybinid.export._templates import common_files, sketch
 

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator
 from string import Template
 
-from pybinid._config import sensor_of
-from pybinid._process_arguments import full_drive
-from pybinid._sources import source_folder
+from pybinid._base._sources import source_folder
+from pybinid._objects._config import sensor_of
+from pybinid._objects._process_arguments import full_drive
 from pybinid.export._snapshot import Snapshot
 
 LEAST_PERIOD, LONGEST_PERIOD = 0.02, 3600  # Seconds, as in the component's schema.

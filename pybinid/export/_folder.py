@@ -5,7 +5,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from pybinid import _files
+from pybinid._base import _files
 
 
 def _holds(path: Path, content: bytes) -> bool:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pybinid._config import PRECISIONS, Config
-from pybinid._estimator import Estimator
 from pybinid._native.core import ProcessCore, SwitchCore, c_name
-from pybinid._process_arguments import MODEL
+from pybinid._objects._config import PRECISIONS, Config
+from pybinid._objects._estimator import Estimator
+from pybinid._objects._process_arguments import MODEL
 from pybinid.controller import Controller
 from pybinid.process_controller import ProcessController
 from pybinid.switch_controller import SwitchController

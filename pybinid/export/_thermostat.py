@@ -4,8 +4,8 @@ import math
 import zlib
 from collections.abc import Mapping
 
-from pybinid._config import Config, sensor_of
-from pybinid._process_arguments import full_drive
+from pybinid._objects._config import Config, sensor_of
+from pybinid._objects._process_arguments import full_drive
 from pybinid.export._snapshot import Snapshot
 from pybinid.export._templates import clock, common_files, printer, quoted, sketch
 from pybinid.logs._facts import facts_of, heading

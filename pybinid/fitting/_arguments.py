@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import Bits, BitsLike, Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Bits, BitsLike, Floats
 from pybinid.ladder import Ladder, Levels, dead_band_shifts
 from pybinid.sensor import Sensor
 

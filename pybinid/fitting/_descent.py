@@ -7,7 +7,7 @@ search runs thousands of iterations.
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.fitting._problem import Point, Problem
 
 LEAST_DAMPING, MOST_DAMPING = 1e-15, 1e6

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Bits, Floats
+from pybinid._base._checks import Bits, Floats
 from pybinid.fitting._run_time import is_run_time
 
 ROWS = 200_000  # From the input's first move on, these are enough to tell.

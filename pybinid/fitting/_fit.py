@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import BitsLike
-from pybinid._progress import ticker
+from pybinid._base import _checks
+from pybinid._base._checks import BitsLike
+from pybinid._base._progress import ticker
 from pybinid.fitting import _warnings
 from pybinid.fitting._arguments import bands, checked_record
 from pybinid.fitting._feedback import find_feedback

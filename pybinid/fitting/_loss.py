@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid._native.likelihood import LossTable
 from pybinid.sensor import Noise, NoiseTable, noise_cdf, noise_pdf
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.model import Model
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import MISSED, Bits, Floats
+from pybinid._base._checks import MISSED, Bits, Floats
 from pybinid._native.likelihood import Bands, Likelihood, Orders
 from pybinid.fitting._loss import loss_table
 from pybinid.sensor import Noise

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.fitting._phrases import duration, estimate, gain_stderr, modes
 from pybinid.fitting._validation import Validation
 from pybinid.ladder import Ladder

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Bits, Floats
+from pybinid._base._checks import Bits, Floats
 
 PARTS = 5  # Of a row. The flips are then known to well within one, and a year still fits in memory.
 AT_ENDS = 0.3  # The least share of the rows that are wholly on or off.

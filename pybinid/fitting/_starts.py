@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid._native.likelihood import Orders
 from pybinid.fitting._descent import spectrum
 from pybinid.fitting._problem import Point, Problem, Target

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.fitting._descent import spectrum
 from pybinid.fitting._problem import Point, Problem
 

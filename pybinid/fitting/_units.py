@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pybinid._checks import MAX_SIGNAL, Bits, Floats
+from pybinid._base._checks import MAX_SIGNAL, Bits, Floats
 from pybinid._native.likelihood import Bands
 from pybinid.fitting._feedback import Feedback
 from pybinid.fitting._loss import noise_unit

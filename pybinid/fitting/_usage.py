@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pybinid import _checks
-from pybinid._checks import Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.fitting import _run_time
 
 DAY, HOUR = 86400.0, 3600.0

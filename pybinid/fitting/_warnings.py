@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.fitting._feedback import Feedback
 from pybinid.fitting._orders import Request
 from pybinid.fitting._solve import SEARCH_ROWS, SIGNIFICANT, Solution, simpler_rival

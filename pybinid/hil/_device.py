@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks, _files, _fixed
-from pybinid._checks import MISSED, BitsLike
+from pybinid._base import _checks, _files
+from pybinid._base._checks import MISSED, BitsLike
 from pybinid._native.core import check
+from pybinid._objects import _fixed
 from pybinid.controller import AnyDevice, AnyLoop, Controller, load_state
 from pybinid.gradient import GradientEstimator
 from pybinid.hil._earlier import Firmware

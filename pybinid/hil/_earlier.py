@@ -27,7 +27,7 @@ class Firmware:
         return self.release == pybinid.__version__
 
     def warning(self, board: str) -> str:
-        what = "firmware of another release"
+        what = f"firmware of another release ({self.release or '0.1.0'})"
         what = what if self.records else "an older controller, without the safety rules"
         return f"{board} has {what}, so its twin copies it, and checks nothing; build it again"
 

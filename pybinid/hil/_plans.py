@@ -4,8 +4,8 @@ import math
 import struct
 from typing import Any, NamedTuple
 
-from pybinid import _checks
-from pybinid._config import sensor_config
+from pybinid._base import _checks
+from pybinid._objects._config import sensor_config
 from pybinid.controller import Controller
 from pybinid.logs._facts import facts_of
 from pybinid.process_controller import ProcessController

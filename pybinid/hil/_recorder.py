@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pybinid._files import Put
+from pybinid._base._files import Put
 from pybinid.logs._facts import heading
 
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pybinid._sources import source_folder
+from pybinid._base._sources import source_folder
 
 CORE, FIRMWARE = source_folder("csrc"), source_folder("firmware_sim")
 ROOMY = ("-DMAX_PARAMETERS=256u", "-DMAX_DELAY=4096u", "-DMAX_TABLE=4097u", "-DMAX_ROWS=4096u")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from pybinid._config import sensor_config
+from pybinid._objects._config import sensor_config
 from pybinid.sensor import NOISES, POLARITIES, Sensor
 
 MARK, VERSION = "# pybinid log", 1

@@ -3,8 +3,8 @@
 import os
 from collections.abc import Sequence
 
-from pybinid import _checks
-from pybinid._checks import Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.ladder import Ladder
 from pybinid.logs import _facts
 from pybinid.logs._names import SECONDS

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 
 MAX_BYTES = 2_000_000_000
 MAX_COLUMNS = 10_000

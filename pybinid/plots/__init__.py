@@ -4,7 +4,7 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pybinid import _files
+from pybinid._base import _files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

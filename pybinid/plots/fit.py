@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pybinid import _checks
-from pybinid._checks import Bits, BitsLike, Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Bits, BitsLike, Floats
 from pybinid.fitting import FitResult
 from pybinid.ladder import Ladder, Levels, dead_band_shifts, level_array
 from pybinid.model import Model

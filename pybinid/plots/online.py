@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.model import parameter_names
 from pybinid.plots import BLUE, ORANGE, RED, new_figure
 

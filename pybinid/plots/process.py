@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import BitsLike, Floats
+from pybinid._base import _checks
+from pybinid._base._checks import BitsLike, Floats
 from pybinid.fitting import ProcessFitResult, Weather
 from pybinid.fitting._usage import HOUR
 from pybinid.plots import BLUE, LEGEND, ORANGE, new_figure

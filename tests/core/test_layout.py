@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pybinid import _fixed
+from pybinid._objects import _fixed
 
 ROOT = Path(__file__).parents[2]
 CORE, TWINS = ROOT / "csrc", ROOT / "pybinid" / "reference"

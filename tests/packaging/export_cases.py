@@ -18,8 +18,8 @@ from pybinid import (
     SwitchController,
     reference,
 )
-from pybinid._config import PRECISIONS
 from pybinid._native.core import SwitchCore, c_name
+from pybinid._objects._config import PRECISIONS
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pybinid import _files
+from pybinid._base import _files
 
 
 class System(NamedTuple):

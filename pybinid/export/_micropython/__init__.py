@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
-from pybinid import __version__, _checks
-from pybinid._process_arguments import LEAD_AS_LAG
-from pybinid._switch_arguments import COUNTS
+from pybinid import __version__
+from pybinid._base import _checks
+from pybinid._objects._process_arguments import LEAD_AS_LAG
+from pybinid._objects._switch_arguments import COUNTS
 from pybinid.controller import AnyDevice
 from pybinid.export._micropython._main import FOLDER, filled, program
 from pybinid.export._snapshot import Snapshot

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pybinid._config import Config
-from pybinid._process_arguments import MODEL, OPTIONAL
-from pybinid._switch_arguments import HOLDING, TIMES
+from pybinid._objects._config import Config
+from pybinid._objects._process_arguments import MODEL, OPTIONAL
+from pybinid._objects._switch_arguments import HOLDING, TIMES
 from pybinid.export._snapshot import Snapshot
 from pybinid.sensor import NoiseTable
 from pybinid.switch_controller import SwitchController

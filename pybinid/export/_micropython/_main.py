@@ -6,8 +6,8 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from pybinid._config import sensor_of
-from pybinid._process_arguments import full_drive
+from pybinid._objects._config import sensor_of
+from pybinid._objects._process_arguments import full_drive
 from pybinid.export._arduino import USUAL_PERIOD
 from pybinid.export._micropython._calls import constructor, spelt
 from pybinid.export._snapshot import Snapshot

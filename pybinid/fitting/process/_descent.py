@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid._native.process_filter import Lanes
 from pybinid.fitting.process._posterior import STEP, Point, Posterior
 

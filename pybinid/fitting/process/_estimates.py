@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid._native.process_filter import Lanes, Track
 from pybinid.fitting.process._descent import Quantity, descend, inverse
 from pybinid.fitting.process._posterior import STEP, Posterior, short_times

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import BitsLike, Floats
-from pybinid._progress import ticker
+from pybinid._base import _checks
+from pybinid._base._checks import BitsLike, Floats
+from pybinid._base._progress import ticker
 from pybinid.fitting._usage import Usage
 from pybinid.fitting._warnings import OVERRULING_FLIPS
 from pybinid.fitting.process import _estimates, _readings, _rivals, _trust, _warnings, _weather

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pybinid import _checks
-from pybinid._checks import MISSED, Bits, BitsLike, Floats
+from pybinid._base import _checks
+from pybinid._base._checks import MISSED, Bits, BitsLike, Floats
 from pybinid.fitting import _run_time
 from pybinid.fitting._arguments import checked_record
 from pybinid.fitting._feedback import Feedback, find_feedback

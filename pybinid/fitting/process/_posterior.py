@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid._native.process_filter import Lanes
 from pybinid.fitting.process._record import Record
 from pybinid.fitting.process._unknowns import (

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Bits
+from pybinid._base._checks import Bits
 from pybinid._native.process_filter import BELOW, DOUBTFUL, LOST, SEEN, UNSCORED
 from pybinid.fitting._feedback import filled
 

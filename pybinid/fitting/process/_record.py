@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Bits, Floats
+from pybinid._base._checks import Bits, Floats
 from pybinid._native.process_filter import BELOW, LOST, SEEN, ProcessFilter
 from pybinid.fitting.process import _readings
 from pybinid.sensor import Sensor

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.fitting._usage import Usage
 from pybinid.fitting.process._report import report
 from pybinid.fitting.process._weather import Weather

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid._native.process_filter import Lanes
 from pybinid.fitting.process._descent import descend
 from pybinid.fitting.process._posterior import Point, Posterior

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pybinid._checks import Bits, Floats
+from pybinid._base._checks import Bits, Floats
 from pybinid._native.process_filter import LOST
 from pybinid.fitting._warnings import negative_gain
 from pybinid.fitting.process._evidence import Evidence

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pybinid import _checks
-from pybinid._checks import Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.fitting._usage import DAY, LEAST_DAYS, WHOLE_DAY, day_edges, line
 from pybinid.fitting.process._estimates import warm_up_time
 from pybinid.fitting.process._job import Job

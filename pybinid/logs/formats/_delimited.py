@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs._table import Column, Table, Tally, check_size, counted, distinct, listed
 from pybinid.logs.formats._cells import Numbers, is_comment, kind, split
 from pybinid.logs.formats._header import Header

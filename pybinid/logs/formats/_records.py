@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs._table import (
     MAX_COLUMNS,
     Column,

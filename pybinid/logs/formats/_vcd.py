@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from vcd.reader import Token, TokenKind, VarDecl, VCDParseError, tokenize
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs._names import SECONDS
 from pybinid.logs._table import Column, Options, check_size, distinct, excerpt, listed
 from pybinid.logs.time._changes import NEEDS_PERIOD, held, sampled_note, ticks

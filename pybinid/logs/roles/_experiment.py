@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import MAX_SIGNAL, Floats
+from pybinid._base._checks import MAX_SIGNAL, Floats
 from pybinid.logs._table import Column, counted
 from pybinid.logs.roles import _house, _plug, _run_time
 from pybinid.logs.roles._levels import to_bits

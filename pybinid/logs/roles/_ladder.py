@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column, counted, listed
 from pybinid.logs.roles._by_content import lively, only

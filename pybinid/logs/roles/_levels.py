@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs._table import Column, counted
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column
 

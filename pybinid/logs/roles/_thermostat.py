@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column
 from pybinid.logs.roles._levels import is_binary, two_levels

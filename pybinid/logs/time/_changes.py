@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs._table import check_size
 
 _NEAR = 0.1  # Of a period.

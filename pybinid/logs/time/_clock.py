@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column, Options, Table, check_size, counted
 from pybinid.logs.roles._run_time import is_counter, is_run_time, is_timed

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Column, Options, Table, counted, distinct, listed
 from pybinid.logs.formats._states import is_off

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs import _names
 from pybinid.logs._table import Calendar, Column, excerpt
 from pybinid.logs.formats._cells import is_missing

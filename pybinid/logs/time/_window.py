@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pybinid._checks import Floats
+from pybinid._base._checks import Floats
 from pybinid.logs._table import Calendar, Options
 from pybinid.logs.time._dates import Day, readings, split_stamp, zone_of
 from pybinid.logs.time._stamps import DAY, EPOCH

@@ -1,8 +1,8 @@
 """The controller, as docs/mathematics.md sets it out."""
 
-from pybinid import _checks
-from pybinid._arguments import ControllerArguments
-from pybinid._config import Config
+from pybinid._base import _checks
+from pybinid._objects._arguments import ControllerArguments
+from pybinid._objects._config import Config
 from pybinid.health import Health
 from pybinid.reference.controller import tuning as T
 from pybinid.reference.controller.watch import Watch

@@ -1,6 +1,6 @@
 """What the parts of the controller share. csrc/controller/state.h says what each field holds."""
 
-from pybinid._config import Config
+from pybinid._objects._config import Config
 from pybinid.reference.controller import tuning as T
 from pybinid.reference.doubt.rules import Doubt
 from pybinid.reference.gradient.step import GradientEstimator

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pybinid import _fixed
-from pybinid._checks import Floats
-from pybinid._config import Config
-from pybinid._fixed import LEVEL_BITS, CountTable
+from pybinid._base._checks import Floats
+from pybinid._objects import _fixed
+from pybinid._objects._config import Config
+from pybinid._objects._fixed import LEVEL_BITS, CountTable
 from pybinid.reference.fixed import tuning as T
 from pybinid.reference.sensor.cdf import distribution
 

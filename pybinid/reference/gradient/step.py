@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks, _fixed
-from pybinid._arguments import GradientArguments, Range
-from pybinid._checks import MAX_SIGNAL, Floats
-from pybinid._config import Config
+from pybinid._base import _checks
+from pybinid._base._checks import MAX_SIGNAL, Floats
+from pybinid._objects import _fixed
+from pybinid._objects._arguments import GradientArguments, Range
+from pybinid._objects._config import Config
 from pybinid.reference.fixed.step import IntegerUpdate
 from pybinid.reference.sensor.cdf import distribution
 from pybinid.reference.shared.estimator import Reference

@@ -2,7 +2,7 @@
 
 import math
 
-from pybinid._config import Config
+from pybinid._objects._config import Config
 from pybinid.reference.guard import tuning as T
 from pybinid.reference.shared.vector import clip
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
+from pybinid._base import _checks
 from pybinid.reference.newton import tuning as T
 from pybinid.reference.newton.step import Evidence, Step
 from pybinid.reference.shared.vector import clip

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pybinid import _checks
-from pybinid._checks import Floats
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid.reference.newton import tuning as T
 from pybinid.reference.newton.workspace import Workspace
 from pybinid.reference.shared.random import coin

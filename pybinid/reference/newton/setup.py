@@ -2,9 +2,9 @@
 
 import math
 
-from pybinid._arguments import NewtonArguments
-from pybinid._checks import MAX_SIGNAL
-from pybinid._config import Config
+from pybinid._base._checks import MAX_SIGNAL
+from pybinid._objects._arguments import NewtonArguments
+from pybinid._objects._config import Config
 from pybinid.reference.newton import tuning as T
 from pybinid.reference.newton.between import Between
 from pybinid.reference.newton.learner import Learner

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pybinid._checks import MAX_SIGNAL, Floats
-from pybinid._config import Config
+from pybinid._base._checks import MAX_SIGNAL, Floats
+from pybinid._objects._config import Config
 from pybinid.reference.newton import tuning as T
 from pybinid.reference.newton.covariance import Covariance
 from pybinid.reference.shared.estimator import Reference

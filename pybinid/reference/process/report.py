@@ -2,9 +2,9 @@
 
 import math
 
-from pybinid import _checks
-from pybinid._config import Config
-from pybinid._process_arguments import ProcessArguments
+from pybinid._base import _checks
+from pybinid._objects._config import Config
+from pybinid._objects._process_arguments import ProcessArguments
 from pybinid.health import Health, Phase
 from pybinid.process_model import ProcessModel
 from pybinid.reference.process.observer import Observer

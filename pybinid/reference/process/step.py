@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pybinid._config import Config
+from pybinid._objects._config import Config
 from pybinid.health import Health
 from pybinid.reference.guard.limits import Limits
 from pybinid.reference.guard.rules import Fault

@@ -1,7 +1,7 @@
 """What the parts share. Times are in ticks, and levels in spans from the sensor's threshold."""
 
-from pybinid._config import Config
-from pybinid._process_arguments import full_drive
+from pybinid._objects._config import Config
+from pybinid._objects._process_arguments import full_drive
 from pybinid.reference.process import tuning as T
 from pybinid.reference.shared.vector import clip
 

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import BitsLike, Floats
-from pybinid._config import Config, sensor_of
+from pybinid._base import _checks
+from pybinid._base._checks import BitsLike, Floats
+from pybinid._objects._config import Config, sensor_of
 from pybinid.model import Model
 from pybinid.reference.shared.monitor import Monitor
 from pybinid.reference.shared.tuning import CLEAR_SPAN

@@ -1,6 +1,6 @@
 """The switch controller in stages, for both controllers that stand on it."""
 
-from pybinid._config import Config
+from pybinid._objects._config import Config
 from pybinid.reference.guard.rules import Effort, Guard
 from pybinid.reference.switch import tuning as T
 from pybinid.reference.switch.floor import Floor, Swing

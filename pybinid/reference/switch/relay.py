@@ -1,6 +1,6 @@
 """A relay: it keeps its least times, and gives a share of full drive as pulses."""
 
-from pybinid._config import Config
+from pybinid._objects._config import Config
 from pybinid.reference.switch import tuning as T
 from pybinid.reference.switch.workspace import limited
 

@@ -1,8 +1,8 @@
 """The switch controller, in the same integers as the core. Inputs are shares of full drive."""
 
-from pybinid import _checks
-from pybinid._config import Config
-from pybinid._switch_arguments import SwitchArguments
+from pybinid._base import _checks
+from pybinid._objects._config import Config
+from pybinid._objects._switch_arguments import SwitchArguments
 from pybinid.health import Health
 from pybinid.reference.guard.tuning import GRACE, MOST_TRUST
 from pybinid.reference.switch import tuning as T

@@ -5,5 +5,5 @@ from pathlib import Path
 
 def source_folder(name: str) -> Path:
     """The folder ``csrc``, ``firmware_sim`` or ``components``."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     return package / name if (package / name).is_dir() else package.parent / name

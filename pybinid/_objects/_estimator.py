@@ -7,11 +7,12 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pybinid import _checks, _saved
-from pybinid._checks import Bits, BitsLike, Floats
-from pybinid._config import Config, sensor_of
+from pybinid._base import _checks
+from pybinid._base._checks import Bits, BitsLike, Floats
 from pybinid._native.core import EstimatorCore
 from pybinid._native.loader import Saved
+from pybinid._objects import _saved
+from pybinid._objects._config import Config, sensor_of
 from pybinid.health import Health
 from pybinid.model import Model
 from pybinid.sensor import Sensor

@@ -4,10 +4,10 @@ import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
-from pybinid import _checks
-from pybinid._arguments import Range
-from pybinid._config import Config
+from pybinid._base import _checks
 from pybinid._native.settings import TABLES
+from pybinid._objects._arguments import Range
+from pybinid._objects._config import Config
 
 COUNTS = 30600  # Of full drive, so that whole percents and steps of 1/255 are exact.
 ONE = 32768  # As in csrc/switch/tuning.h.

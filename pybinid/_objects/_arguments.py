@@ -12,10 +12,10 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pybinid import _checks
-from pybinid._checks import Floats
-from pybinid._config import FLOAT_TYPES, PRECISIONS, Config, sensor_config
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
 from pybinid._native import settings
+from pybinid._objects._config import FLOAT_TYPES, PRECISIONS, Config, sensor_config
 from pybinid.model import MOST_QUICK_POLES, Model, is_stable
 from pybinid.sensor import Sensor, known_sigma
 

@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from pybinid import _checks, _saved
-from pybinid._config import Config, round_inwards
+from pybinid._base import _checks
 from pybinid._native.core import LoopCore, check
+from pybinid._objects import _saved
+from pybinid._objects._config import Config, round_inwards
 from pybinid.health import Health
 
 

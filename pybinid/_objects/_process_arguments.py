@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from pybinid import _checks
-from pybinid._arguments import LEAST_NONZERO, Range, changed_arguments, loop_config
-from pybinid._config import FLOAT_TYPES, Config, sensor_config
-from pybinid._switch_arguments import HOLDING
+from pybinid._base import _checks
+from pybinid._objects._arguments import LEAST_NONZERO, Range, changed_arguments, loop_config
+from pybinid._objects._config import FLOAT_TYPES, Config, sensor_config
+from pybinid._objects._switch_arguments import HOLDING
 from pybinid.process_model import ProcessModel
 from pybinid.sensor import Sensor
 

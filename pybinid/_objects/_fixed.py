@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pybinid import _checks
-from pybinid._checks import Floats
-from pybinid._config import Config, sensor_of
+from pybinid._base import _checks
+from pybinid._base._checks import Floats
+from pybinid._objects._config import Config, sensor_of
 from pybinid.sensor import NoiseTable, Sensor
 
 MAX_COUNT = 32767

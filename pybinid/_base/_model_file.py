@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pybinid import _files
+from pybinid._base import _files
 
 VERSION_KEY, VERSION = "pybinid_model", 1
 LEAD_VERSION = 2  # Only for a model with a lead, which a reader of version 1 would drop unseen.

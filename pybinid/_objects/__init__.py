@@ -1,0 +1,1 @@
+"""What the estimators and controllers share: constructors, configurations and saved states."""
