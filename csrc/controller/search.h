@@ -103,9 +103,11 @@ INLINE void give_hint(controller *c, const plant_view *view) {
                      input_units(c, c->centre), c->threshold);
 }
 
-/* The turns that the present stroke is worth so far. */
+/* The turns that the present stroke is worth so far. With a safe side the whole search is needed:
+ * the set point may lie far towards rest, where only the gain holds it. */
 PART uint32_t stroke_worth(const controller *c) {
-    return c->since_turn < MOST_WORTH * STROKE ? c->since_turn / STROKE + 1u : MOST_WORTH;
+    const uint32_t more = has_safe_side(c) ? 0u : c->since_turn / STROKE;
+    return more < MOST_WORTH ? more + 1u : MOST_WORTH;
 }
 
 /* Count a stroke. A model that fails its trial gets another, and starts again from the hint only if
@@ -131,7 +133,7 @@ INLINE void judge_model(controller *c, const plant_view *view, uint32_t worth) {
 
 INLINE void turn(controller *c, const plant_view *view) {
     const bool coarse = is_coarse(c);
-    const uint32_t worth = coarse ? 1u : stroke_worth(c);
+    const uint32_t worth = stroke_worth(c);
     const real odds = random_uniform(&c->random);
     const real spread = larger(DWELL_SPREAD, DWELL_CROSSINGS * c->crossing_time) *
                         (1 - DWELL_FALSE_BIT_CUT * c->sensor->false_rate);

@@ -67,7 +67,7 @@ class Search(Workspace):
 
     @property
     def _stroke_worth(self) -> int:
-        return min(1 + self._since_turn // T.STROKE, T.MOST_WORTH)
+        return 1 if self._has_safe_side else min(1 + self._since_turn // T.STROKE, T.MOST_WORTH)
 
     def _judge_model(self, worth: int) -> None:
         agrees = self._manual is not None or (self._gain < 0) == self._reversed
@@ -91,7 +91,7 @@ class Search(Workspace):
         spread *= (
             1 - T.DWELL_FALSE_BIT_CUT * self._sensor.false_rate
         ) * self._random.uniform() ** 2
-        worth = 1 if coarse else self._stroke_worth
+        worth = self._stroke_worth
         self._rising = not self._rising
         if coarse or self._flips <= 1:
             shrunk = self._amplitude / (1 + T.AMPLITUDE_SHRINK * worth)
