@@ -9,7 +9,15 @@ from pathlib import Path
 from benchmarks._images import CORE_PARTS, EVERY_SCENE, PROGRAMS, Subject
 from pybinid.hil._targets import CORE
 
-OUTSIDE_A_STEP = ("setup.h", "report.h", "saved.h", "workspace.h", "fields.h", "learned.h")
+OUTSIDE_A_STEP = (
+    "setup.h",
+    "report.h",
+    "saved.h",
+    "workspace.h",
+    "fields.h",
+    "learned.h",
+    "recall.h",
+)
 ALGORITHMS = ("controller", "doubt", "fixed", "gradient", "guard", "newton", "process", "switch")
 
 

@@ -22,7 +22,7 @@
 #include "../shared/random.h"
 #include "workspace.h"
 
-INLINE uint32_t turns_needed(const controller *c) {
+PART uint32_t turns_needed(const controller *c) {
     return TURNS_PER_PARAMETER * (uint32_t)ORDER_N(c) + TURNS_BASE;
 }
 
@@ -110,8 +110,8 @@ PART uint32_t stroke_worth(const controller *c) {
     return more < MOST_WORTH ? more + 1u : MOST_WORTH;
 }
 
-/* Count a stroke. A model that fails its trial gets another, and starts again from the hint only if
- * it has the wrong sign: one that merely misfits is usually on its way. */
+/* Count a stroke. A model that fails its trial gets another. It starts again from the hint if it
+ * has the wrong sign, or if a warm-up may have misled it. Otherwise it is usually on its way. */
 INLINE void judge_model(controller *c, const plant_view *view, uint32_t worth) {
     const bool agrees = c->manual || (view->gain < 0) == c->reversed;
     const uint32_t left = turns_needed(c) - c->turns % turns_needed(c);
@@ -125,8 +125,8 @@ INLINE void judge_model(controller *c, const plant_view *view, uint32_t worth) {
         c->searching = false;
     } else if (!c->manual &&
                (c->turns == HINT_TURN ? c->crossing_time > HINT_CROSSING || has_safe_side(c)
-                                      : on_trial && !agrees)) {
-        c->warm_up = on_trial ? 0u : c->warm_up; /* It may have been what misled the model. */
+                                      : on_trial && (!agrees || has_safe_side(c)))) {
+        c->warm_up = on_trial ? 0u : c->warm_up;
         give_hint(c, view);
     }
 }

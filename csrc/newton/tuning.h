@@ -90,8 +90,8 @@
 /* A block's step is divided by 1 + this times its squared length in standard errors. */
 #define STEP_DAMPING R(0.5)
 /* The most that poles are drawn in after a refused step, as a share of their radius; or of that
- * margin, for a plant that a controller found slow. More would halve its gain, and the bits of a
- * closed loop are too poor to bring that back. */
+ * margin, for several poles that a controller found slow. More would halve their gain, and the
+ * bits of a closed loop are too poor to bring that back. */
 #define MOST_RETREAT R(0.015)
 #define SLOW_RETREAT R(0.25)
 /* The share of r that one step must leave, and its floor. It must stay positive. */

@@ -166,7 +166,8 @@ INLINE void accept(newton *e) {
 COLD OUTLINE void retreat(newton *e) {
     real *const a = e->x + EXTRAS(e), *const drawn = TESTED(e);
     const real distance = absolute(CANDIDATE(e)[EXTRAS(e)] - a[0]);
-    const real most = e->hinted ? SLOW_RETREAT * (e->inverse_radius - 1) : MOST_RETREAT;
+    const real most =
+        e->hinted && e->guided ? SLOW_RETREAT * (e->inverse_radius - 1) : MOST_RETREAT;
     e->step_share = larger(R(0.5) * e->step_share, LEAST_STEP_SHARE);
     stretch_roots(drawn, a, ORDER_P(e), 1 - smaller(distance, most));
     for (size_t i = 0u; e->has_bounds && i < ORDER_P(e); i++) {

@@ -30,7 +30,7 @@ def test_each_algorithm_has_the_same_parts(folder):
 
 def test_the_twins_mirror_the_core():
     twins = {path.parent.name for path in TWINS.glob("*/__init__.py")}
-    assert twins == {path.name for path in CORE.iterdir() if path.is_dir()} - {"earlier"}
+    assert twins == {path.name for path in CORE.iterdir() if path.is_dir()} - {"earlier", "runner"}
 
 
 def test_every_c_file_lies_at_the_top_and_only_includes():

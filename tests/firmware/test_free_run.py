@@ -137,7 +137,7 @@ def test_an_arma_model_is_exported_as_a_controller_that_needs_no_search(capsys):
         text = source.read()
         assert ".theta0_weight = 10000.0f" in text
         assert "binid_controller_init_newton_f32" in text
-        assert "PERIOD_US = 200;" in sketch.read()
+        assert "TIMES = {200ul, " in sketch.read()
 
 
 def test_delay_means_the_same_free_in_the_log_and_in_lock_step():

@@ -33,6 +33,7 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
+BOTH = "--input", "heater", "--bit", "heater", "--bit-level", "0.5", "--dt", "1"
 ONE_COLUMN = {
     "as regular as a clock": np.resize(np.repeat([1.0, 0], 25), 2000),
     "as random as a coin": 255.0 * (prbs(2000, hold=5) > 0),
@@ -43,26 +44,14 @@ ONE_COLUMN = {
 
 @pytest.mark.parametrize("name", ONE_COLUMN)
 def test_the_bit_never_predicts_itself(run, name):
-    content, out = run("--input", "heater", "--bit", "heater", "--dt", "1", heater=ONE_COLUMN[name])
+    content, out = run(*BOTH, heater=ONE_COLUMN[name])
     assert (content["form"], content["process"]["closed_loop"]) == ("process", True)
     assert "predicted" not in out
 
 
 @pytest.mark.parametrize("name", ONE_COLUMN)
 def test_nor_does_it_when_arma_is_asked_for(run, name):
-    content, out = run(
-        "--input",
-        "heater",
-        "--bit",
-        "heater",
-        "--dt",
-        "1",
-        "--p",
-        "0",
-        "--q",
-        "1",
-        heater=ONE_COLUMN[name],
-    )
+    content, out = run(*BOTH, "--p", "0", "--q", "1", heater=ONE_COLUMN[name])
     assert content["delay"] >= 1
     assert not content["trusted"]
     assert out.startswith("verdict     not to be trusted")

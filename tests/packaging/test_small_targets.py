@@ -66,7 +66,7 @@ def test_an_atmega328p_gives_the_same_bits_as_python(case, tmp_path):
 @pytest.mark.parametrize("options", [["-Os"], ["-Os", "-flto"]], ids=" ".join)
 def test_a_step_at_any_cycle_tears_no_value_on_an_avr(options, tmp_path):
     need("avr-gcc", "simavr")
-    sections = ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
+    sections = ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections", "-mrelax"]
     sources = [f"-I{ROOT}/csrc", HERE / "avr_interrupts.c", *CORE]
     run([*AVR, "-std=gnu99", *options, *sections, *sources, "-o", tmp_path / "program"])
     torn, early, late = (int(line, 16) for line in printed_on_avr(tmp_path / "program"))

@@ -75,6 +75,7 @@ class Search(Workspace):
         self._turns = min(self._turns + (1 if self._turns < T.HINT_TURN else worth), next_trial)
         on_trial = self._turns == next_trial
         slow = self._crossing_time > T.HINT_CROSSING or self._has_safe_side
+        misled = on_trial and (self._has_safe_side or not agrees)
         if on_trial and agrees and self.estimator._fits():
             self.estimator._settle()
             self._searching = False

@@ -68,7 +68,8 @@ class Update(Poles):
     def _retreat(self, candidate: list[float]) -> None:
         self._step_share = max(self._step_share / 2, T.LEAST_STEP_SHARE)
         a = self._x[self._a]
-        most = T.SLOW_RETREAT * (self._inverse_radius - 1) if self._hinted else T.MOST_RETREAT
+        slow = self._hinted and self.p > 1
+        most = T.SLOW_RETREAT * (self._inverse_radius - 1) if slow else T.MOST_RETREAT
         drawn = scale_roots(a, 1 - min(abs(candidate[self._extras] - a[0]), most))
         lower, upper = self._config["lower"], self._config["upper"]
         if all(lower[i] <= x <= upper[i] for i, x in enumerate(drawn)):
