@@ -1,7 +1,17 @@
 """Have CBMC prove the harnesses of tests/proofs, and refute each once a safeguard is taken out.
 
 Arguments, if there are any, pick the proofs whose names contain one of them. docs/proofs.md says
-what is proved and what is assumed.
+what is proved and what is assumed. Every check leaves its files under build/proofs/.
+
+A proof can pass by assuming too much. So CBMC must also find a run for each POSSIBLE of its
+harness, and a counterexample to a named property for each `Removal`. Overflow includes unsigned
+arithmetic that wraps and a conversion that changes a value, but for those listed as ``wraps``.
+
+To add a proof, write tests/proofs/NAME.c with a function prove_NAME, as guard_limit.c does. A local
+that is not initialised has any value, but a bool needs any_bool(). Then add a `Proof` to PROOFS,
+with a `Removal`, and with ``unwind`` above the passes of its longest loop. The solver is slow to
+bound a product of two variables, and to see that two copies of one agree: fixed_cdf.c and
+fixed_init.c show a cure for each.
 """
 
 import json

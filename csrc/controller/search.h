@@ -139,7 +139,8 @@ INLINE void turn(controller *c, const plant_view *view) {
                         (1 - DWELL_FALSE_BIT_CUT * c->sensor->false_rate);
     c->rising = !c->rising;
     if (coarse || c->flips <= 1u) {
-        c->amplitude = larger(c->amplitude / (1 + AMPLITUDE_SHRINK * (real)worth), LEAST_AMPLITUDE);
+        const real longer = 1 + (1 - AMPLITUDE_SHRINK) * (real)(worth - 1u);
+        c->amplitude = larger(c->amplitude * AMPLITUDE_SHRINK / longer, LEAST_AMPLITUDE);
     }
     /* Uneven dwells spread the excitation over frequencies. */
     c->dwell = (uint32_t)smaller(LEAST_DWELL + odds * odds * spread, (real)c->config.patience);

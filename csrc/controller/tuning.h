@@ -18,9 +18,9 @@
 /* Its limits. At 2 a coarse relay reaches full input from any centre. */
 #define LEAST_AMPLITUDE R(1e-3)
 #define MOST_AMPLITUDE 2
-/* The share that it loses at a coarse turn, and at a clean crossing until the noise shows. */
-#define AMPLITUDE_SHRINK R(0.064)
-/* Its factor after chatter without a crossing, and after a timeout. */
+/* Its factor after a coarse turn, and after a clean crossing, until the noise shows in the bit; */
+#define AMPLITUDE_SHRINK R(0.94)
+/* after chatter without a crossing; and after a timeout. */
 #define AMPLITUDE_BOOST R(1.05)
 #define TIMEOUT_BOOST R(1.5)
 /* A centre nearer than this to full drive counts as this far, when a surplus is measured by it. */

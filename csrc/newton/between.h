@@ -1,4 +1,9 @@
-/* A reading that lies between two thresholds. One with an open side is an ordinary bit. */
+/* A reading that lies between two thresholds. One with an open side is an ordinary bit.
+ *
+ * Its chance is c = F(high) - F(low), and the slope is that of log c. The weight is the curvature
+ * of -log c, with f^2 (1 / (1 - F) - 1 / F) in place of -f' at each end. That change has a mean of
+ * zero, so the mean weight is the Fisher information for any noise, and no weight is negative. If
+ * sigma is learned, r also stretches the band, which gives a second update along r alone. */
 #include "step.h"
 
 /* One end of the reading. */

@@ -1,5 +1,5 @@
 /* What a model with several poles needs, to find its way along the likelihood's narrow valleys.
- * docs/mathematics.md shows how a run goes wrong without each part. */
+ * Each part says how a run goes wrong without it. */
 #ifndef BINID_NEWTON_POLES_H
 #define BINID_NEWTON_POLES_H
 

@@ -1,4 +1,4 @@
-/* The Newton estimator's constants. docs/mathematics.md explains the devices that they tune, and
+/* The Newton estimator's constants. docs/mathematics.md has the method, and
  * pybinid/reference/newton/tuning.py has the same names. "Age" counts the readings that were taken
  * while the input and the bit varied. Levels are in the noise units of workspace.h. */
 #ifndef BINID_NEWTON_TUNING_H

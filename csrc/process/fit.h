@@ -7,7 +7,9 @@
  *     end e^(rate (on + off)) = reach e^(rate (delay + on)) - (reach - top) e^(rate rise)
  *
  * Levels count from rest, and the reach is the steady rise at full drive. For any rate, they give
- * the reach and the delay. The right rate gives a shallow cycle the same reach as a deep one. */
+ * the reach and the delay. The right rate gives a shallow cycle the same reach as a deep one.
+ * Shallow cycles cannot give the rate alone, since a warm start looks like a fast plant. But they
+ * feel all of a dead time and little of a second lag, which splits the delay. */
 #ifndef BINID_PROCESS_FIT_H
 #define BINID_PROCESS_FIT_H
 

@@ -1,6 +1,12 @@
 /* What a model adds to the floor. Its steady input is always the one that was measured, scaled to
  * the level. The lags only get the output there sooner: as in Smith's predictor, the feedback acts
- * on the level that is already on its way. */
+ * on the level that is already on its way. Letting the model limit the floor's input, or slow its
+ * clock, would hold no tighter, and meet a load later.
+ *
+ * A short bit may be stuck. So a second level runs on the model with no corrections, from the last
+ * time that the switch was really past, and the input is cut to keep that within the excursion. A
+ * plant whose gain has fallen to 0.6 needs 0.67 of a span by that measure, and no test that stays
+ * within the bound can tell it from a stuck switch. */
 #ifndef BINID_PROCESS_LAW_H
 #define BINID_PROCESS_LAW_H
 

@@ -1,4 +1,14 @@
-"""How the package writes a file. Each one goes through `writing`, which loses no old one."""
+"""How the package writes a file. Each one goes through `writing`, which loses no old one.
+
+It is written under a temporary name in its folder, flushed to the disk, and then renamed.
+
+- An old file keeps its permissions, and its other hard links keep the old content. A read-only one
+  is refused.
+- A symbolic link stays, and its target is replaced.
+- A pipe or a device, such as /dev/stdout, is written to directly.
+- A file that cannot be renamed over, such as one mounted into a container, is overwritten in place
+  once a trial has shown that there is room. A power cut at that moment can damage it.
+"""
 
 import errno
 import os

@@ -27,7 +27,13 @@ class Condition:
     least_gain : float or None
         ``1 / (2 margin)``, above which Theorem 2 gives 1/k; None if the margin is not positive.
     constants : dict
-        The paper's h, g, M, h1, B, M1, M2, delta, f_m and f_M.
+        ``h`` is the largest pole radius in the box, and ``g`` the bound on ``sum(a^2)`` that
+        follows. ``M`` and ``h1`` are the paper's Lemma 1, at the epsilon that favours the margin.
+        ``B`` is the largest norm in the box, and ``M1`` that of the plant's regressor. ``M2``
+        bounds the estimator's; if ``sum(abs(a))`` can reach 1, only for constant parameters.
+        ``delta`` is the least eigenvalue of the mean of ``phi phi'`` over any window of about a
+        quarter of the input. ``f_m`` and ``f_M`` are the least and greatest density within
+        ``B max(M1, M2)`` of the threshold.
     """
 
     margin: float

@@ -1,4 +1,9 @@
-"""The exported sketches, built for the host against cores/: mocks of the cores other than AVR's."""
+"""The exported sketches, built for the host against cores/: mocks of the cores other than AVR's.
+
+The mocks follow our reading of espressif/arduino-esp32, esp8266/Arduino,
+earlephilhower/arduino-pico, stm32duino/Arduino_Core_STM32, ARMmbed/mbed-os, and Arduino's
+ArduinoCore-mbed, -samd and -renesas. The files were of mixed versions.
+"""
 
 import functools
 import json

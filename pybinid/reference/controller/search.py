@@ -81,9 +81,7 @@ class Search(Workspace):
             self._searching = False
         elif self._turns == T.TRIALS * self._turns_needed:
             self._searching = False
-        elif self._manual is None and (
-            slow if self._turns == T.HINT_TURN else on_trial and not agrees
-        ):
+        elif self._manual is None and (slow if self._turns == T.HINT_TURN else misled):
             self._warm_up *= not on_trial
             self._give_hint()
 
@@ -95,7 +93,9 @@ class Search(Workspace):
         worth = self._stroke_worth
         self._rising = not self._rising
         if coarse or self._flips <= 1:
-            shrunk = self._amplitude / (1 + T.AMPLITUDE_SHRINK * worth)
+            shrunk = (
+                self._amplitude * T.AMPLITUDE_SHRINK / (1 + (1 - T.AMPLITUDE_SHRINK) * (worth - 1))
+            )
             self._amplitude = max(shrunk, T.LEAST_AMPLITUDE)
         self._dwell = int(min(T.LEAST_DWELL + spread, self._config["patience"]))
         self._timeout *= 2 if self._timeout < T.TIMEOUT_CROSSINGS * self._crossing_time else 1

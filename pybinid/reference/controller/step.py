@@ -1,4 +1,4 @@
-"""The controller, as docs/mathematics.md sets it out."""
+"""The controller, as csrc/controller sets it out."""
 
 from pybinid._base import _checks
 from pybinid._objects._arguments import ControllerArguments
