@@ -44,7 +44,7 @@
  */
 #define TIMEOUTS_PER_DEADLINE 4u
 /* A bit that has stood for less than the timeout over this is chattering: the push is too weak. */
-#define CHATTER_DIVISOR 4u
+#define CHATTER_DIVISOR 2u
 /* The share of a new crossing's time that their mean takes. */
 #define CROSSING_SMOOTHING R(0.25)
 /* One crossing counts as at most FACTOR times that mean, plus SLACK samples. The first is long. */

@@ -46,6 +46,22 @@ def test_from_a_cold_start_it_holds_a_level_off_the_threshold_and_goes_quiet(mod
     assert loop.controller.health == Health.OK
 
 
+@pytest.mark.parametrize("poles", [(0.98, 0.975), (0.98, 0.96, 0.88)])
+def test_on_several_slow_poles_the_swing_narrows_and_the_search_ends(poles):
+    a = np.poly(poles)
+    model = Model(-a[1:], [13 * a.sum()])
+    loop = Loop(Controller(NewtonEstimator(len(poles), 1, SENSOR), (-3, 3)), model, SENSOR)
+    assert rms(loop.run(0.3, 16_000)[0][4000:7000] - 0.3) < 0.8
+    assert loop.controller.health == Health.OK
+    assert rms(loop.run(0.8, 800)[0][400:] - 0.8) < 0.05
+
+
+def test_a_relay_whose_bit_chatters_does_not_take_it_for_the_wrong_direction():
+    controller = Controller(NewtonEstimator(1, 1, SENSOR), (-3, 3))
+    u = [controller.step(0.3, int(k % 8 > 0)) for k in range(90)]
+    assert np.ptp(u[52:]) < 1.25 * np.ptp(u[4:42])  # A reversal would widen it by half.
+
+
 @pytest.mark.parametrize("name", FLOATING)
 def test_it_works_over_each_estimator_and_continues_from_a_copy(name):
     loop = Loop(Controller(make(name, SENSOR), (-3, 3)), PLANT, SENSOR)
