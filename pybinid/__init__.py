@@ -1,6 +1,16 @@
 """Learn a linear plant, and control it, when the only sensor is one bit."""
 
-from pybinid import _binid, design
+try:
+    import pybinid._binid as _binid
+except ModuleNotFoundError as error:
+    if error.name != "pybinid._binid":
+        raise
+    raise ImportError(
+        f"the C core is not built in {__path__[0]}; run `pip install -e .` in that checkout, or"
+        " start Python from another folder"
+    ) from None
+
+from pybinid import design
 from pybinid._objects import _earlier_names
 from pybinid._objects._estimator import Trace
 from pybinid.controller import Controller

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -33,6 +34,10 @@ def test_the_commands_work_from_an_installed_wheel(tmp_path):
         return run([sys.executable, *arguments], cwd=tmp_path, env=environment).stdout
 
     assert python("-c", "import pybinid; print(pybinid.__file__)").startswith(str(tmp_path))
+    unbuilt = subprocess.run(
+        [sys.executable, "-c", "import pybinid"], cwd=tmp_path / "source", capture_output=True
+    )
+    assert b"the C core is not built" in unbuilt.stderr
     assert json.loads(python("-m", "pybinid", "demo", "--json"))["health"] == []
     python("-m", "pybinid", "export", "out", "--p", "1", "--q", "1", "--sigma", "1")
     assert list((tmp_path / "out").rglob("binid.h"))

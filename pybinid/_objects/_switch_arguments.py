@@ -105,7 +105,8 @@ class SwitchArguments(ABC):
         min_off : float, optional
             The drive is a relay, which stays off for at least this long. That holds from the start.
         starts : int
-            The most starts of a relay for each one under a thermostat. With 1 it is a thermostat.
+            The most starts of a relay for each one under a thermostat. With 1 a relay is a
+            thermostat. It does nothing without ``min_on`` or ``min_off``.
         safe_input : float or "holding", optional
             The input before the first reading and on a fault. By default it is no drive. With
             "holding", a fault goes on at `holding_input` once that is known.

@@ -24,6 +24,7 @@ from pybinid.newton import NewtonEstimator
 from pybinid.process_controller import ProcessController
 from pybinid.process_model import ProcessModel
 
+FAR_WIDER = 10  # Than the log's input, for limits that are likely in another unit.
 FROM_FILE = ("threshold", "polarity", "hysteresis", "false_rate", "noise", "limits")
 LONGEST_RISE = 10  # Response times within which full input must take the output to the switch.
 
@@ -89,6 +90,19 @@ def _arma(options: argparse.Namespace, content: dict[str, Any]) -> Controller | 
     return Controller(estimator, options.limits, **given(options, *CONTROL))
 
 
+def _warn_of_other_units(limits: Any, logged: Any) -> None:
+    """An on/off log has an input of 0 to 1, which invites a --limits in percent."""
+    if limits is None or logged is None:
+        return
+    (low, high), (least, most) = (_checks.interval("limits", x) for x in (limits, logged))
+    if high - low > FAR_WIDER * (most - least):
+        warnings.warn(
+            f"--limits is {low:g},{high:g}, but the log's input ran from {least:g} to {most:g}. The"
+            " gain is not rescaled, so give the limits in the log's unit, or leave them out",
+            stacklevel=1,
+        )
+
+
 def device_from_model(
     options: argparse.Namespace,
 ) -> Controller | ProcessController | NewtonEstimator:
@@ -99,6 +113,7 @@ def device_from_model(
         content = _model_file.content_of(options.model)
         if content.get("scale_known") is False:
             raise ValueError("the gain is in arbitrary units; fit again with --offset or --sigma")
+    _warn_of_other_units(options.limits, content.get("limits"))
     for name in FROM_FILE:
         if getattr(options, name) is None:
             setattr(options, name, content.get(name))

@@ -26,7 +26,8 @@ HOSTS = {
     ),
     "esphome": (
         "an ESPHome configuration, with the component",
-        "Set the board and the pins in {name}.yaml, and give it to `esphome run`.",
+        "Set the board and the pins in {name}.yaml, check that any levels there are in degrees"
+        " Celsius, and give it to `esphome run`.",
     ),
     "micropython": (
         "a native module for MicroPython, and a main.py for a Pico",
@@ -71,7 +72,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _device(options: argparse.Namespace) -> list[Path]:
     refuse_algorithm_flags(options, "not with --device, which is loaded over its link")
     refuse_flags(options, ("model", "dt", "threshold", "sigma", "offset"), "not with --device")
-    refuse_flags(options, ("esphome", "micropython", "fmu"), "not with --device")
+    if others := [f"--{host}" for host in HOSTS if host != "arduino" and getattr(options, host)]:
+        raise ValueError(f"{', '.join(others)}: not with --device")
     options.arduino = True
     names = (
         None if options.only is None else [x.strip() for x in options.only.split(",") if x.strip()]

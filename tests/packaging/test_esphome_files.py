@@ -36,3 +36,9 @@ def test_what_the_component_cannot_do_is_refused(tmp_path, device, options, word
     with pytest.raises(ValueError, match=words):
         export(device, tmp_path, esphome=True, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_firmware_for_hil_is_no_esphome_export(tmp_path, capsys):
+    assert main(["export", str(tmp_path), "--device", "--esphome"]) == 2
+    assert "--esphome: not with --device" in capsys.readouterr().err
+    assert main(["export", str(tmp_path), "--device"]) == 0

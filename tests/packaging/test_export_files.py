@@ -1,6 +1,7 @@
 """Export keeps a user's files, and refuses bad input before it writes."""
 
 import itertools
+import json
 import os
 import shutil
 import sys
@@ -145,3 +146,12 @@ def test_export_finds_the_sources_inside_an_installed_package(tmp_path):
     (package / "csrc" / "binid_installed.c").touch()
     run([sys.executable, "-m", "pybinid", "export", tmp_path / "out", *FLAGS], cwd=package.parent)
     assert (tmp_path / "out" / "binid_installed.c").exists()
+
+
+@pytest.mark.parametrize(("limits", "warns"), [("0,100", True), ("0,2", False)])
+def test_limits_in_another_unit_than_the_logs_bring_a_warning(tmp_path, capsys, limits, warns):
+    process = {"gain": 70, "lags": [400], "dead_time": 0}
+    content = {"process": process, "offset": 20, "dt": 1, "threshold": 50, "limits": [0, 1]}
+    (model := tmp_path / "model.json").write_text(json.dumps(content))
+    assert main(["export", str(tmp_path / "out"), "--model", str(model), "--limits", limits]) == 0
+    assert ("gain is not rescaled" in capsys.readouterr().err) == warns
