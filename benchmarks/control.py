@@ -14,7 +14,7 @@ from pybinid import Controller, Model, NewtonEstimator, Plant, Sensor
 from pybinid._base._checks import Floats
 
 SENSOR, LIMIT, SAMPLES, RUNS = Sensor(0.3, 0.2), 3.0, 20_000, 50
-FIRST_UNSEEN, UNSEEN = 30_000, 200  # The seed from which no constant was chosen, and how many.
+FIRST_UNSEEN, UNSEEN = 40_000, 200  # The seed from which no constant was chosen, and how many.
 K = np.arange(SAMPLES)
 STEPS = np.array([0.8, -0.4, 0.3, 0])[K // 500 % 4]
 COUNTED = (K >= 15_000) & (K % 500 >= 100)

@@ -193,7 +193,7 @@ INLINE void watch_relay(controller *c, const plant_view *view, bool flipped) {
     late = c->since_turn - c->far_run >= timeout;
     if (c->far_run >= (is_coarse(c) ? 1u : c->dwell)) {
         turn(c, view);
-    } else if (late && c->guard.tested < timeout / CHATTER_DIVISOR) {
+    } else if (late && c->guard.tested < timeout - timeout / CHATTER_DIVISOR) {
         c->amplitude = smaller(AMPLITUDE_BOOST * c->amplitude, larger(c->amplitude, 1));
         turn(c, view);
     } else if (late && !c->manual) {

@@ -43,8 +43,8 @@
 /* With a safe side, the timeouts that must fit before a fault, so that the relay pushes hard first.
  */
 #define TIMEOUTS_PER_DEADLINE 4u
-/* A bit that has stood for less than the timeout over this is chattering: the push is too weak. */
-#define CHATTER_DIVISOR 2u
+/* A bit whose test falls short of the timeout by that over this is chattering: the push is weak. */
+#define CHATTER_DIVISOR 3u
 /* The share of a new crossing's time that their mean takes. */
 #define CROSSING_SMOOTHING R(0.25)
 /* One crossing counts as at most FACTOR times that mean, plus SLACK samples. The first is long. */

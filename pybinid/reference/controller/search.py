@@ -127,7 +127,7 @@ class Search(Workspace):
         late = self._since_turn - self._far_run >= timeout
         if self._far_run >= (1 if self._coarse else self._dwell):
             self._turn()
-        elif late and self._guard.tested < timeout // T.CHATTER_DIVISOR:
+        elif late and self._guard.tested < timeout - timeout // T.CHATTER_DIVISOR:
             self._amplitude = min(T.AMPLITUDE_BOOST * self._amplitude, max(self._amplitude, 1))
             self._turn()
         elif late and self._manual is None:
