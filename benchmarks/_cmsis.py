@@ -6,7 +6,7 @@ import tarfile
 from functools import cache
 from pathlib import Path
 
-from benchmarks._common import BUILD
+from benchmarks._common import BUILD, PROGRAMS
 
 VERSION = "1.10.3"
 
@@ -23,12 +23,16 @@ def _folder() -> Path:
     return folder
 
 
-def lms_arguments(*types: str) -> list[str]:
-    """Compiler arguments that add ``arm_lms_TYPE`` to a program."""
+def lms_arguments(kind: str, *, dsp: bool = False, unrolled: bool = False) -> list[str]:
+    """Compiler arguments that add ``arm_lms_KIND`` to a program.
+
+    With ``dsp`` it gets Arm's DSP instructions. Only its ``unrolled`` loops use the dual ones.
+    """
     folder = _folder()
     sources = folder / "Source" / "FilteringFunctions"
     return [
-        "-D__GNUC_PYTHON__",
+        f"-I{PROGRAMS}" if dsp else "-D__GNUC_PYTHON__",
+        *["-DARM_MATH_LOOPUNROLL"] * unrolled,
         *(f"-I{folder / name}" for name in ("Include", "PrivateInclude")),
-        *(str(sources / f"arm_lms_{part}{name}.c") for name in types for part in ("", "init_")),
+        *(str(sources / f"arm_lms_{part}{kind}.c") for part in ("", "init_")),
     ]

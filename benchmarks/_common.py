@@ -7,6 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build" / "bench"
+PROGRAMS = ROOT / "benchmarks" / "c"
 
 Rows = Iterator[Sequence[object]]
 

@@ -9,14 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks._cmsis import lms_arguments
-from benchmarks._common import BUILD, ROOT
+from benchmarks._common import BUILD, PROGRAMS
 from benchmarks._pid import pid_objects
 from benchmarks.plants import sized_plant
 from pybinid import Sensor, prbs, simulate
 from pybinid.hil._targets import CORE, FIRMWARE, TARGETS, compile_program
 
 EVERY_SCENE = 12
-PROGRAMS = ROOT / "benchmarks" / "c"
 CORE_PARTS = {
     "GRADIENT": ("gradient_f32", "noise_f32"),
     "FIXED": ("gradient_fixed", "gradient_step_fixed"),
@@ -34,7 +33,7 @@ class Subject:
     name: str
     target: str
     n: int
-    unrolled: bool = False  # The orders are fixed at compile time.
+    unrolled: bool = False  # The orders are fixed at compile time, or CMSIS-DSP unrolls its loops.
     block: int = 0  # By default n.
     samples: int = 20_000
     level: str = "-O2"
@@ -73,7 +72,10 @@ class Subject:
         """The core's files, or a peer's."""
         if self.name in CORE_PARTS:
             return [str(CORE / f"binid_{part}.c") for part in CORE_PARTS[self.name]]
-        return pid_objects(compiler) if self.name == "PID" else lms_arguments(self.name[4:].lower())
+        if self.name == "PID":
+            return pid_objects(compiler)
+        kind = self.name.removeprefix("LMS_").lower()
+        return lms_arguments(kind, dsp=self.target == "m4f", unrolled=self.unrolled)
 
     def build(self, program: str, *arguments: str) -> Path:
         command = [*TARGETS[self.target].compiler(), self.level, *self.definitions()]

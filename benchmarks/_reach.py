@@ -6,7 +6,8 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from benchmarks._images import CORE_PARTS, EVERY_SCENE, PROGRAMS, Subject
+from benchmarks._common import PROGRAMS
+from benchmarks._images import CORE_PARTS, EVERY_SCENE, Subject
 from pybinid.hil._targets import CORE
 
 OUTSIDE_A_STEP = (
