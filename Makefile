@@ -124,9 +124,14 @@ build/root%: tests/c/root.c $(HEADERS)
 	@mkdir -p build
 	$(CC) -std=c99 $(FLAGS_checked) -DREAL_BITS=$* -Icsrc $< -lm -o $@
 
+build/quotient: tests/c/quotient.c $(HEADERS)
+	@mkdir -p build
+	$(CC) -std=c99 $(FLAGS_checked) -Icsrc $< -o $@
+
 test-c: $(addprefix build/checked/,faults learned runner records soak soak_ovens soak_process \
 		soak_switch fuzz_saved fuzz_link) build/fast-math/faults \
-		build/traced/interrupts build/linked/polling build/linked/flush build/root32 build/root64
+		build/traced/interrupts build/linked/polling build/linked/flush build/root32 build/root64 \
+		build/quotient
 	build/checked/faults
 	build/checked/learned
 	build/checked/runner
@@ -136,6 +141,7 @@ test-c: $(addprefix build/checked/,faults learned runner records soak soak_ovens
 	build/linked/polling
 	build/linked/flush
 	build/root32 && build/root64
+	build/quotient
 	build/checked/soak 2e5
 	build/checked/soak_ovens 2e5
 	build/checked/soak_process 1e6

@@ -69,6 +69,8 @@ class Proof:
 
 SIGNED_AS_UNSIGNED = "signed to unsigned type conversion"  # It keeps every bit.
 ORDERS = ("P=2 Q=1 D=0", "P=0 Q=1 D=3", "P=2 Q=2 D=1 UNROLLED")
+# fixed.h supplies a quotient in its place. tests/c/quotient.c tries all of the real one's inputs.
+ANY_QUOTIENT = Edit("fixed", "INLINE uint32_t quotient(", "INLINE uint32_t replaced_quotient(")
 
 PROOFS = (
     Proof(
@@ -141,7 +143,10 @@ PROOFS = (
         unwind=21,
         wraps=("^whole_within:", SIGNED_AS_UNSIGNED, "_settings_keep:.*conversion"),
         # The harness wraps it, to tell the solver that it is a function of its arguments.
-        edits=(Edit("fixed", "static int32_t table_end(", "static int32_t wrapped_table_end("),),
+        edits=(
+            Edit("fixed", "static int32_t table_end(", "static int32_t wrapped_table_end("),
+            ANY_QUOTIENT,
+        ),
         removals=(
             Removal(
                 "the check of the box",
@@ -159,14 +164,14 @@ PROOFS = (
         "fixed_step",
         variants=ORDERS,
         unwind=21,
-        wraps=("^(saturate|monitor_(note|miss|touch)):", "^move_far:.* i - 1u", SIGNED_AS_UNSIGNED),
+        wraps=("^(distance|monitor_(note|miss|touch)):", SIGNED_AS_UNSIGNED),
         # The harness supplies a cdf that does whatever fixed_cdf leaves open.
-        edits=(Edit("fixed", "INLINE int32_t cdf(", "INLINE int32_t replaced_cdf("),),
+        edits=(Edit("fixed", "INLINE int32_t cdf(", "INLINE int32_t replaced_cdf("), ANY_QUOTIENT),
         removals=(
             Removal(
                 "the input's saturation",
                 Edit("fixed", "u = saturate(e, u, MAX_COUNT);", ""),
-                r"^term: arithmetic overflow on signed \*",
+                r"^add_term: arithmetic overflow on signed \*",
             ),
             Removal(
                 "the threshold's saturation",
@@ -175,8 +180,8 @@ PROOFS = (
             ),
             Removal(
                 "the sum's guard bits",
-                Edit("fixed", "((theta >> 15) * phi) >> guard", "(theta >> 15) * phi"),
-                r"^predict: arithmetic overflow on signed \+",
+                Edit("fixed", "(weight * phi) >> guard", "weight * phi"),
+                r"^add_term: arithmetic overflow on signed \+",
             ),
             Removal(
                 "the limit on a large step",
@@ -185,7 +190,7 @@ PROOFS = (
             ),
             Removal(
                 "the projection",
-                Edit("fixed", "theta = record[UPPER];", ""),
+                Edit("fixed", ": upper_bound(record);", ": theta;"),
                 "theta is in its box",
             ),
         ),

@@ -61,9 +61,9 @@ static unsigned health_now(const binid_gradient_fixed *e) {
     }
     health = monitor_health(&e->monitor, ORDER_N(e));
     for (size_t i = 0u; i < ORDER_N(e); i++) {
-        const int32_t *const record = RECORD_AT(e, i), width = record[UPPER] - record[LOWER];
+        const int32_t *const record = RECORD_AT(e, i), width = record[WIDTH];
         if (width > 0 && (record[THETA] - record[LOWER] <= width / BOUND_SLACK_DIVISOR ||
-                          record[UPPER] - record[THETA] <= width / BOUND_SLACK_DIVISOR)) {
+                          upper_bound(record) - record[THETA] <= width / BOUND_SLACK_DIVISOR)) {
             health |= BINID_AT_BOUND;
         }
     }

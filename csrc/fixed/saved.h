@@ -1,5 +1,5 @@
 /* The fixed-point estimator's saved state. */
-#include "workspace.h"
+#include "sum.h"
 
 static void walk_count(binid_codec_ *codec, int32_t *field, int32_t low, int32_t high) {
     /* C lets an int32_t be accessed as its unsigned counterpart. */
@@ -78,14 +78,16 @@ static void walk(binid_codec_ *codec, void *object) {
     fixed_settings_same(codec, e);
     for (unsigned field = LOWER; field <= THETA0; field++) {
         for (size_t i = 0u; i < ORDER_N(e); i++) {
-            binid_codec_same_(codec, (uint32_t)RECORD_AT(e, i)[field], 4u);
+            const int32_t *const record = RECORD_AT(e, i);
+            const int32_t value = field != WIDTH ? record[field] : upper_bound(record);
+            binid_codec_same_(codec, (uint32_t)value, 4u);
         }
     }
 
     binid_codec_progress_(codec, &e->monitor, &e->orders);
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         int32_t *const record = RECORD_AT(e, i);
-        walk_count(codec, record + THETA, record[LOWER], record[UPPER]);
+        walk_count(codec, record + THETA, record[LOWER], upper_bound(record));
         walk_count(codec, record + PHI, -MAX_COUNT, MAX_COUNT);
     }
     for (size_t i = 0u; i < DELAY(e); i++) {
@@ -96,6 +98,7 @@ static void walk(binid_codec_ *codec, void *object) {
 
     if (codec->loading) {
         e->band = last_bit == 2u ? 0 : e->next_band[last_bit];
+        sum_ahead(e);
         binid_gradient_schedule_fixed_(e);
     }
 }

@@ -51,7 +51,7 @@ COLD void binid_gradient_reset_fixed(binid_gradient_fixed *e) {
         monitor_clear(&e->monitor);
         e->orders.oldest = 0u;
         e->saturated_windows = 0u;
-        e->band = 0;
+        e->band = e->next_sum = 0;
         binid_gradient_schedule_fixed_(e);
     }
 }
@@ -103,11 +103,13 @@ COLD binid_status binid_gradient_init_fixed(binid_gradient_fixed *e,
     e->records = workspace;
     e->monitor.revision = 0u;
     orders_set(&e->orders, config->p, config->q, config->delay);
+    e->input = RECORD_AT(e, ORDER_P(e));
+    e->end = RECORD_AT(e, ORDER_N(e));
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         const int32_t lower = config->lower[i], upper = config->upper[i];
         RECORD_AT(e, i)[THETA0] = config->theta0 != NULL ? config->theta0[i] : (lower + upper) >> 1;
         RECORD_AT(e, i)[LOWER] = lower;
-        RECORD_AT(e, i)[UPPER] = upper;
+        RECORD_AT(e, i)[WIDTH] = upper - lower;
     }
     keep_sensor(e, &config->sensor, noise);
     fixed_settings_keep(e, config);

@@ -3,7 +3,9 @@ struct binid_gradient_fixed {
     binid_monitor_ monitor;
     uint8_t saturated_windows; /* For how many more a saturation is reported. */
     binid_orders_ orders;
-    int32_t *records; /* The workspace. See workspace.h. */
+    int16_t base_shift[2];          /* `shift`, but for the exponent of k. */
+    int32_t *records, *input, *end; /* In the workspace. See workspace.h. */
+    int32_t next_sum; /* The next sample's phi . theta, but for its input. See sum.h. */
     const uint16_t *cdf;
     int32_t target[2];    /* By bit: what the CDF is compared with. */
     int32_t next_band[2]; /* By bit: `band` for the following sample. */
@@ -16,7 +18,6 @@ struct binid_gradient_fixed {
     int guard_bits;        /* Room for the sum of n terms. */
     int sum_shift;         /* From that sum to output counts, */
     int32_t sum_half;      /* and what rounds it. */
-    binid_sensor_fixed sensor;
-    int16_t base_shift[2]; /* `shift`, but for the exponent of k. */
     BINID_MEMBERS_(BINID_FIXED_SETTINGS_)
+    binid_sensor_fixed sensor;
 };

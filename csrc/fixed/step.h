@@ -1,28 +1,35 @@
 /* One step of the projected update, in 32-bit integers. Each bound below holds for any input. */
-#include "workspace.h"
+#include "sum.h"
+
+/* (gain << 7) / top, for a top from 128 to 255. A library's division would be a Cortex-M0's longest
+ * piece of work. A line and one Newton step give 2^22 / top, at most 0.6 % low. */
+INLINE uint32_t quotient(uint32_t gain, uint32_t top) {
+    const uint32_t line = 375u - top, inverse = (line * (UINT32_C(65536) - top * line)) >> 8;
+    uint32_t low = (gain * inverse) >> 15;
+    low += (((gain << 7) - low * top) * inverse) >> 22;
+    return low + ((gain << 7) - low * top >= top);
+}
 
 void binid_gradient_schedule_fixed_(binid_gradient_fixed *e) {
     const uint32_t count = e->monitor.count;
-    uint32_t k = e->last_k, top;
+    const bool falling =
+        e->monitor.count_high == 0u && count < e->last_k && count + e->gain_offset + 1u < e->last_k;
+    const uint32_t k = falling ? count + e->gain_offset + 1u : e->last_k;
+    uint32_t top = k;
     int exponent = 0;
 
-    e->rate_expires = UINT32_MAX;
-    if (e->monitor.count_high == 0u && count < k && count + e->gain_offset + 1u < k) {
-        k = count + e->gain_offset + 1u;
-        e->rate_expires = k < 256u ? count + 1u : 0u;
+    /* k = top * 2^exponent, with top in 128..255. So a new rate is needed ever more rarely. */
+    for (; top >= 4096u; top >>= 4) {
+        exponent += 4;
     }
-    /* k = top * 2^exponent, with top in 128..255. So the division is needed ever more rarely. */
-    for (top = k; top >= 256u; top >>= 1) {
+    for (; top >= 256u; top >>= 1) {
         exponent++;
     }
-    if (e->rate_expires == 0u) {
-        const uint32_t next = (top + 1u) << exponent;
-        e->rate_expires = count + ((next < e->last_k ? next : e->last_k) - k);
-    }
+    e->rate_expires = falling ? count + (((top + 1u) << exponent) - k) : UINT32_MAX;
     for (; top < 128u; top <<= 1) {
         exponent--;
     }
-    e->rate = (int32_t)(((uint32_t)e->gain << 7) / top);
+    e->rate = (int32_t)quotient(e->gain, top);
     BINID_ASSERT(e->rate < 32768);
     for (unsigned i = 0u; i < 2u; i++) {
         const int shift = e->base_shift[i] + exponent;
@@ -30,10 +37,20 @@ void binid_gradient_schedule_fixed_(binid_gradient_fixed *e) {
     }
 }
 
+/* How far x lies above `low`. Below it, this wraps, so one comparison tests both ends of a range.
+ */
+INLINE uint32_t distance(int32_t low, int32_t x) {
+    return (uint32_t)x - (uint32_t)low;
+}
+
 INLINE int32_t saturate(binid_gradient_fixed *e, int32_t x, int32_t limit) {
-    if (UNLIKELY((uint32_t)x + (uint32_t)limit > 2u * (uint32_t)limit)) {
+    if (UNLIKELY(x > limit)) {
         e->saturated_windows = REPORTED_WINDOWS;
-        return x < 0 ? -limit : limit;
+        return limit;
+    }
+    if (UNLIKELY(x < -limit)) {
+        e->saturated_windows = REPORTED_WINDOWS;
+        return -limit;
     }
     return x;
 }
@@ -46,12 +63,7 @@ INLINE int32_t take_input(binid_gradient_fixed *e, int32_t u) {
         u = *slot;
         *slot = newest;
     }
-    return RECORD_AT(e, ORDER_P(e))[PHI] = u;
-}
-
-/* A term of phi . theta, from the parameter's leading 16 bits: below 2^30 / n, by the guard. */
-INLINE int32_t term(int32_t theta, int32_t phi, int guard) {
-    return ((theta >> 15) * phi) >> guard;
+    return INPUT(e)[PHI] = u;
 }
 
 INLINE int32_t output(binid_gradient_fixed *e, int32_t sum) {
@@ -59,15 +71,7 @@ INLINE int32_t output(binid_gradient_fixed *e, int32_t sum) {
 }
 
 INLINE int32_t predict(binid_gradient_fixed *e) {
-    const int32_t *record = e->records, *const end = RECORD_AT(e, ORDER_N(e));
-    const int guard = e->guard_bits;
-    int32_t sum = 0;
-    UNROLL
-    do {
-        sum += term(record[THETA], record[PHI], guard);
-        record += RECORD;
-    } while (record != end);
-    return output(e, sum);
+    return output(e, add_record(e, e->next_sum, INPUT(e)));
 }
 
 /* The CDF at `margin`, which is in 1/16 counts. */
@@ -85,17 +89,25 @@ INLINE int32_t cdf(const binid_gradient_fixed *e, int32_t margin) {
     return (int32_t)(cell[0] + (((uint32_t)(cell[1] - cell[0]) * (position & 0xFFFFu)) >> 16));
 }
 
-/* Move the parameters before `record` and down to `first` by g * phi * 2^-shift, move phi along,
- * and add their terms to `sum`. |g * phi| < 2^30. Only the first, large steps shift `left`. */
-INLINE int32_t move(int32_t *record, const int32_t *first, int32_t g, int shift, bool left,
-                    int guard, int32_t sum) {
+/* What a pass over theta adds up. */
+typedef struct {
+    int32_t now, next; /* phi . theta, for this sample and for the following one. */
+    int32_t weight;    /* Of the parameter that was moved last. */
+} sums;
+
+/* Move the n parameters from `first` up to `record` by g * phi * 2^-shift, move phi along,
+ * and add their terms to `s`. |g * phi| < 2^30. Only the first, large steps shift `left`. */
+INLINE void move(int32_t *record, const int32_t *first, size_t n, int32_t g, int shift, bool left,
+                 int guard, sums *s) {
     const int32_t limit = left ? MAX_PARAMETER >> -shift : 0;
     const int32_t half = left ? 0 : (INT32_C(1) << shift) >> 1;
+    s->weight = 0;
+    (void)first, (void)n;
     UNROLL
-    while (record != first) {
-        const int32_t phi = record[PHI] = record[PHI - RECORD];
+    do {
+        const int32_t phi = (record -= RECORD)[PHI];
         int32_t theta = g * phi;
-        record -= RECORD;
+        s->next = add_term(s->next, s->weight, phi, guard);
         if (!left) {
             theta = (theta + half) >> shift;
         } else if (theta > limit || theta < -limit) {
@@ -104,29 +116,44 @@ INLINE int32_t move(int32_t *record, const int32_t *first, int32_t g, int shift,
             theta *= INT32_C(1) << -shift;
         }
         theta += record[THETA];
-        if (UNLIKELY(theta < record[LOWER])) {
-            theta = record[LOWER];
-        } else if (UNLIKELY(theta > record[UPPER])) {
-            theta = record[UPPER];
+        if (UNLIKELY(distance(record[LOWER], theta) > (uint32_t)record[WIDTH])) {
+            KEEP_LOOP(); /* And the branch, which is shorter than conditional moves. */
+            theta = theta < record[LOWER] ? record[LOWER] : upper_bound(record);
         }
+        record[RECORD + PHI] = phi;
         record[THETA] = theta;
-        sum += term(theta, phi, guard);
-    }
-    return sum;
+        s->weight = weight_of(theta, guard);
+        s->now = add_term(s->now, s->weight, phi, guard);
+    } while (KNOWN(--n > 0u, record != first));
 }
 
-OUTLINE int32_t move_far(binid_gradient_fixed *e, int32_t g) {
-    int32_t sum = 0;
-    for (unsigned i = 2u; i-- > 0u;) {
-        sum = move(RECORD_AT(e, i == 1u ? ORDER_N(e) : ORDER_P(e)), RECORD_AT(e, i * ORDER_P(e)), g,
-                   e->shift[i], e->shift[i] < 0, e->guard_bits, sum);
-    }
-    return sum;
+/* Move b and then a, each by its own shift. Keep the prediction, and the sum for the next one. */
+INLINE void update(binid_gradient_fixed *e, int32_t g) {
+    const int guard = e->guard_bits;
+    int32_t *record = END(e), *first = INPUT(e), y;
+    int shift = e->shift[1];
+    size_t n = ORDER_Q(e), parts = ORDER_P(e) > 0u ? 2u : 1u;
+    sums s = {0, 0, 0};
+    (void)parts;
+    UNROLL
+    do {
+        if (LIKELY(shift >= 0)) {
+            move(record, first, n, g, shift, false, guard, &s);
+        } else {
+            move(record, first, n, g, shift, true, guard, &s);
+        }
+        record = first;
+        first = e->records;
+        shift = e->shift[0];
+        n = ORDER_P(e);
+    } while (KNOWN(--parts > 0u, record != first));
+    e->records[PHI] = y = output(e, s.now);
+    e->next_sum = ORDER_P(e) > 0u ? add_term(s.next, s.weight, y, guard) : s.next;
 }
 
 binid_status binid_gradient_step_at_fixed(binid_gradient_fixed *e, int32_t u, bool bit,
                                           int32_t threshold) {
-    int32_t g, sum;
+    int32_t g;
     if (UNLIKELY(e->records == NULL)) {
         return BINID_NOT_READY;
     }
@@ -138,17 +165,10 @@ binid_status binid_gradient_step_at_fixed(binid_gradient_fixed *e, int32_t u, bo
     g = (e->rate * g + INT32_C(0x8000)) >> 16;
     BINID_ASSERT(g > -32768 && g < 32768);
     e->band = e->next_band[bit];
+    monitor_note(&e->monitor, (uint32_t)u, bit);
+    update(e, g);
 
-    if (LIKELY((e->shift[0] | e->shift[1]) >= 0)) {
-        int32_t *const middle = RECORD_AT(e, ORDER_P(e));
-        sum = move(middle + ORDER_Q(e) * RECORD, middle, g, e->shift[1], false, e->guard_bits, 0);
-        sum = move(middle, e->records, g, e->shift[0], false, e->guard_bits, sum);
-    } else {
-        sum = move_far(e, g);
-    }
-    e->records[PHI] = output(e, sum);
-
-    if (UNLIKELY(monitor_note(&e->monitor, (uint32_t)u, bit))) {
+    if (UNLIKELY(e->monitor.count % WINDOW == 0u)) {
         e->saturated_windows >>= 1;
     }
     if (UNLIKELY(e->monitor.count == e->rate_expires)) {
@@ -172,6 +192,7 @@ binid_status binid_gradient_skip_fixed(binid_gradient_fixed *e, int32_t u) {
         RECORD_AT(e, i)[PHI] = RECORD_AT(e, i - 1u)[PHI];
     }
     e->records[PHI] = y;
+    sum_ahead(e);
     e->band = 0;
     monitor_miss(&e->monitor);
     return BINID_OK;

@@ -17,13 +17,19 @@ enum {
     THETA,
     PHI,
     LOWER,
-    UPPER,
+    WIDTH,
     THETA0,
     RECORD
 };
 #define RECORD_AT(e, i) ((e)->records + (i) * RECORD)
-#define LINE(e) RECORD_AT(e, ORDER_N(e) + 1u)
+#define INPUT(e) KNOWN(RECORD_AT(e, ORDER_P(e)), (e)->input) /* The first record of b. */
+#define END(e) KNOWN(RECORD_AT(e, ORDER_N(e)), (e)->end)
+#define LINE(e) (END(e) + RECORD)
 #define SCRATCH(e) (LINE(e) + DELAY(e))
+
+INLINE int32_t upper_bound(const int32_t *record) {
+    return record[LOWER] + record[WIDTH];
+}
 
 /* Work out the rate for the next reading, and until which count it holds. */
 void binid_gradient_schedule_fixed_(binid_gradient_fixed *e);

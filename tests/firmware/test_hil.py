@@ -62,6 +62,28 @@ def test_a_board_continues_a_state_through_gaps_and_thresholds(board, name, nois
     assert board.fetch().to_bytes() == estimator.to_bytes()
 
 
+@pytest.mark.parametrize("dtype", ["float32", "fixed"])
+@pytest.mark.parametrize(("p", "q"), [(0, 1), (0, 2), (2, 1), (3, 3), (4, 5)])
+def test_a_boards_own_instructions_agree_at_the_limits(board, dtype, p, q):
+    """The M4 has passes of its own. Here they meet both bounds, large steps and saturation."""
+    random = np.random.default_rng([p, q])
+    for gain, scale, before in ((1e4, 30, 0), (3, 1, 0), (1e3, 1, 132_000)):
+        box = -random.uniform(0.1, 1.9, p + q) / (p + q), random.uniform(0.1, 1.9, p + q) / (p + q)
+        estimator = GradientEstimator(p, q, SENSOR, gain=gain, bounds=box, delay=p, dtype=dtype)
+        estimator.run(random.normal(size=before), np.zeros(before))
+        data = scale * random.normal(size=400), random.choice([0, 1, 1, np.nan], 400)
+        board.load(estimator)
+        board.run(*data)
+        estimator.run(*data)
+        assert board.fetch().to_bytes() == estimator.to_bytes()
+
+
+def test_the_m4s_fixed_point_step_has_the_dsp_multiply_accumulate():
+    need_target("m4f")
+    command = ["arm-none-eabi-objdump", "--disassemble=binid_gradient_step_at_fixed", build("m4f")]
+    assert "smlawb" in subprocess.check_output(command, text=True)
+
+
 @pytest.mark.parametrize(("name", "steer"), [("block-float32", True), ("gradient-float32", False)])
 def test_the_control_loop_on_a_board_equals_its_twin(board, name, steer):
     loop = Loop(Controller(make(name), (-3, 3), steer=steer))

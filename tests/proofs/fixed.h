@@ -23,9 +23,18 @@ static int guard_bits(void) {
     return bits;
 }
 
+/* The runner renames the real one. tests/c/quotient.c shows this of it, by trying every input. */
+static uint32_t quotient(uint32_t gain, uint32_t top) {
+    const uint32_t rate = nondet_uint32();
+    PROVE(gain <= 32767u && inside(top, 128, 255), "quotient gets what it needs");
+    ASSUME(rate < 32768u);
+    return rate;
+}
+
 static bool layout_sound(const binid_gradient_fixed *e, const int32_t *workspace) {
-    return e->records == workspace && e->orders.p == P && e->orders.q == Q && e->orders.n == N &&
-           e->orders.delay == D && e->orders.oldest < (D > 0 ? D : 1);
+    return e->records == workspace && e->input == workspace + P * RECORD &&
+           e->end == workspace + N * RECORD && e->orders.p == P && e->orders.q == Q &&
+           e->orders.n == N && e->orders.delay == D && e->orders.oldest < (D > 0 ? D : 1);
 }
 
 static bool comparator_sound(const binid_gradient_fixed *e) {
@@ -44,17 +53,19 @@ static bool rate_sound(const binid_gradient_fixed *e) {
 }
 
 static bool sum_sound(const binid_gradient_fixed *e) {
+    const int32_t most = (N - 1) * (1 << (30 - guard_bits())); /* All terms but the input's. */
     return e->guard_bits == guard_bits() && inside(e->sum_shift, 0, 25) &&
-           inside(e->sum_half, 0, 1 << 24);
+           inside(e->sum_half, 0, 1 << 24) && inside(e->next_sum, -most, most);
 }
 
 static bool box_sound(const int32_t *workspace) {
     bool sound = true;
     for (int i = 0; i < N; i++) {
         const int32_t *const record = workspace + i * RECORD;
-        sound &= (record[LOWER] >= -MAX_PARAMETER) & (record[UPPER] <= MAX_PARAMETER) &
-                 inside(record[THETA], record[LOWER], record[UPPER]) &
-                 inside(record[THETA0], record[LOWER], record[UPPER]);
+        const int64_t upper = (int64_t)record[LOWER] + record[WIDTH];
+        sound &= (record[LOWER] >= -MAX_PARAMETER) & (upper <= MAX_PARAMETER) &
+                 inside(record[THETA], record[LOWER], upper) &
+                 inside(record[THETA0], record[LOWER], upper);
     }
     return sound;
 }

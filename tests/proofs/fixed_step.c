@@ -24,6 +24,8 @@ void prove_fixed_step(void) {
     const int32_t call = nondet_int32(), u = nondet_int32(), threshold = nondet_int32();
     /* The invariant fixes these. Assigned, they let CBMC count the passes of each loop. */
     e.records = workspace;
+    e.input = workspace + P * RECORD;
+    e.end = workspace + N * RECORD;
     e.guard_bits = guard_bits();
     orders_set(&e.orders, P, Q, D);
     INVARIANT(GIVEN, &e, workspace);
