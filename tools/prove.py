@@ -190,7 +190,7 @@ PROOFS = (
             ),
             Removal(
                 "the projection",
-                Edit("fixed", ": upper_bound(record);", ": theta;"),
+                Edit("fixed", "record[LOWER] : upper_bound(record);", "record[LOWER] : theta;"),
                 "theta is in its box",
             ),
         ),

@@ -55,7 +55,8 @@ COLD binid_status NAME(gradient_init)(gradient *e, const NAME(gradient_config) *
     }
 
     e->theta = workspace + FIELDS * (size_t)(config->p + config->q);
-    e->signal_limit = magnitude(MAX_SIGNAL);
+    /* In single precision a magnitude is exact, so MAX_SIGNAL itself needs no closer look. */
+    e->signal_limit = magnitude(MAX_SIGNAL) + (SINGLE ? 1u : 0u);
     e->monitor.revision = 0u;
     orders_set(&e->orders, config->p, config->q, config->delay);
     e->undelayed_limit = DELAY(e) == 0u ? e->signal_limit : 0u;

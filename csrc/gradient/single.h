@@ -17,14 +17,8 @@ INLINE bool less(real x, real y) {
 #endif
 }
 
-/* Step `*record` back to the one before. If x has left that parameter's box, put it on the bound
- * and return true. */
-INLINE bool confine(const real **record, real *x) {
-#if THUMB_FPU
-    LOAD_PAIR(*record, lower, upper, "s2", "s3");
-#else
-    const real lower = (*record -= FIELDS)[LOWER], upper = (*record)[UPPER];
-#endif
+/* If x has left its box, put it on the bound and return true. */
+INLINE bool confine(real *x, real lower, real upper) {
     if (UNLIKELY(less(*x, lower))) {
         KEEP_LOOP(); /* And the branch, which is shorter than a conditional move. */
         *x = lower;
@@ -37,22 +31,65 @@ INLINE bool confine(const real **record, real *x) {
     return true;
 }
 
+/* Add `*carry` to a parameter, and leave in it what rounding lost. */
+INLINE real carried(real old, real *carry, real lower, real upper) {
+    real moved = old + *carry;
+    *carry = confine(&moved, lower, upper) ? 0 : *carry - (moved - old);
+    return moved;
+}
+
+/* Declare the bounds in the record before `record`, and step it back. */
+#if THUMB_FPU
+#define LOAD_BOUNDS(record, lower, upper) LOAD_PAIR(record, lower, upper, "s2", "s3")
+#else
+#define LOAD_BOUNDS(record, lower, upper)                                                          \
+    const real lower = ((record) -= FIELDS)[LOWER], upper = (record)[UPPER]
+#endif
+
+/* Two parameters at a time share their loads, stores and count. An odd one goes first. */
+#if THUMB_FPU && !defined(BINID_P) && !defined(__OPTIMIZE_SIZE__)
+#define IN_PAIRS 1
+#else
+#define IN_PAIRS 0
+#endif
+
 /* theta = clamp(theta + g phi). It moves phi along, and returns phi . theta. */
 INLINE real move(gradient *e, const real *from, size_t n, real g) {
-    real *phi = PHI(e), *theta = phi;
+    real *theta = PHI(e), *phi = theta + n;
     const real *const first = e->theta, *record = BOX_END(e);
     real y = -R(0.0); /* Adds nothing, not even a sign. */
-    phi += n;
     (void)first, (void)from;
-    UNROLL
+    if (!IN_PAIRS || UNLIKELY(n % 2u != 0u)) {
+        UNROLL
+        do {
+            const real x = KNOWN(from[n - 1u], phi[-1]);
+            real moved = *--theta + g * x;
+            LOAD_BOUNDS(record, lower, upper);
+            confine(&moved, lower, upper);
+            *theta = moved;
+            *phi-- = x;
+            y += moved * x;
+        } while (!IN_PAIRS && KNOWN(--n > 0u, theta != first));
+        if (!IN_PAIRS || theta == first) {
+            return y;
+        }
+    }
+#if IN_PAIRS
+    real *later = phi + 1u;
     do {
-        const real x = KNOWN(from[n - 1u], phi[-1]);
-        real moved = *--theta + g * x;
-        confine(&record, &moved);
-        *theta = moved;
-        *phi-- = x;
-        y += moved * x;
-    } while (KNOWN(--n > 0u, theta != first));
+        real box[4];
+        LOAD_PAIR(phi, x0, x1, "s4", "s5");
+        LOAD_PAIR(theta, theta0, theta1, "s2", "s3");
+        LOAD_FOUR(record, box, "s8", "s9", "s10", "s11");
+        theta1 += g * x1;
+        theta0 += g * x0;
+        confine(&theta1, box[FIELDS + LOWER], box[FIELDS + UPPER]);
+        confine(&theta0, box[LOWER], box[UPPER]);
+        STORE_PAIR(BEFORE_POINTER, later, x0, x1, "s4", "s5");
+        STORE_PAIR(AT_POINTER, theta, theta0, theta1, "s2", "s3");
+        y = y + theta1 * x1 + theta0 * x0;
+    } while (theta != first);
+#endif
     return y;
 }
 
@@ -70,13 +107,36 @@ INLINE void gather(real *carry, real *phi, size_t n, real g) {
 INLINE void add_carry(gradient *e, real g) {
     real *theta = PHI(e), *phi = theta + ORDER_N(e), *carry = LINE(e);
     const real *const first = e->theta, *record = BOX_END(e);
+    if (!IN_PAIRS || UNLIKELY(ORDER_N(e) % 2u != 0u)) {
+        do {
+            const real x = phi[-1], old = *--theta;
+            real sum = *--carry + g * x;
+            LOAD_BOUNDS(record, lower, upper);
+            *phi-- = x;
+            *theta = carried(old, &sum, lower, upper);
+            *carry = sum;
+        } while (!IN_PAIRS && theta != first);
+        if (!IN_PAIRS || theta == first) {
+            return;
+        }
+    }
+#if IN_PAIRS
+    real *later = phi + 1u;
     do {
-        const real x = phi[-1], old = *--theta, sum = *--carry + g * x;
-        real moved = old + sum;
-        *phi-- = x;
-        *carry = confine(&record, &moved) ? 0 : sum - (moved - old);
-        *theta = moved;
+        real box[4];
+        LOAD_PAIR(phi, x0, x1, "s4", "s5");
+        LOAD_PAIR(carry, sum0, sum1, "s6", "s7");
+        LOAD_PAIR(theta, theta0, theta1, "s2", "s3");
+        LOAD_FOUR(record, box, "s8", "s9", "s10", "s11");
+        STORE_PAIR(BEFORE_POINTER, later, x0, x1, "s4", "s5");
+        sum1 += g * x1;
+        sum0 += g * x0;
+        theta1 = carried(theta1, &sum1, box[FIELDS + LOWER], box[FIELDS + UPPER]);
+        theta0 = carried(theta0, &sum0, box[LOWER], box[UPPER]);
+        STORE_PAIR(AT_POINTER, theta, theta0, theta1, "s12", "s13");
+        STORE_PAIR(AT_POINTER, carry, sum0, sum1, "s6", "s7");
     } while (theta != first);
+#endif
 }
 
 /* The regressor as the two passes read it. */
@@ -103,11 +163,16 @@ INLINE real first_pass(gradient *e, real u, regressor *phi) {
 #else
     phi->values = PHI(e);
 #endif
+#if IN_PAIRS
+    return dot_in_fours(e->theta, phi->values, ORDER_N(e));
+#else
     return dot_in_pairs(e->theta, phi->values, ORDER_N(e));
+#endif
 }
 
 /* Update theta by g phi, move phi along, and keep the prediction; `y` is the first pass's. */
 INLINE void second_pass(gradient *e, const regressor *phi, real g, real y) {
+    real *const newest = PHI(e);
     if (LIKELY(!e->gathering)) {
         y = move(e, phi->values, ORDER_N(e), g);
     } else if (LIKELY(e->monitor.count % GATHER != GATHER - 1u)) {
@@ -115,7 +180,7 @@ INLINE void second_pass(gradient *e, const regressor *phi, real g, real y) {
     } else {
         add_carry(e, g);
     }
-    PHI(e)[0] = limit_prediction(e, y);
+    *newest = limit_prediction(e, y);
 }
 
 INLINE void idle_pass(gradient *e, real y) {

@@ -33,7 +33,7 @@ INLINE binid_status take_input(gradient *e, real *u) {
     /* With no delay, one test does for both. A zeroed estimator accepts nothing. */
     if (UNLIKELY(magnitude(*u) >= KNOWN(e->signal_limit, e->undelayed_limit))) {
         if (UNLIKELY(magnitude(*u) >= e->signal_limit) &&
-            (e->signal_limit == 0u || !bounded(*u, MAX_SIGNAL))) {
+            (SINGLE || e->signal_limit == 0u || !bounded(*u, MAX_SIGNAL))) {
             return e->signal_limit == 0u ? BINID_NOT_READY : BINID_BAD_SIGNAL;
         }
 #ifndef BINID_P

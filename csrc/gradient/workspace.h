@@ -38,7 +38,7 @@ INLINE real limit_prediction(gradient *e, real y) {
     /* The usual range spans a power of two of exponents, so that one mask tests both its ends. */
     const uint32_t outside = (high_word(LEAST_USUAL) - high_word(MOST_USUAL)) & UINT32_MAX >> 1;
     if (UNLIKELY(((high_word(y) - high_word(LEAST_USUAL)) & outside) != 0u)) {
-        if (magnitude(y) >= e->signal_limit) { /* The box let in an unstable model. */
+        if (magnitude(y) >= magnitude(MAX_SIGNAL)) { /* The box let in an unstable model. */
             e->diverged_windows = REPORTED_WINDOWS;
             return high_word(y) >> 31 != 0u ? -MAX_SIGNAL : MAX_SIGNAL;
         }

@@ -2,7 +2,7 @@
 #ifndef BINID_SENSOR_CDF_H
 #define BINID_SENSOR_CDF_H
 
-#include "../shared/real.h"
+#include "../shared/vector.h"
 
 /* A position in a noise's table is counted in cells: cells_per_sigma * (x - low). */
 INLINE real cells_per_sigma(const NAME(noise) * noise) {
@@ -39,7 +39,16 @@ INLINE real cell_value(const real *c, size_t terms, real t) {
         return ((c[0] + c[1] * t) + (c[2] + c[3] * t) * t2) +
                ((c[4] + c[5] * t) + (c[6] + c[7] * t) * t2) * (t2 * t2);
     }
+#if THUMB_FPU
+    {
+        const real *end = c + 4;
+        real held[4];
+        LOAD_FOUR(end, held, "s8", "s9", "s10", "s11");
+        return held[0] + t * (held[1] + t * (held[2] + t * held[3]));
+    }
+#else
     return c[0] + t * (c[1] + t * (c[2] + t * c[3]));
+#endif
 }
 
 /* The derivative of cell_value in t. */

@@ -47,19 +47,43 @@ INLINE bool any_negative(const lanes *x) {
 
 #if defined(__GNUC__) && defined(__thumb2__) && defined(__ARM_FP) && REAL_BITS == 32
 #define THUMB_FPU 1
-/* Declare the two reals before `pointer`, and step it back over them: one instruction, where gcc
- * spends three. It needs two registers that follow each other. */
+/* Each of these is one instruction, where gcc spends one for each real and more on the pointer.
+ * They need registers that follow each other. */
+
+/* Declare the two reals before `pointer`, and step it back over them. */
 #define LOAD_PAIR(pointer, first, second, low, high)                                               \
     real first, second;                                                                            \
     {                                                                                              \
         register real x_ __asm__(low), y_ __asm__(high);                                           \
         __asm__("vldmdb %0!, {" low ", " high "}"                                                  \
                 : "+r"(pointer), "=t"(x_), "=t"(y_)                                                \
-                : "m"(*(const real(*)[2])((pointer) - 2)));                                        \
+                :                                                                                  \
+                : "memory");                                                                       \
         first = x_;                                                                                \
         second = y_;                                                                               \
     }                                                                                              \
     (void)0
+/* Copy the four reals before `pointer` into an array, and step it back over them. */
+#define LOAD_FOUR(pointer, four, a, b, c, d)                                                       \
+    do {                                                                                           \
+        register real a_ __asm__(a), b_ __asm__(b), c_ __asm__(c), d_ __asm__(d);                  \
+        __asm__("vldmdb %0!, {" a "-" d "}"                                                        \
+                : "+r"(pointer), "=t"(a_), "=t"(b_), "=t"(c_), "=t"(d_)                            \
+                :                                                                                  \
+                : "memory");                                                                       \
+        (four)[0] = a_, (four)[1] = b_, (four)[2] = c_, (four)[3] = d_;                            \
+    } while (0)
+/* Store two reals. `where` is AT_POINTER, or BEFORE_POINTER, which also steps it back over them. */
+#define AT_POINTER "vstmia %0"
+#define BEFORE_POINTER "vstmdb %0!"
+#define STORE_PAIR(where, pointer, first, second, low, high)                                       \
+    do {                                                                                           \
+        register real x_ __asm__(low) = (first), y_ __asm__(high) = (second);                      \
+        __asm__ volatile(where ", {" low ", " high "}"                                             \
+                         : "+r"(pointer)                                                           \
+                         : "t"(x_), "t"(y_)                                                        \
+                         : "memory");                                                              \
+    } while (0)
 #else
 #define THUMB_FPU 0
 #endif
@@ -103,6 +127,34 @@ INLINE real dot_in_pairs(const real *x, const real *y, size_t n) {
     return dot(x, y, n);
 #endif
 }
+
+#if THUMB_FPU
+/* The same again, for n >= 1, in still fewer instructions from n = 4. */
+INLINE real dot_in_fours(const real *x, const real *y, size_t n) {
+    const real *x_end = x + n, *y_end = y + n;
+    real sum = -R(0.0);
+    if (UNLIKELY(n % 4u != 0u)) {
+        if (n % 2u != 0u) {
+            sum = *--x_end * *--y_end;
+        }
+        if (n % 4u >= 2u) {
+            LOAD_PAIR(x_end, x0, x1, "s2", "s3");
+            LOAD_PAIR(y_end, y0, y1, "s4", "s5");
+            sum = sum + x1 * y1 + x0 * y0;
+        }
+        if (x_end == x) {
+            return sum;
+        }
+    }
+    do {
+        real a[4], b[4];
+        LOAD_FOUR(x_end, a, "s4", "s5", "s6", "s7");
+        LOAD_FOUR(y_end, b, "s8", "s9", "s10", "s11");
+        sum = sum + a[3] * b[3] + a[2] * b[2] + a[1] * b[1] + a[0] * b[0];
+    } while (x_end != x);
+    return sum;
+}
+#endif
 
 /* x += scale * y. */
 INLINE void add_multiple(real *x, const real *y, size_t n, real scale) {
