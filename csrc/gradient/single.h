@@ -5,6 +5,7 @@
  * reading adds them to theta and carries the remainder.
  */
 #include "workspace.h"
+#include "../sensor/cdf.h"
 #include "../shared/vector.h"
 
 /* x < y. Without the FPU it compares integers that are in the order of the floats. */
@@ -168,6 +169,15 @@ INLINE real first_pass(gradient *e, real u, regressor *phi) {
 #else
     return dot_in_pairs(e->theta, phi->values, ORDER_N(e));
 #endif
+}
+
+/* The noise's cell for the prediction y, and how far into it that lies. */
+INLINE const real *locate(const gradient *e, const regressor *unused, real centre, real y,
+                          real *t) {
+    real position = centre - y * e->scale;
+    (void)unused;
+    leaves_table(&position, e->cells_end);
+    return find_cell(e->cells, cell_terms(e->sensor.noise), position, t);
 }
 
 /* Update theta by g phi, move phi along, and keep the prediction; `y` is the first pass's. */

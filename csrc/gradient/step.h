@@ -50,16 +50,13 @@ INLINE binid_status take_input(gradient *e, real *u) {
 INLINE binid_status learn(gradient *e, real u, bool bit, real centre) {
     const binid_status status = take_input(e, &u);
     if (status == BINID_OK) {
-        const size_t terms = cell_terms(e->sensor.noise);
         regressor phi;
         const real y = first_pass(e, u, &phi), rate = e->numerator / schedule_k(e);
-        real position = centre - y * e->scale, t;
-        const real *cell;
+        real t;
+        const real *const cell = locate(e, &phi, centre, y, &t);
 
         /* theta += gain / k * (F(threshold - phi . theta) - bit) * phi */
-        leaves_table(&position, e->cells_end);
-        cell = find_cell(e->cells, terms, position, &t);
-        t = cell_value(cell, terms, t) - e->target[bit];
+        t = cell_value(cell, cell_terms(e->sensor.noise), t) - e->target[bit];
         e->centre = e->next_centre[bit];
         second_pass(e, &phi, rate * t, y);
 
