@@ -20,14 +20,16 @@ def data_folder() -> Path | None:
     return Path(os.environ["PYBINID_DATA"]).resolve()
 
 
-def best_times(*jobs: Callable[[], object], rounds: int = 9) -> list[float]:
+def best_times(
+    *jobs: Callable[[], object], rounds: int = 9, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """Each job's shortest time in seconds. The jobs take turns, so that they meet the same load."""
     best = [float("inf")] * len(jobs)
     for _ in range(rounds):
         for i, job in enumerate(jobs):
-            start = time.perf_counter()
+            start = clock()
             job()
-            best[i] = min(best[i], time.perf_counter() - start)
+            best[i] = min(best[i], clock() - start)
     return best
 
 

@@ -123,6 +123,13 @@ def footprint(subject: Subject) -> tuple[int, int, list[str]]:
     return flash, data + bss, re.findall(r" (__aeabi_\w+)", read("nm"))
 
 
+def mnemonics(subject: Subject) -> set[str]:
+    """The kinds of instruction in init and step."""
+    image = subject.build("footprint", "-nostdlib", "-Wl,--gc-sections,-e,entry", "-lc", "-lgcc")
+    command = ["arm-none-eabi-objdump", "--disassemble", "--no-show-raw-insn", str(image)]
+    return set(re.findall(r":\t(\w+)", subprocess.check_output(command, text=True)))
+
+
 def avr_footprint(subject: Subject, flags: tuple[str, ...]) -> tuple[int, int, int, bool]:
     """Flash for init and step, static RAM, the deepest stack, and whether it links floats."""
     command = ["avr-gcc", "-mmcu=atmega328p", "-std=gnu99", "-Os", *flags, f"-I{CORE}"]

@@ -7,19 +7,31 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from benchmarks._common import Rows, table
-from benchmarks._images import EVERY_SCENE, Count, Subject, avr_footprint, count, footprint
+from benchmarks._images import (
+    EVERY_SCENE,
+    Count,
+    Subject,
+    avr_footprint,
+    count,
+    footprint,
+    mnemonics,
+)
 from benchmarks._pid import pid_folder
 
 ORDERS = (2, 4, 8, 16, 32)
 LONG, SHORT = 100_000, 2000  # Samples for the mean. The peer's count does not depend on its data.
+DSP_PEER = Subject("LMS_Q15", "m4f", 0, True, samples=SHORT)
 STEPS = {
     "M4F `arm_lms_f32`": Subject("LMS_F32", "m4f", 0, samples=SHORT),
+    "M4F `arm_lms_f32`, unrolled": Subject("LMS_F32", "m4f", 0, True, samples=SHORT),
     "M4F gradient": Subject("GRADIENT", "m4f", 0, samples=LONG, scenes=EVERY_SCENE),
     "M4F gradient, orders fixed": Subject("GRADIENT", "m4f", 0, True, 0, LONG, scenes=EVERY_SCENE),
     "M4F Newton, block n": Subject("NEWTON", "m4f", 0, scenes=EVERY_SCENE),
     "M4F Newton, block 1": Subject("NEWTON", "m4f", 0, block=1, samples=SHORT, scenes=EVERY_SCENE),
     "M4F `step_between`, block n": Subject("NEWTON", "m4f", 0, scenes=EVERY_SCENE, between=True),
     "M4F controller, block n": Subject("CONTROLLER", "m4f", 0, samples=40_000, scenes=EVERY_SCENE),
+    "M4F `arm_lms_q15`, unrolled": DSP_PEER,
+    "M4F fixed point": Subject("FIXED", "m4f", 0, samples=LONG, scenes=EVERY_SCENE),
     "M0 `arm_lms_q31`": Subject("LMS_Q31", "m0", 0, samples=SHORT),
     "M0 `arm_lms_q15`": Subject("LMS_Q15", "m0", 0, samples=SHORT),
     "M0 fixed point": Subject("FIXED", "m0", 0, samples=LONG, scenes=EVERY_SCENE),
@@ -36,6 +48,8 @@ def counts(subject: Subject, orders: Iterable[int]) -> list[Count]:
 
 
 def instruction_rows() -> Rows:
+    if missing := {"smlald", "ssat"} - mnemonics(replace(DSP_PEER, n=2)):
+        raise RuntimeError(f"arm_lms_q15 was built without {sorted(missing)}; see cmsis_compiler.h")
     for name, subject in STEPS.items():
         if subject.scenes:
             yield name, *(f"{c.mean:,} ({c.worst:,})" for c in counts(subject, ORDERS))

@@ -1,6 +1,7 @@
 """Time per sample on this computer, beside padasip and CMSIS-DSP."""
 
 import ctypes
+import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +11,7 @@ import numpy as np
 import padasip
 
 from benchmarks._cmsis import lms_arguments
-from benchmarks._common import BUILD, ROOT, Rows, best_times, table
+from benchmarks._common import BUILD, PROGRAMS, Rows, best_times, table
 from benchmarks.plants import sized_plant
 from pybinid import GradientEstimator, NewtonEstimator, Sensor, prbs, simulate
 from pybinid.hil._targets import compile_program
@@ -21,6 +22,12 @@ PADASIP = {
     "gradient `run`": "LMS `run`",
     "gradient `step`": "LMS `adapt`",
     "Newton `run`": "RLS `run`",
+}
+# Our own level, and what CMSIS-DSP's manual advises. The start files of -ffast-math would have this
+# whole process flush subnormal numbers.
+CMSIS_BUILDS = {
+    "-O2": ("-O2",),
+    "fast math": ("-O3", "-ffast-math", "-march=native", "-nostartfiles"),
 }
 
 
@@ -45,8 +52,8 @@ class Case:
 
 
 def nanoseconds(*jobs: tuple[Callable[[], object], int]) -> list[float]:
-    times = best_times(*(job for job, _ in jobs), rounds=25)
-    return [1e9 * time / samples for time, (_, samples) in zip(times, jobs, strict=True)]
+    times = best_times(*(job for job, _ in jobs), rounds=25, clock=time.process_time)
+    return [1e9 * best / samples for best, (_, samples) in zip(times, jobs, strict=True)]
 
 
 def against_padasip(n: int) -> Rows:
@@ -71,17 +78,24 @@ def against_padasip(n: int) -> Rows:
         yield name, n, mine, peer_name, theirs, theirs / mine
 
 
-def against_cmsis() -> Rows:
-    library, source = BUILD / "lms.so", ROOT / "benchmarks" / "c" / "lms_loop.c"
-    compile_program(["cc", "-O2", "-shared", "-fPIC", str(source), *lms_arguments("f32")], library)
+def cmsis_loop(name: str) -> Callable[..., object]:
+    library, source = BUILD / f"lms {name}.so", str(PROGRAMS / "lms_loop.c")
+    compile_program(
+        ["cc", *CMSIS_BUILDS[name], "-shared", "-fPIC", source, *lms_arguments("f32")], library
+    )
     lms_run = ctypes.CDLL(str(library)).lms_run
     lms_run.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t, ctypes.c_uint16]
-    for n in (64, 256):
+    return lms_run
+
+
+def against_cmsis() -> Rows:
+    loops = [cmsis_loop(name) for name in CMSIS_BUILDS]
+    for n in (4, 8, 16, 32, 64, 256):
         case = Case(n)
         u, y = case.u.astype(np.float32), case.model.respond(case.u).astype(np.float32)
-        peer = partial(lms_run, u.ctypes.data, y.ctypes.data, SAMPLES, n)
-        mine, theirs = nanoseconds((case.run(case.gradient), SAMPLES), (peer, SAMPLES))
-        yield "gradient `run`", n, mine, "`arm_lms_f32`", theirs, theirs / mine
+        peers = [partial(loop, u.ctypes.data, y.ctypes.data, SAMPLES, n) for loop in loops]
+        mine, *theirs = nanoseconds(*((job, SAMPLES) for job in (case.run(case.gradient), *peers)))
+        yield n, mine, *(figure for peer in theirs for figure in (peer, peer / mine))
 
 
 def growth() -> Rows:
@@ -105,11 +119,9 @@ def growth() -> Rows:
 
 def main() -> None:
     header = "float64", "n", "ns a sample", "peer", "its ns", "times faster"
-    table(
-        "Time beside the peers",
-        header,
-        [*against_padasip(4), *against_padasip(16), *against_cmsis()],
-    )
+    table("Time beside padasip", header, [*against_padasip(4), *against_padasip(16)])
+    peers = [cell for name in CMSIS_BUILDS for cell in (f"`arm_lms_f32`, {name}", "times faster")]
+    table("Nanoseconds a sample beside CMSIS-DSP", ["n", "gradient `run`", *peers], against_cmsis())
     table("Growth", ("what", "factor"), growth())
 
 
