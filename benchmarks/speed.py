@@ -93,8 +93,10 @@ def against_cmsis() -> Rows:
     for n in (4, 8, 16, 32, 64, 256):
         case = Case(n)
         u, y = case.u.astype(np.float32), case.model.respond(case.u).astype(np.float32)
-        peers = [partial(loop, u.ctypes.data, y.ctypes.data, SAMPLES, n) for loop in loops]
-        mine, *theirs = nanoseconds(*((job, SAMPLES) for job in (case.run(case.gradient), *peers)))
+        peers = [
+            (partial(loop, u.ctypes.data, y.ctypes.data, SAMPLES, n), SAMPLES) for loop in loops
+        ]
+        mine, *theirs = nanoseconds((case.run(case.gradient), SAMPLES), *peers)
         yield n, mine, *(figure for peer in theirs for figure in (peer, peer / mine))
 
 

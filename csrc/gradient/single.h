@@ -47,11 +47,16 @@ INLINE real carried(real old, real *carry, real lower, real upper) {
     const real lower = ((record) -= FIELDS)[LOWER], upper = (record)[UPPER]
 #endif
 
-/* Two parameters at a time share their loads, stores and count. An odd one goes first. */
-#if THUMB_FPU && !defined(BINID_P) && !defined(__OPTIMIZE_SIZE__)
-#define IN_PAIRS 1
-#else
+/* With the FPU, two parameters at a time share their loads, stores and count; an odd one goes
+ * first. For a few that are known at compile time, it is quicker to unroll, and hold phi in
+ * registers. */
+#if !THUMB_FPU || defined(__OPTIMIZE_SIZE__)
 #define IN_PAIRS 0
+#elif defined(BINID_P) && BINID_P + BINID_Q <= 8
+#define IN_PAIRS 0
+#define HELD
+#else
+#define IN_PAIRS 1
 #endif
 
 /* theta = clamp(theta + g phi). It moves phi along, and returns phi . theta. */
@@ -142,8 +147,7 @@ INLINE void add_carry(gradient *e, real g) {
 
 /* The regressor as the two passes read it. */
 typedef struct {
-#if THUMB_FPU && defined(BINID_P) && BINID_P + BINID_Q <= 32 && !defined(__OPTIMIZE_SIZE__)
-#define HELD 20u /* So many elements stay in registers from one pass to the next. */
+#ifdef HELD
     real values[BINID_P + BINID_Q];
 #else
     const real *values;
@@ -157,9 +161,7 @@ INLINE real first_pass(gradient *e, real u, regressor *phi) {
     UNROLL
     for (size_t i = 0u; i < ORDER_N(e); i++) {
         phi->values[i] = PHI(e)[i];
-        if (i < HELD) {
-            __asm__("" : "+t"(phi->values[i]));
-        }
+        __asm__("" : "+t"(phi->values[i]));
     }
 #else
     phi->values = PHI(e);
