@@ -4,10 +4,14 @@
 /* (gain << 7) / top, for a top from 128 to 255. A library's division would be a Cortex-M0's longest
  * piece of work. A line and one Newton step give 2^22 / top, at most 0.6 % low. */
 INLINE uint32_t quotient(uint32_t gain, uint32_t top) {
+#ifdef __OPTIMIZE_SIZE__ /* Set-up links the division anyway. */
+    return (gain << 7) / top;
+#else
     const uint32_t line = 375u - top, inverse = (line * (UINT32_C(65536) - top * line)) >> 8;
     uint32_t low = (gain * inverse) >> 15;
     low += (((gain << 7) - low * top) * inverse) >> 22;
     return low + ((gain << 7) - low * top >= top);
+#endif
 }
 
 void binid_gradient_schedule_fixed_(binid_gradient_fixed *e) {
