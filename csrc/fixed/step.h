@@ -2,7 +2,8 @@
 #include "sum.h"
 
 /* (gain << 7) / top, for a top from 128 to 255. A library's division would be a Cortex-M0's longest
- * piece of work. A line and one Newton step give 2^22 / top, at most 0.6 % low. */
+ * piece of work. A line and one Newton step give 2^22 / top, at most 0.6 % low. Two passes over
+ * the remainder then make the result exact. */
 INLINE uint32_t quotient(uint32_t gain, uint32_t top) {
 #ifdef __OPTIMIZE_SIZE__ /* Set-up links the division anyway. */
     return (gain << 7) / top;

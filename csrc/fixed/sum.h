@@ -1,5 +1,4 @@
-/* The sum phi . theta. A term is (theta >> 15) * phi >> guard: below 2^30 / n, by the guard bits.
- */
+/* The sum phi . theta. A term is (theta >> 15) * phi >> guard, and so below 2^30 / n. */
 #ifndef BINID_FIXED_SUM_H
 #define BINID_FIXED_SUM_H
 
