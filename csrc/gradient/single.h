@@ -19,7 +19,8 @@ INLINE bool less(real x, real y) {
 }
 
 /* If x has left its box, put it on the bound and return true. */
-INLINE bool confine(real *x, real lower, real upper) {
+INLINE bool confine(real *x, const real *bounds) {
+    const real lower = bounds[LOWER], upper = bounds[UPPER];
     if (UNLIKELY(less(*x, lower))) {
         KEEP_LOOP(); /* And the branch, which is shorter than a conditional move. */
         *x = lower;
@@ -33,18 +34,19 @@ INLINE bool confine(real *x, real lower, real upper) {
 }
 
 /* Add `*carry` to a parameter, and leave in it what rounding lost. */
-INLINE real carried(real old, real *carry, real lower, real upper) {
+INLINE real carried(real old, real *carry, const real *bounds) {
     real moved = old + *carry;
-    *carry = confine(&moved, lower, upper) ? 0 : *carry - (moved - old);
+    *carry = confine(&moved, bounds) ? 0 : *carry - (moved - old);
     return moved;
 }
 
-/* Declare the bounds in the record before `record`, and step it back. */
+/* Step `record` back to the one before, and declare its `bounds`. */
 #if THUMB_FPU
-#define LOAD_BOUNDS(record, lower, upper) LOAD_PAIR(record, lower, upper, "s2", "s3")
+#define LOAD_BOUNDS(record, bounds)                                                                \
+    LOAD_PAIR(record, lower_, upper_, "s2", "s3");                                                 \
+    const real bounds[FIELDS] = {lower_, upper_}
 #else
-#define LOAD_BOUNDS(record, lower, upper)                                                          \
-    const real lower = ((record) -= FIELDS)[LOWER], upper = (record)[UPPER]
+#define LOAD_BOUNDS(record, bounds) const real *const bounds = (record) -= FIELDS
 #endif
 
 /* With the FPU, two parameters at a time share their loads, stores and count; an odd one goes
@@ -70,8 +72,8 @@ INLINE real move(gradient *e, const real *from, size_t n, real g) {
         do {
             const real x = KNOWN(from[n - 1u], phi[-1]);
             real moved = *--theta + g * x;
-            LOAD_BOUNDS(record, lower, upper);
-            confine(&moved, lower, upper);
+            LOAD_BOUNDS(record, bounds);
+            confine(&moved, bounds);
             *theta = moved;
             *phi-- = x;
             y += moved * x;
@@ -89,8 +91,8 @@ INLINE real move(gradient *e, const real *from, size_t n, real g) {
         LOAD_FOUR(record, box, "s8", "s9", "s10", "s11");
         theta1 += g * x1;
         theta0 += g * x0;
-        confine(&theta1, box[FIELDS + LOWER], box[FIELDS + UPPER]);
-        confine(&theta0, box[LOWER], box[UPPER]);
+        confine(&theta1, box + FIELDS);
+        confine(&theta0, box);
         STORE_PAIR(BEFORE_POINTER, later, x0, x1, "s4", "s5");
         STORE_PAIR(AT_POINTER, theta, theta0, theta1, "s2", "s3");
         y = y + theta1 * x1 + theta0 * x0;
@@ -117,9 +119,9 @@ INLINE void add_carry(gradient *e, real g) {
         do {
             const real x = phi[-1], old = *--theta;
             real sum = *--carry + g * x;
-            LOAD_BOUNDS(record, lower, upper);
+            LOAD_BOUNDS(record, bounds);
             *phi-- = x;
-            *theta = carried(old, &sum, lower, upper);
+            *theta = carried(old, &sum, bounds);
             *carry = sum;
         } while (!IN_PAIRS && theta != first);
         if (!IN_PAIRS || theta == first) {
@@ -137,8 +139,8 @@ INLINE void add_carry(gradient *e, real g) {
         STORE_PAIR(BEFORE_POINTER, later, x0, x1, "s4", "s5");
         sum1 += g * x1;
         sum0 += g * x0;
-        theta1 = carried(theta1, &sum1, box[FIELDS + LOWER], box[FIELDS + UPPER]);
-        theta0 = carried(theta0, &sum0, box[LOWER], box[UPPER]);
+        theta1 = carried(theta1, &sum1, box + FIELDS);
+        theta0 = carried(theta0, &sum0, box);
         STORE_PAIR(AT_POINTER, theta, theta0, theta1, "s12", "s13");
         STORE_PAIR(AT_POINTER, carry, sum0, sum1, "s6", "s7");
     } while (theta != first);
