@@ -26,7 +26,7 @@ demo: .venv/with-plot .venv/with-hil .venv/built
 
 test: .venv/with-test .venv/built
 	$(MAKE) -j$(JOBS) test-c
-	$(BIN)/python -m pytest -n $(JOBS) --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(JOBS) --dist worksteal
 
 # Each tools/fetch_NAME.py puts a host's own programs into build/. HOSTS picks some by name.
 HOSTS ?= esphome micropython fmu pi

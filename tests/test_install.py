@@ -35,7 +35,7 @@ def test_the_commands_work_from_an_installed_wheel(tmp_path):
 
     assert python("-c", "import pybinid; print(pybinid.__file__)").startswith(str(tmp_path))
     unbuilt = subprocess.run(
-        [sys.executable, "-c", "import pybinid"], cwd=tmp_path / "source", capture_output=True
+        [sys.executable, "-Sc", "import pybinid"], cwd=tmp_path / "source", capture_output=True
     )
     assert b"the C core is not built" in unbuilt.stderr
     assert json.loads(python("-m", "pybinid", "demo", "--json"))["health"] == []

@@ -48,6 +48,7 @@ def test_scipy_and_python_control_get_the_frequency_response(model):
     assert (model.to_scipy(2).dt, model.to_control(2).dt) == (2, 2)
 
 
+@pytest.mark.filterwarnings("ignore:Badly conditioned")  # Of scipy's own leading zero.
 @pytest.mark.parametrize("lags", [(40,), (40, 6)])
 @pytest.mark.parametrize("lead", [0, 9])
 def test_a_discrete_system_is_what_the_library_itself_samples(lags, lead):
