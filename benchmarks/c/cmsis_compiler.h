@@ -1,5 +1,5 @@
-/* What CMSIS-DSP's LMS filters need of CMSIS-Core, which its source package lacks. Without this they
- * fall back on portable code, even on a part that has the DSP instructions. */
+/* What CMSIS-DSP's LMS filters need of CMSIS-Core, which its source package lacks. Without this
+ * they fall back on portable code, even on a part that has the DSP instructions. */
 #ifndef CMSIS_COMPILER_H
 #define CMSIS_COMPILER_H
 

@@ -4,17 +4,28 @@
  * define FMU_OWN_TYPES, for a shared library that needs none of them.
  *
  * FMU_DEVICE gives the type `device`, with its `core`; CORE(name), the core's function for that;
- * and `begin`, `tick` and `report`. Each instance has its own device, so instances share nothing. */
+ * and `begin`, `tick` and `report`. Each instance has its own device, so instances share nothing.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-typedef enum { REAL_TYPE, INTEGER_TYPE, BOOLEAN_TYPE, STRING_TYPE } value_type;
+typedef enum {
+    REAL_TYPE,
+    INTEGER_TYPE,
+    BOOLEAN_TYPE,
+    STRING_TYPE
+} value_type;
 
 typedef struct {
     const char *name;
     value_type type;
-    enum { INPUT_ROLE, OUTPUT_ROLE, PARAMETER_ROLE, LOCAL_ROLE } role;
+    enum {
+        INPUT_ROLE,
+        OUTPUT_ROLE,
+        PARAMETER_ROLE,
+        LOCAL_ROLE
+    } role;
     double start;
 } variable;
 
@@ -39,7 +50,12 @@ typedef struct {
 #define MOST_TICKS 1e9 /* In one step. */
 #define SHORTEST_PERIOD 1e-9
 
-typedef enum { INSTANTIATED, INITIALISING, RUNNING, TERMINATED } stage;
+typedef enum {
+    INSTANTIATED,
+    INITIALISING,
+    RUNNING,
+    TERMINATED
+} stage;
 
 /* All that an instance holds beside its device. */
 typedef struct {
