@@ -16,7 +16,7 @@ TOOLS := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-l
 	arduino-builder arduino-core-avr gcc-riscv64-unknown-elf cppcheck g++ git clang libclang-rt-dev \
 	cadical iproute2
 
-.PHONY: demo test test-c hosts lint cppcheck format bench paper soak fuzz coverage mutate prove \
+.PHONY: demo test test-c test-python hosts lint cppcheck format bench paper soak fuzz coverage mutate prove \
 	tools manifests clean
 .SECONDARY:
 
@@ -25,7 +25,9 @@ demo: .venv/with-plot .venv/with-hil .venv/built
 	$(BIN)/pybinid demo --target host --process --plot holding.png
 
 test: .venv/with-test .venv/built
-	$(MAKE) -j$(JOBS) test-c
+	$(MAKE) --silent -j$(JOBS) test-c test-python
+
+test-python:
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(JOBS) --dist worksteal
 
 # Each tools/fetch_NAME.py puts a host's own programs into build/. HOSTS picks some by name.

@@ -6,11 +6,22 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/time.h>
+#include <time.h>
 
 const char board_name[] = "host";
 
+static volatile uint32_t tick_us, began_us;
+
+/* Of the processor, so that a process which is kept waiting does not seem slow. It wraps. */
+static uint32_t work_us(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (uint32_t)now.tv_sec * 1000000u + (uint32_t)(now.tv_nsec / 1000);
+}
+
 static void on_alarm(int number) {
     (void)number;
+    began_us = work_us();
     loop_interrupt();
 }
 
@@ -45,6 +56,7 @@ static bool set_timer(uint32_t period_us) {
 }
 
 bool board_start_ticks(uint32_t period_us) {
+    tick_us = period_us;
     /* Signals that came any faster would leave no time for the link. */
     return period_us >= 100u && set_timer(period_us);
 }
@@ -56,6 +68,9 @@ void board_stop_ticks(void) {
 bool board_tick_overran(void) {
     sigset_t pending, alarm;
     int number;
+    if (work_us() - began_us < tick_us / 2u) { /* The link still gets the other half. */
+        return false;
+    }
     sigpending(&pending);
     sigemptyset(&alarm);
     sigaddset(&alarm, SIGALRM);

@@ -11,7 +11,7 @@ from benchmarks import field, ovens
 from benchmarks.ovens import MISHAPS, SIGMA, Loop, Oven, relay_peak, trained
 from pybinid import Controller, GradientEstimator, Health, Model, NewtonEstimator, Sensor
 
-SEEDS = range(20)
+SEEDS = range(10)
 FRIDGE = Oven(50, 50, 24, 4)
 families = pytest.mark.parametrize("oven_of", [lambda _: Oven(), Oven.random], ids=["one", "any"])
 

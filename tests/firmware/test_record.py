@@ -32,7 +32,8 @@ def is_stopped(simulation):
 
 def test_record_writes_what_hil_writes_and_fit_needs_no_more(capsys):
     shared = "--samples 1500 --at-rest --timeout 30"
-    assert result(capsys, f"record a.csv {RECORD} --hysteresis 0.5 {shared}")["ticks"] == 1500
+    found = result(capsys, f"record a.csv {RECORD} --hysteresis 0.5 {shared}")
+    assert found["ticks"] - found["overruns"] == 1500
     result(capsys, f"hil --target host --free 0.001 --drive thermostat {RIG} {shared} --record b")
     assert Path("a.csv").read_text().split("\n")[:4] == Path("b").read_text().split("\n")[:4]
     assert result(capsys, "fit a.csv")["dc_gain"] == pytest.approx(0.75, rel=0.05)
