@@ -10,6 +10,11 @@ settings.register_profile("hasty", settings.get_profile("seeded"), phases=[Phase
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("long") and "PYBINID_NO_SKIP" not in os.environ:
+        pytest.skip("a long simulation; PYBINID_NO_SKIP=1 runs it, as CI does")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of other people's recordings and captures, which the project does not ship."""

@@ -30,6 +30,7 @@ class Copy:
     def _run(self, command: list[str], check: bool = False, limit: float | None = None) -> int:
         # Compile without optimisation, and keep no bytecode that could outlast a quick edit.
         env = os.environ | {"PYBINID_COVERAGE": "1", "PYTHONDONTWRITEBYTECODE": "1"}
+        env["PYBINID_NO_SKIP"] = "1"  # A test that is skipped notices nothing.
         try:
             return subprocess.run(
                 command, cwd=self.folder, env=env, check=check, capture_output=True, timeout=limit

@@ -14,10 +14,11 @@ QUICKER = {"a lag of 100,000 steps": partial(hardships.fast_ticks, lag=10_000)}
 
 
 @pytest.mark.parametrize(("name", "kind"), [(x, kind) for x in CASES for kind in CASES[x].kinds])
+@pytest.mark.long
 def test_a_hard_case_keeps_its_limit(name, kind):
     """The benchmark has twenty seeds."""
     figure = QUICKER.get(name, CASES[name].figure)
-    assert figure(kind, 0) <= CASES[name].limit
+    assert max(figure(kind, seed) for seed in range(2)) <= CASES[name].limit
 
 
 @both

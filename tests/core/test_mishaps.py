@@ -11,7 +11,7 @@ from benchmarks import field, ovens
 from benchmarks.ovens import MISHAPS, SIGMA, Loop, Oven, relay_peak, trained
 from pybinid import Controller, GradientEstimator, Health, Model, NewtonEstimator, Sensor
 
-SEEDS = range(10)
+SEEDS = range(20)
 FRIDGE = Oven(50, 50, 24, 4)
 families = pytest.mark.parametrize("oven_of", [lambda _: Oven(), Oven.random], ids=["one", "any"])
 
@@ -23,6 +23,7 @@ def mostly(holds):
 
 @pytest.mark.parametrize("hold", [50, 20, 10])
 @pytest.mark.parametrize("oven", [Oven(), FRIDGE], ids=["oven", "fridge"])
+@pytest.mark.long
 def test_learning_goes_no_further_than_a_thermostat(oven, hold):
     oven = replace(oven, hold=hold)
     mostly(lambda seed: Loop(oven, seed).run(6000).beyond.max() < relay_peak(oven, seed) + 3)
@@ -30,6 +31,7 @@ def test_learning_goes_no_further_than_a_thermostat(oven, hold):
 
 @pytest.mark.parametrize("start", [0.9, 1.5])
 @pytest.mark.parametrize("direction", [None, 1])
+@pytest.mark.long
 def test_a_warm_start_goes_no_further(start, direction):
     def holds(seed):
         oven = Oven.random(2 * seed)
@@ -46,6 +48,7 @@ def test_a_warm_start_goes_no_further(start, direction):
 @pytest.mark.parametrize(
     "mishap", [ovens.door, ovens.draught, ovens.gain_grows, ovens.supply_fails, ovens.reboot]
 )
+@pytest.mark.long
 def test_it_settles_after_a_disturbance_with_no_fault_and_the_same_model(oven_of, mishap):
     def holds(seed):
         outcome = mishap(oven_of(seed), seed)
@@ -73,6 +76,7 @@ def test_a_disturbance_is_reported_while_it_lasts():
 
 @families
 @pytest.mark.parametrize(("reference", "start"), [(-1, 0), (-2, 0), (-10, 300)])
+@pytest.mark.long
 def test_it_follows_the_model_to_a_set_point_away_from_the_switch(oven_of, reference, start):
     def holds(seed):
         loop = Loop(oven_of(seed), seed)

@@ -140,7 +140,8 @@ def test_halves_that_disagree_widen_the_gain():
     assert 0.99 * 1.25 * HEATER.gain < high < 56
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.long
 def test_a_long_steady_log_holds_the_lag_or_says_so(seed):
     oven = ProcessModel(80, (500, 60), offset=20)
     u, bits, _ = thermostat(oven, Sensor(50, 0.02), rows=21_000 + seed, drift=0, seed=seed)

@@ -119,6 +119,7 @@ def test_a_log_with_no_valid_row_still_has_its_usage():
 
 
 @pytest.mark.parametrize("name", houses.NAMES)
+@pytest.mark.long
 def test_appliances_in_use(name):
     assert houses.score(name, 1)[0] < 30
 
@@ -196,6 +197,7 @@ def test_the_plot_shows_the_duty_against_the_weather(result):
 
 
 @pytest.mark.parametrize("name", ["house", "floor"])
+@pytest.mark.long
 def test_the_controller_takes_a_fitted_model_with_a_lead(name):
     a = appliances.variant(name, 1)
     model = houses.fitted(a, houses.log_of(a, 1)).model

@@ -193,6 +193,7 @@ def test_long_runs_of_one_bit_do_not_pass_for_a_disturbance():
 
 
 @pytest.mark.parametrize("mode", ["relay", "open"])
+@pytest.mark.long
 def test_rigs_with_three_lags_and_a_bend(mode):
     scores = [score(seed, mode, 0) for seed in range(2000, 2005)]
     assert np.median([x.error for x in scores]) < 100 * CLOSE

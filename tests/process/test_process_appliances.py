@@ -7,6 +7,7 @@ from benchmarks.process import HEATERS
 
 
 @pytest.mark.parametrize("name", modelled.RESTING)
+@pytest.mark.long
 def test_no_appliance_in_use_fares_much_worse_than_under_a_thermostat(name):
     run = modelled.appliance_run(name, 11, busy=True)
     assert not run["faults"]
@@ -15,6 +16,7 @@ def test_no_appliance_in_use_fares_much_worse_than_under_a_thermostat(name):
 
 
 @pytest.mark.parametrize("name", ["house", "fridge", "floor", "water_heater"])
+@pytest.mark.long
 def test_a_setback_follows_the_measured_room(name):
     run = modelled.setback_run(name, 11)
     assert not run["faults"]

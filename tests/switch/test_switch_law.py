@@ -47,6 +47,7 @@ def starts(u):
 
 
 @pytest.mark.parametrize("name", APPLIANCES)
+@pytest.mark.long
 def test_no_appliance_in_use_fares_much_worse_than_under_a_thermostat(name):
     figures = switching.appliance_run(name, 1, busy=True)
     assert not figures["faults"]
