@@ -9,8 +9,8 @@
 #endif
 
 #if defined(__GNUC__)
-#if defined(FRUGAL) /* A translation unit defines it where its size matters more than its speed.   \
-                     */
+/* A translation unit defines FRUGAL where its size matters more than its speed. */
+#if defined(FRUGAL)
 #define INLINE static __attribute__((cold, unused))
 #elif defined(__OPTIMIZE__) && !defined(__AVR__)
 #define INLINE static inline __attribute__((always_inline, unused))

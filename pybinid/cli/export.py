@@ -121,9 +121,9 @@ def run(options: argparse.Namespace) -> None:
     """Export what the flags describe, and say how to go on."""
     files = _device(options) if options.device else _algorithm(options)
     print(f"Exported {len(files)} file{'s' * (len(files) > 1)} to {options.folder}.")
-    steps = [step for host, (_, step) in HOSTS.items() if getattr(options, host)]
+    steps = (step for host, (_, step) in HOSTS.items() if getattr(options, host))
     plain = "Compile its .c files, include {name}.h, and call {name}_init()."
-    print((*steps, plain)[0].format(name=options.name))
+    print(next(steps, plain).format(name=options.name))
     pulses = not (options.pwm or given(options, "min_time", "min_on", "min_off"))
     if pulses and any(path.name in ("appliance.h", "main.py") for path in files):
         print("It pulses a solid-state relay. A mechanical one or a compressor needs --min-time.")

@@ -12,8 +12,8 @@ SETTLE = 0.02  # Seconds in which a contact stops bouncing.
 LEAST_EXPIRY = 1.0  # Seconds. Writing to a flash can hold up a loop for a good part of this.
 
 
-def clock(dt: float, timeout: float, settle: float = SETTLE) -> dict[str, str]:
-    """The clock, and the runner's settings in its unit.
+def runner_times(dt: float, timeout: float, settle: float) -> tuple[bool, dict[str, int]]:
+    """Whether the clock counts milliseconds and not microseconds, and the runner's settings in it.
 
     micros wraps after 71 minutes, and millis cannot count a fraction of itself.
     """
@@ -23,10 +23,21 @@ def clock(dt: float, timeout: float, settle: float = SETTLE) -> dict[str, str]:
             f"dt is {dt:g}; a sketch needs it in seconds, and whole milliseconds if long"
         )
     pulse = min(max(PULSE_IN_TIMEOUTS * timeout, SHORTEST_PULSE), LONGEST_PULSE)
-    times = dt, pulse, min(settle, dt / 4), max(2 * dt, LEAST_EXPIRY)
+    times = {
+        "period": dt,
+        "pulse": pulse,
+        "settle": min(settle, dt / 4),
+        "expiry": max(2 * dt, LEAST_EXPIRY),
+    }
+    return whole, {name: round(time * (1e3 if whole else 1e6)) for name, time in times.items()}
+
+
+def clock(dt: float, timeout: float, settle: float = SETTLE) -> dict[str, str]:
+    """`runner_times`, as a sketch spells them."""
+    in_ms, times = runner_times(dt, timeout, settle)
     return {
-        "clock": "millis" if whole else "micros",
-        "times": ", ".join(f"{round(time * (1e3 if whole else 1e6))}ul" for time in times),
+        "clock": "millis" if in_ms else "micros",
+        "times": ", ".join(f"{time}ul" for time in times.values()),
     }
 
 

@@ -11,7 +11,7 @@ from pybinid._objects._process_arguments import full_drive
 from pybinid.export._arduino import USUAL_PERIOD
 from pybinid.export._micropython._calls import constructor, spelt
 from pybinid.export._snapshot import Snapshot
-from pybinid.export._templates import SETTLE, clock
+from pybinid.export._templates import SETTLE, runner_times
 from pybinid.export._thermostat import _id
 from pybinid.logs._facts import facts_of, heading
 from pybinid.switch_controller import SwitchController
@@ -103,8 +103,7 @@ def program(device: object, s: Snapshot, reference: float | None) -> str:
         parts = _switch(device, s)
     else:
         parts = _process(s, dt, reference) if s.is_process else _learner(s)
-    timing = clock(dt, parts["timeout"], SETTLE if s.is_slow else 0)
-    times = zip(("period", "pulse", "settle", "expiry"), timing["times"].split(", "), strict=True)
+    in_ms, times = runner_times(dt, parts["timeout"], SETTLE if s.is_slow else 0)
     return filled(
         "main",
         **parts,
@@ -113,6 +112,6 @@ def program(device: object, s: Snapshot, reference: float | None) -> str:
         heading="\n".join(heading(parts["facts"], dt)),
         device=constructor(device, s),
         restore=_restore(s.saved) if s.resumes else "",
-        clock="ticks_ms" if timing["clock"] == "millis" else "ticks_us",
-        times=", ".join(f"{name}={time.removesuffix('ul')}" for name, time in times),
+        clock="ticks_ms" if in_ms else "ticks_us",
+        times=", ".join(f"{name}={time}" for name, time in times.items()),
     )
